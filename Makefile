@@ -1,0 +1,27 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint typecheck
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[test,lint]'
+	touch $@
+
+demo: .venv/installed
+	$(BIN)/trackrecord demo
+
+test: .venv/installed
+	$(BIN)/pytest -n 2
+
+lint: .venv/installed typecheck
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+# mypy and import-linter need the five folders laid out as the one package that the wheel holds.
+typecheck: .venv/installed
+	rm -rf build/layout && mkdir -p build/layout
+	cp -R app build/layout/trackrecord
+	cp -R decoders sql checks pipelines build/layout/trackrecord/
+	cd build/layout && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p trackrecord
+	cd build/layout && ../../$(BIN)/lint-imports --no-cache --config ../../pyproject.toml

@@ -1,0 +1,1 @@
+"""Fleet-wide analysis of ETCS juridical recordings and RBC logs."""

@@ -1,0 +1,1 @@
+"""The rules, their runner, the configuration, waivers and the quality gate."""

@@ -1,0 +1,1 @@
+"""Bytes to Arrow: the ETCS definitions, containers, decoders and the encoder."""

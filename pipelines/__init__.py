@@ -1,0 +1,1 @@
+"""Beam transforms, the batch and streaming graphs, and runner set-up."""

@@ -1,0 +1,1 @@
+"""The warehouse: tables, views, named queries, opening and publishing."""
