@@ -1,0 +1,20 @@
+"""DuckDB connections that never reach for the network."""
+
+from pathlib import Path
+
+import duckdb
+
+Connection = duckdb.DuckDBPyConnection
+
+
+def connect(database: Path | str = ":memory:", **settings: str | int | bool) -> Connection:
+    """Open a database with extension downloads off and times in UTC."""
+    offline = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+    connection = duckdb.connect(str(database), config={**offline, **settings})
+    connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+    return connection
+
+
+def literal(text: str) -> str:
+    """Quote text for the statements that take no parameters, such as CREATE VIEW and ATTACH."""
+    return "'" + text.replace("'", "''") + "'"
