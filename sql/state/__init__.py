@@ -1,0 +1,43 @@
+"""What each train knew at each moment: the tables that the SQL files of this folder build in a slice."""
+
+import time
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+import duckdb
+
+from trackrecord.sql import statements
+from trackrecord.sql.engine import Connection
+from trackrecord.sql.statements import Statement
+
+
+@cache
+def catalogue() -> dict[str, Statement]:
+    return statements.load_folder(Path(__file__).parent)
+
+
+def stored() -> list[str]:
+    """The tables that the warehouse keeps; the others only serve the rules."""
+    return [name for name, table in catalogue().items() if table.header.get("stored")]
+
+
+def build(connection: Connection, wanted: str | Iterable[str]) -> dict[str, float]:
+    """Create the named tables, or those that a statement reads, unless they exist. Returns seconds per table."""
+    names = statements.sources(wanted) | {wanted} if isinstance(wanted, str) else set(wanted)
+    needed = statements.in_order(catalogue(), names)
+    if not needed:
+        return {}
+    present = {name for (name,) in connection.execute("SHOW TABLES").fetchall()}
+    seconds = {}
+    for table in needed:
+        if table.name in present:
+            continue
+        started = time.perf_counter()
+        try:
+            connection.execute(f"CREATE TABLE {table.name} AS {table.sql}")
+        except duckdb.Error as error:
+            error.add_note(f"while building the table {table.name}")
+            raise
+        seconds[table.name] = time.perf_counter() - started
+    return seconds
