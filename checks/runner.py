@@ -1,0 +1,162 @@
+"""Runs rules on a slice and turns the rows that fail into findings."""
+
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+import duckdb
+import pyarrow as pa
+
+from trackrecord.checks import language_tables
+from trackrecord.checks.catalogue import SEVERITIES, Rule
+from trackrecord.checks.mistakes import mistake
+from trackrecord.decoders.errors import TrackrecordError
+from trackrecord.sql import state
+from trackrecord.sql.engine import Connection
+
+FINDINGS = pa.schema(
+    [
+        ("rule", pa.string()),
+        ("severity", pa.string()),
+        ("clause", pa.string()),
+        ("time", pa.timestamp("us")),
+        ("event_time", pa.timestamp("us")),
+        ("nid_engine", pa.int32()),
+        ("nid_c", pa.int16()),
+        ("nid_bg", pa.int32()),
+        ("nid_rbc", pa.int32()),
+        ("record_id", pa.int64()),
+        ("summary", pa.string()),
+        ("evidence", pa.string()),
+        ("fingerprint", pa.string()),
+        ("journey_id", pa.int64()),
+    ]
+)
+COVERAGE = pa.schema(
+    [("rule", pa.string()), ("evaluated", pa.int64()), ("failed", pa.int64()), ("not_evaluable", pa.int64())]
+)
+
+_PLACE = ("nid_c", "nid_bg", "nid_rbc")
+# What a rule's SELECT may give beside `failed` and `evidence`.
+COLUMN_TYPES = {
+    "record_id": "BIGINT",
+    "summary": "VARCHAR",
+    "severity": "VARCHAR",
+    "clause": "VARCHAR",
+    "content": "VARCHAR",
+    "nid_c": "SMALLINT",
+    "nid_bg": "INTEGER",
+    "nid_rbc": "INTEGER",
+    "journey_id": "BIGINT",
+    "nid_engine": "INTEGER",
+    "time": "TIMESTAMP",
+    "event_time": "TIMESTAMP",
+}
+
+
+@dataclass(frozen=True)
+class Judgement:
+    findings: pa.Table
+    coverage: pa.Table
+    """Per rule: `evaluated` counts what passed or failed, `not_evaluable` the rest."""
+    seconds: dict[str, float] = field(default_factory=dict)
+    """Time per rule, by id."""
+    state_seconds: dict[str, float] = field(default_factory=dict)
+    """Time per state table that had to be built."""
+
+
+def judge(connection: Connection, rules: Iterable[Rule], *, skip: str | None = None) -> Judgement:
+    """Run the rules. `skip` names a table of `record_id` that are only context: neither counted nor raised."""
+    seconds: dict[str, float] = {}
+    state_seconds: dict[str, float] = {}
+    coverage = []
+    failing: dict[bool, list[pa.Table]] = {False: [], True: []}
+    present = tables_of(connection)
+    for rule in rules:
+        if missing := rule.sources - present:
+            state_seconds |= provide(connection, missing)
+            present |= missing | state_seconds.keys()
+        started = time.perf_counter()
+        try:
+            counts, rows = _run(connection, rule, skip)
+        except duckdb.Error as error:
+            if rule.built_in or isinstance(error, duckdb.OutOfMemoryException | duckdb.IOException):
+                raise TrackrecordError(f"The rule {rule.id} failed: {error}") from error
+            first_line = len(rule.sql) - len(rule.sql.lstrip("\n")) + 1
+            cause = str(error).partition("\n\nLINE ")[0]
+            raise mistake(rule.path, first_line, f"the rule {rule.id} failed on the data: {cause}") from error
+        coverage.append(dict(zip(COVERAGE.names, (rule.id, *counts), strict=True)))
+        if rows is not None:
+            failing[rule.scope == "fleet"].append(rows)
+        seconds[rule.id] = time.perf_counter() - started
+    findings = [_findings(connection, rows, fleet=fleet) for fleet, rows in failing.items() if rows]
+    return Judgement(
+        pa.concat_tables(findings) if findings else FINDINGS.empty_table(),
+        pa.Table.from_pylist(coverage, COVERAGE),
+        seconds,
+        state_seconds,
+    )
+
+
+def tables_of(connection: Connection) -> set[str]:
+    return {name for (name,) in connection.execute("SHOW TABLES").fetchall()}
+
+
+def provide(connection: Connection, names: Iterable[str]) -> dict[str, float]:
+    """Create those of the named tables that come from the definitions or from the state."""
+    wanted = set(names)
+    language_tables.create(connection, wanted)
+    return state.build(connection, wanted)
+
+
+def _run(connection: Connection, rule: Rule, skip: str | None) -> tuple[tuple[int, ...], pa.Table | None]:
+    judged = f"(\n{rule.query}\n) AS judged"
+    if skip:
+        judged += f" ANTI JOIN {skip} AS skipped ON skipped.record_id = judged.record_id"
+    # Counting reads only `failed`, so DuckDB prunes the summary and the evidence: passing rows never build them.
+    ((rows, evaluated, failed),) = connection.execute(
+        f"SELECT count(*), count(failed), count(*) FILTER (failed) FROM {judged}"
+    ).fetchall()
+    counts = (evaluated, failed, rows - evaluated)
+    if not failed:
+        return counts, None
+    connection.execute(f"CREATE OR REPLACE TEMP TABLE failed_rows AS SELECT judged.* FROM {judged} WHERE failed")
+    given = {name.lower() for name, *_ in connection.execute("DESCRIBE failed_rows").fetchall()}
+    given -= {"severity"} if rule.regraded else set()
+    columns = [
+        f'{f"failed_rows.{name}" if name in given else "NULL"}::{kind} AS "{name}"'
+        for name, kind in COLUMN_TYPES.items()
+    ]
+    table = connection.sql(
+        f"SELECT {', '.join(columns)}, to_json(evidence)::VARCHAR AS evidence, $id AS rule, $title AS title,"
+        " $severity AS rule_severity, $clause AS rule_clause, $placed AS placed FROM failed_rows",
+        params={
+            "id": rule.id,
+            "title": rule.title,
+            "severity": rule.severity,
+            "clause": rule.clause,
+            "placed": rule.scope == "fleet" or not given.isdisjoint(_PLACE),
+        },
+    ).to_arrow_table()
+    connection.execute("DROP TABLE failed_rows")
+    if unknown := set(table["severity"].unique().to_pylist()) - {None, *SEVERITIES}:
+        raise mistake(rule.path, 1, f"a row's severity is '{min(unknown)}'. Choose from: {', '.join(SEVERITIES)}.")
+    return counts, table
+
+
+def _findings(connection: Connection, rows: list[pa.Table], *, fleet: bool) -> pa.Table:
+    """Give the failed rows of all rules their time, engine, place and fingerprint, in one pass over the records."""
+    origins = _statement("no_origins" if fleet else "origins")
+    connection.register("failed_rows", pa.concat_tables(rows))
+    try:
+        query = f"WITH origins AS (\n{origins}\n)\n{_statement('findings')}"
+        return connection.sql(query).to_arrow_table().cast(FINDINGS)
+    finally:
+        connection.unregister("failed_rows")
+
+
+@cache
+def _statement(name: str) -> str:
+    return (Path(__file__).parent / "statements" / f"{name}.sql").read_text(encoding="utf-8")
