@@ -1,0 +1,1 @@
+"""Euroradio over TCP, as network captures hold it."""

@@ -1,0 +1,1 @@
+"""RBC logs: rows of time, train, RBC and message, in the forms that people export."""
