@@ -1,5 +1,6 @@
 """Rules: one SQL file each, with a leading comment in TOML that says what the rule is."""
 
+import json
 import math
 import re
 from collections.abc import Mapping
@@ -51,6 +52,11 @@ class Rule:
         return self.path.is_relative_to(FOLDER)
 
     @property
+    def first_line(self) -> int:
+        """Where the SQL starts in the file."""
+        return self.sql.count("\n", 0, len(self.sql) - len(self.sql.lstrip())) + 1
+
+    @property
     def sources(self) -> frozenset[str]:
         """The tables that the rule reads."""
         return statements.sources(self.sql)
@@ -78,6 +84,15 @@ def sql_value(value: object) -> str:
         case dict() if value:
             return "({" + ", ".join(f"{literal(name)}: {sql_value(item)}" for name, item in value.items()) + "})"
     raise ValueError("must be a finite number, text, true or false, or an array or a filled table of these")
+
+
+def toml_value(value: object) -> str:
+    """A limit as it is written in trackrecord.toml."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(toml_value, value))}]"
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{name} = {toml_value(item)}" for name, item in value.items()) + " }"
+    return json.dumps(value, ensure_ascii=False)
 
 
 def _m_versions(versions: str) -> list[int]:
@@ -120,9 +135,7 @@ def parse(path: Path, text: str) -> Rule:
             raise file.mistake(("limits", name), f"the limit {name} {error}.") from error
 
     sql = "\n" * text.count("\n", 0, comment.end()) + text[comment.end() :]
-    return Rule(
-        **texts, versions=versions, limits=limits, sql=_one_statement(path, sql, limits), path=path, regraded=False
-    )
+    return Rule(**texts, versions=versions, limits=limits, sql=_one_statement(path, sql, limits), path=path)
 
 
 def _one_statement(path: Path, sql: str, limits: Mapping[str, Any]) -> str:

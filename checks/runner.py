@@ -84,9 +84,8 @@ def judge(connection: Connection, rules: Iterable[Rule], *, skip: str | None = N
         except duckdb.Error as error:
             if rule.built_in or isinstance(error, duckdb.OutOfMemoryException | duckdb.IOException):
                 raise TrackrecordError(f"The rule {rule.id} failed: {error}") from error
-            first_line = len(rule.sql) - len(rule.sql.lstrip("\n")) + 1
             cause = str(error).partition("\n\nLINE ")[0]
-            raise mistake(rule.path, first_line, f"the rule {rule.id} failed on the data: {cause}") from error
+            raise mistake(rule.path, rule.first_line, f"the rule {rule.id} failed on the data: {cause}") from error
         coverage.append(dict(zip(COVERAGE.names, (rule.id, *counts), strict=True)))
         if rows is not None:
             failing[rule.scope == "fleet"].append(rows)

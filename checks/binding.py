@@ -1,0 +1,90 @@
+"""Tries rules on a slice without rows, so that a mistake in their SQL shows before any work starts."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import duckdb
+
+from trackrecord.checks import language_tables, runner
+from trackrecord.checks.catalogue import Rule
+from trackrecord.checks.mistakes import nearest
+from trackrecord.sql import slices, state
+from trackrecord.sql.engine import Connection
+
+_REQUIRED = ("record_id", "failed", "summary", "evidence")
+_REQUIRED_OF_FLEET = ("journey_id", "nid_engine", "time")
+_WRITES = re.compile("(INSERT|UPDATE|DELETE|MERGE|COPY)_.*NODE")
+_ONE_SELECT = "a rule is one SELECT and nothing else."
+
+
+class BindingError(Exception):
+    def __init__(self, rule: Rule, problem: str, line: int | None = None) -> None:
+        super().__init__(problem)
+        self.rule = rule
+        self.line = line or rule.first_line
+
+
+def bind(rules: Sequence[Rule]) -> None:
+    """Raise BindingError for the first rule that could not run."""
+    with slices.from_tables({}) as connection:
+        runner.provide(connection, {name for rule in rules for name in rule.sources})
+        # Workers on other machines run the rules, so a rule sees the slice and no file.
+        connection.execute("SET enable_external_access = false")
+        for rule in rules:
+            try:
+                _check_statement(connection, rule)
+                _check_columns(connection, rule)
+            except duckdb.Error as error:
+                place = re.search(r"\n\nLINE (\d+):", str(error))
+                cause = " ".join(str(error)[: place.start() if place else None].split())
+                raise BindingError(rule, cause, int(place[1]) if place else None) from error
+
+
+def _check_statement(connection: Connection, rule: Rule) -> None:
+    if [statement.type for statement in connection.extract_statements(rule.query)] != [duckdb.StatementType.SELECT]:
+        raise BindingError(rule, _ONE_SELECT)
+    ((text,),) = connection.execute("SELECT json_serialize_sql(?::VARCHAR)", [rule.query]).fetchall()
+    nodes = list(_nodes(json.loads(text)))
+    if any(_WRITES.fullmatch(str(node.get("type"))) for node in nodes):
+        raise BindingError(rule, _ONE_SELECT)
+
+    own = {str(entry["key"]).lower() for node in nodes if "cte_map" in node for entry in node["cte_map"]["map"]}
+    everything = runner.tables_of(connection) | state.catalogue().keys() | language_tables.TABLES.keys()
+    known = set(state.stored()) if rule.scope == "fleet" else everything
+    for node in nodes:
+        name = node["table_name"].lower() if node.get("type") == "BASE_TABLE" else None
+        if name is None or name in own:
+            continue
+        line = rule.query.encode().count(b"\n", 0, node["query_location"]) + 1
+        if name not in everything:
+            raise BindingError(rule, f"unknown table '{name}'. {nearest(name, known)}", line)
+        if name not in known:
+            raise BindingError(rule, f"a fleet rule reads only stored tables: {', '.join(sorted(known))}.", line)
+        if name not in rule.sources:
+            raise BindingError(rule, f"name {name} right after FROM or JOIN: only such tables are loaded.", line)
+
+
+def _check_columns(connection: Connection, rule: Rule) -> None:
+    described = connection.execute(f"DESCRIBE {rule.query}").fetchall()
+    types = {name.lower(): kind for name, kind, *_ in described}
+    required = _REQUIRED + (_REQUIRED_OF_FLEET if rule.scope == "fleet" else ())
+    if missing := [name for name in required if name not in types]:
+        raise BindingError(rule, f"the SELECT lacks the column {', '.join(missing)}. It gives: {', '.join(types)}.")
+    if len(types) < len(described):
+        raise BindingError(rule, "the SELECT gives two columns of the same name.")
+    if types["failed"] != "BOOLEAN":
+        raise BindingError(rule, f"`failed` must be true, false or NULL, not {types['failed']}.")
+    if "INT" not in types["record_id"] and "NULL" not in types["record_id"]:
+        raise BindingError(rule, f"`record_id` must be a record's id, not {types['record_id']}.")
+    connection.execute(f"SELECT count(failed) FROM (\n{rule.query}\n)").fetchall()
+
+
+def _nodes(tree: Any) -> Iterator[dict[str, Any]]:
+    if isinstance(tree, dict):
+        yield tree
+        tree = list(tree.values())
+    if isinstance(tree, list):
+        for branch in tree:
+            yield from _nodes(branch)
