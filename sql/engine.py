@@ -1,5 +1,7 @@
 """DuckDB connections that never reach for the network."""
 
+import os
+import tempfile
 from pathlib import Path
 
 import duckdb
@@ -18,3 +20,8 @@ def connect(database: Path | str = ":memory:", **settings: str | int | bool) -> 
 def literal(text: str) -> str:
     """Quote text for the statements that take no parameters, such as CREATE VIEW and ATTACH."""
     return "'" + text.replace("'", "''") + "'"
+
+
+def spill_folder() -> str:
+    """Where a database in memory may spill. DuckDB makes it when needed; its default is the working directory."""
+    return str(Path(tempfile.gettempdir()) / f"trackrecord-{os.urandom(8).hex()}")

@@ -22,6 +22,12 @@ def stored() -> list[str]:
     return [name for name, table in catalogue().items() if table.header.get("stored")]
 
 
+def closure(names: Iterable[str]) -> frozenset[str]:
+    """These tables, and every table that they are built from."""
+    wanted = frozenset(names)
+    return wanted.union(*(table.sources for table in statements.in_order(catalogue(), wanted)))
+
+
 def build(connection: Connection, wanted: str | Iterable[str]) -> dict[str, float]:
     """Create the named tables, or those that a statement reads, unless they exist. Returns seconds per table."""
     names = statements.sources(wanted) | {wanted} if isinstance(wanted, str) else set(wanted)

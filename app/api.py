@@ -1,0 +1,63 @@
+"""`run` and `recheck` for Python callers; the commands go through these too."""
+
+import os
+from collections.abc import Iterable, Sequence
+
+from trackrecord.checks import config as configuration
+from trackrecord.decoders.recordings import ReadOptions
+from trackrecord.pipelines import inputs, job
+from trackrecord.pipelines.job import Progress, Settings
+from trackrecord.pipelines.results import RunResult
+from trackrecord.pipelines.runners import Runner
+
+PathLike = str | os.PathLike[str]
+
+
+def run(
+    paths: PathLike | Iterable[PathLike],
+    warehouse: PathLike = "warehouse",
+    *,
+    config: PathLike | None = None,
+    format: str | None = None,
+    issue: str | None = None,
+    system_version: str | None = None,
+    keep_driver_ids: bool = False,
+    fail_on: str = "never",
+    runner: str = "local",
+    workers: int | None = None,
+    beam_options: Sequence[str] = (),
+    progress: Progress | None = None,
+) -> RunResult:
+    """Decode and check what is new in these files, folders, globs or URLs, and publish it in the warehouse."""
+    files = inputs.find([paths] if isinstance(paths, str | os.PathLike) else paths)
+    loaded = configuration.load(os.fspath(config) if config else None)
+    settings = Settings(
+        config=loaded,
+        read_options=ReadOptions(format=format, issue=issue, profiles=loaded.profiles),
+        system_version=system_version,
+        keep_driver_ids=keep_driver_ids,
+        fail_on=fail_on,
+        runner=Runner(runner, tuple(beam_options), workers),
+        progress=progress,
+    )
+    return job.ingest(files, warehouse, settings)
+
+
+def recheck(
+    warehouse: PathLike = "warehouse",
+    *,
+    config: PathLike | None = None,
+    fail_on: str = "never",
+    runner: str = "local",
+    workers: int | None = None,
+    beam_options: Sequence[str] = (),
+    progress: Progress | None = None,
+) -> RunResult:
+    """Judge everything stored with today's rules and configuration, without decoding it again."""
+    settings = Settings(
+        config=configuration.load(os.fspath(config) if config else None),
+        fail_on=fail_on,
+        runner=Runner(runner, tuple(beam_options), workers),
+        progress=progress,
+    )
+    return job.recheck(warehouse, settings)

@@ -1,0 +1,68 @@
+"""The step per engine: its new records are decoded and stored, and the journeys they touch are judged."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+from trackrecord.pipelines import decoding, framing, history, judging
+from trackrecord.pipelines.history import History
+from trackrecord.pipelines.work import Context, Outcome, Piece, share
+from trackrecord.sql.parts import Span
+
+_WORTH_A_WORKER = 40_000
+"""With fewer records than this each, a second task's fixed cost outweighs its help."""
+
+Rows = TypeVar("Rows", Piece, Span)
+
+
+def plan(outcome: Outcome, context: Context) -> list["Analysis"]:
+    pieces, outcome.pieces = _by_engine(outcome.pieces), []
+    stored = history.load(context.store)
+    spans = _by_engine(stored.spans)
+    return [
+        Analysis(
+            [piece for engine in engines for piece in pieces[engine]],
+            stored.of(span for engine in engines for span in spans[engine]),
+        )
+        for engines in _share_engines(pieces, context)
+    ]
+
+
+def plan_recheck(outcome: Outcome, context: Context) -> list["Analysis"]:
+    stored = history.load(context.store)
+    decoded = stored.of(span for span in stored.spans if span.kind == "decoded")
+    outcome.dropped += sorted(set(stored.files) - set(decoded.files))
+    spans = _by_engine(decoded.spans)
+    shares = (stored.of(span for engine in each for span in spans[engine]) for each in _share_engines(spans, context))
+    return [Analysis([], each, changed=each.spans) for each in shares]
+
+
+@dataclass(frozen=True)
+class Analysis:
+    pieces: Sequence[Piece]
+    history: History
+    changed: Sequence[Span] = ()
+    """Stored stretches to judge again, though they have no new records."""
+
+    def run(self, context: Context) -> Outcome:
+        holdings = self.history.holdings(context.store)
+        pieces = sorted(self.pieces, key=lambda piece: (piece.nid_engine, piece.first, piece.source))
+        outcome = Outcome()
+        for batch in share(pieces, [piece.rows for piece in pieces], context.batch_records * 5 // 4, 0, 1):
+            outcome.add(decoding.store(framing.load(context.store, batch), holdings, context))
+        outcome.add(judging.judge([*self.changed, *outcome.spans], holdings, context))
+        return outcome
+
+
+def _by_engine(items: Iterable[Rows]) -> dict[int, list[Rows]]:
+    grouped: dict[int, list[Rows]] = defaultdict(list)
+    for item in items:
+        grouped[item.nid_engine].append(item)
+    return grouped
+
+
+def _share_engines(work: Mapping[int, Sequence[Rows]], context: Context) -> list[list[int]]:
+    engines = sorted(work)
+    weights = [sum(item.rows for item in work[engine]) for engine in engines]
+    return share(engines, weights, context.batch_records, _WORTH_A_WORKER, context.workers)

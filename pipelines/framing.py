@@ -1,0 +1,161 @@
+"""The first step: input files to staged records, sorted by engine."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import BinaryIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from trackrecord.decoders import recordings
+from trackrecord.decoders.frames import Frames, Reject, Source, Summary
+from trackrecord.decoders.recordings import ReadOptions
+from trackrecord.pipelines import identity
+from trackrecord.pipelines.inputs import InputFile
+from trackrecord.pipelines.work import Context, Outcome, Piece, Reading, share
+from trackrecord.sql import parts
+from trackrecord.sql.ledger import KnownFile, Recording
+from trackrecord.sql.parts import Store
+
+_TASK_BYTES = 48 << 20
+_OPENING_COST = 50_000
+"""Opening a file takes about as long as framing this many bytes."""
+_UNSETTLED_BYTES = 1 << 17
+"""New bytes can complete or confirm a record this far back; the ids sort out which are stored already."""
+
+
+def plan(files: Sequence[InputFile], context: Context) -> list["Framing"]:
+    weights = [file.size + _OPENING_COST for file in files]
+    return [Framing(run) for run in share(list(enumerate(files)), weights, _TASK_BYTES, 1 << 20, context.workers)]
+
+
+def settings_digest(options: ReadOptions) -> str:
+    """Changes with any setting that could make a refused recording readable."""
+    return hashlib.sha256(repr((options.format, options.issue, options.profiles)).encode()).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class Framing:
+    files: Sequence[tuple[int, InputFile]]
+    """Each with its rank in the run."""
+
+    def run(self, context: Context) -> Outcome:
+        stage = _Stage(context.store, context.batch_records // 2)
+        readings = [_read(rank, file, context.read_options, stage) for rank, file in self.files]
+        stage.flush()
+        return Outcome(readings=readings, pieces=stage.pieces)
+
+
+def load(store: Store, pieces: Sequence[Piece]) -> dict[tuple[Source, str], pa.Table]:
+    """The pieces' rows, by source and layout."""
+    by_path: dict[str, list[Piece]] = defaultdict(list)
+    for piece in sorted(pieces):
+        by_path[piece.path].append(piece)
+    tables: dict[tuple[Source, str], list[pa.Table]] = defaultdict(list)
+    for path, wanted in by_path.items():
+        with store.map(path) as source:
+            staged = pa.ipc.open_file(source).read_all()
+        for piece in wanted:
+            tables[piece.source, piece.layout].append(staged.slice(piece.start, piece.rows))
+    return {key: pa.concat_tables(tables[key]) for key in sorted(tables)}
+
+
+class _Stage:
+    def __init__(self, store: Store, rows: int) -> None:
+        self._store, self._most = store, rows
+        self._waiting: dict[tuple[Source, str], list[pa.Table]] = defaultdict(list)
+        self._rows = 0
+        self.pieces: list[Piece] = []
+
+    def add(self, frames: Frames, table: pa.Table) -> None:
+        for start in range(0, table.num_rows, self._most):
+            rows = table.slice(start, self._most)
+            if self._rows + rows.num_rows > self._most:
+                self.flush()
+            self._waiting[frames.source, frames.layout].append(rows)
+            self._rows += rows.num_rows
+
+    def flush(self) -> None:
+        for (source, layout), tables in self._waiting.items():
+            table = pa.concat_tables(tables).unify_dictionaries()
+            engines = parts.engines(table)
+            if (engines[1:] < engines[:-1]).any():
+                order = np.argsort(engines, kind="stable")
+                table, engines = table.take(order), engines[order]
+            path = f"{parts.STAGING}/frames/{parts.new_name()}.arrow"
+            with self._store.create(path) as sink, pa.ipc.new_file(sink, table.schema) as writer:
+                writer.write_table(table.combine_chunks())
+            distinct, starts, counts = np.unique(engines, return_index=True, return_counts=True)
+            firsts = np.minimum.reduceat(parts.microseconds(table["event_time"]), starts)
+            rows = np.column_stack([distinct, starts, counts, firsts]).tolist()
+            self.pieces += [Piece(path, source, layout, *row) for row in rows]
+        self._waiting.clear()
+        self._rows = 0
+
+
+def _read(rank: int, file: InputFile, options: ReadOptions, stage: _Stage) -> Reading:
+    try:
+        stream = file.open()
+        sha256, grown = _hash(stream, file)
+    except OSError as error:
+        return _unopened(rank, file, error)
+    with stream:
+        known = KnownFile(file.path, file.size, file.modified_ns, sha256)
+        if sha256 in file.twins:
+            touched = file.earlier._replace(modified_ns=file.modified_ns) if file.earlier and grown else known
+            return Reading(rank, touched if touched.sha256 == sha256 else known, ())
+        origin, resume = (file.earlier.origin, file.earlier.framed_until) if file.earlier and grown else (sha256, 0)
+        found: list[Recording] = []
+        identifier = identity.Identifier(identity.recording_id(origin, 0), rank)
+        rejects: list[Reject] = []
+        framed = record_bytes = framed_until = 0
+        for item in recordings.read(file.path, stream, options):
+            if isinstance(item, Reject):
+                rejects.append(item)
+            elif isinstance(item, Frames) and item.table.num_rows:
+                table = identifier.identify(item)
+                ends = pc.add(table["byte_offset"], table["byte_length"])
+                framed += table.num_rows
+                record_bytes += pc.sum(table["byte_length"]).as_py()
+                framed_until = max(framed_until, pc.max(ends).as_py())
+                if resume and not found:
+                    table = table.filter(pc.greater(ends, resume - _UNSETTLED_BYTES))
+                stage.add(item, table)
+            elif isinstance(item, Summary):
+                path = f"{file.path}!/{item.member}" if item.member else file.path
+                # Empty and foreign files may share their content, and each has a row of its own.
+                name = identity.recording_id(origin if framed else file.path, len(found))
+                found.append(Recording(name, path, item, framed, record_bytes, tuple(rejects)))
+                identifier = identity.Identifier(identity.recording_id(origin, len(found)), rank)
+                rejects, framed, record_bytes = [], 0, 0
+    readable = any(recording.framed for recording in found)
+    known = known._replace(
+        origin=origin if readable else "",
+        framed_until=framed_until if len(found) == 1 else 0,
+        unfinished=any(r.summary.pending_bytes or (r.rejects and not readable) for r in found),
+        refused_with=settings_digest(options) if any(r.rejects and not r.framed for r in found) else None,
+    )
+    return Reading(rank, known, tuple(found))
+
+
+def _hash(stream: BinaryIO, file: InputFile) -> tuple[str, bool]:
+    """The file's SHA-256, and whether it starts with what was read under its name before."""
+    digest, grown = hashlib.sha256(), False
+    if file.earlier:
+        while chunk := stream.read(min(1 << 20, file.earlier.size - stream.tell())):
+            digest.update(chunk)
+        grown = digest.hexdigest() == file.earlier.sha256
+    while chunk := stream.read(1 << 20):
+        digest.update(chunk)
+    stream.seek(0)
+    return digest.hexdigest(), grown
+
+
+def _unopened(rank: int, file: InputFile, error: OSError) -> Reading:
+    summary = Summary("", "unknown", "", file.size, "", 0)
+    reject = Reject(0, file.size, f"cannot be read: {error.strerror or error}")
+    recording = Recording(identity.recording_id(file.path, 0), file.path, summary, 0, 0, (reject,))
+    return Reading(rank, KnownFile(file.path, file.size, file.modified_ns, "", unfinished=True), (recording,))

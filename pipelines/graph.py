@@ -1,0 +1,131 @@
+"""The batch pipeline: frame, analyse per engine, replace what is outdated, judge the fleet.
+
+Each step gathers the outcome so far, plans its tasks from it and spreads them over the workers. Only ParDo and
+GroupByKey are used, which every runner has. A task writes files under new names and reports them in its outcome,
+so what a failed attempt wrote is never published.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import apache_beam as beam
+
+from trackrecord.decoders.errors import TrackrecordError
+from trackrecord.pipelines import analysis, exchange, fleet, framing, rewriting
+from trackrecord.pipelines.inputs import InputFile
+from trackrecord.pipelines.work import Context, Outcome, Task
+
+Planner = Callable[[Outcome, Context], Sequence[Task]]
+Group = tuple[int, Iterable[Any]]
+
+
+@dataclass(frozen=True)
+class _Job:
+    task: Task
+    step: str
+    index: int
+    count: int
+
+
+class Step(beam.PTransform):  # type: ignore[misc]
+    """Outcomes in; those and the outcomes of the tasks planned from them out."""
+
+    def __init__(self, name: str, planner: Planner, context: Context) -> None:
+        super().__init__(name)
+        self._arguments = (name, planner, context)
+        self._context = context
+
+    def expand(self, outcomes: beam.PCollection) -> beam.PCollection:
+        return (
+            _gather(outcomes, "Gather")
+            | "Plan" >> beam.FlatMap(_plan, *self._arguments)
+            | "Spread" >> beam.GroupByKey()
+            | "Work" >> beam.FlatMap(_work, self._context)
+        )
+
+
+class Ingest(beam.PTransform):  # type: ignore[misc]
+    """The whole of `run`, up to publishing."""
+
+    def __init__(self, files: Sequence[InputFile], context: Context) -> None:
+        super().__init__()
+        self._files, self._context = files, context
+
+    def expand(self, begin: beam.pvalue.PBegin) -> beam.PCollection:
+        return (
+            begin
+            | beam.Create([Outcome()])
+            | Step("Framing", partial(_plan_framing, self._files), self._context)
+            | Step("Decoding and checking", analysis.plan, self._context)
+            | Conclude(self._context)
+        )
+
+
+class Recheck(beam.PTransform):  # type: ignore[misc]
+    """The whole of `recheck`, up to publishing."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+
+    def expand(self, begin: beam.pvalue.PBegin) -> beam.PCollection:
+        checking = Step("Checking", analysis.plan_recheck, self._context)
+        return begin | beam.Create([Outcome()]) | checking | Conclude(self._context)
+
+
+class Conclude(beam.PTransform):  # type: ignore[misc]
+    """The steps that need every engine's results, ending in the outcome file that the launcher publishes."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+
+    def expand(self, outcomes: beam.PCollection) -> beam.PCollection:
+        judged = (
+            outcomes
+            | Step("Replacing outdated rows", rewriting.plan, self._context)
+            | Step("Checking the fleet", fleet.plan, self._context)
+        )
+        return _gather(judged, "Gather") | "Save" >> beam.Map(_save, self._context)
+
+
+def _gather(outcomes: beam.PCollection, label: str) -> beam.PCollection:
+    return outcomes | f"{label}Key" >> beam.Map(_one_key) | label >> beam.GroupByKey()
+
+
+def _one_key(outcome: Outcome) -> tuple[int, Any]:
+    return 0, outcome
+
+
+def _plan_framing(files: Sequence[InputFile], _: Outcome, context: Context) -> Sequence[Task]:
+    return framing.plan(files, context)
+
+
+def _plan(gathered: Group, name: str, planner: Planner, context: Context) -> Iterator[tuple[int, Any]]:
+    outcome = Outcome.merge(gathered[1])
+    tasks = planner(outcome, context)
+    if tasks:
+        exchange.mark(context.store, name, len(tasks))
+    for index, task in enumerate(tasks):
+        yield index, _Job(task, name, index, len(tasks))
+    yield max(0, len(tasks) - 1), outcome
+
+
+def _work(group: Group, context: Context) -> Iterator[Any]:
+    for item in group[1]:
+        if isinstance(item, Outcome):
+            yield item
+            continue
+        try:
+            outcome = item.task.run(context)
+        except TrackrecordError as error:
+            exchange.save_failure(context.store, error)
+            raise
+        exchange.mark(context.store, item.step, item.count, item.index)
+        yield outcome
+
+
+def _save(gathered: Group, context: Context) -> None:
+    exchange.save_outcome(context.store, Outcome.merge(gathered[1]))

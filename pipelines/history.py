@@ -1,0 +1,41 @@
+"""The ledger of stored parts, handed from the launcher to the workers."""
+
+import pickle
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from trackrecord.pipelines.work import Outcome
+from trackrecord.sql.holdings import Holdings
+from trackrecord.sql.parts import STAGING, ParquetFile, Span, Store
+
+_PATH = f"{STAGING}/history.pickle"
+
+
+@dataclass(frozen=True)
+class History:
+    files: list[ParquetFile]
+    spans: list[Span]
+
+    def after(self, outcome: Outcome) -> "History":
+        dropped = set(outcome.dropped)
+        return History([f for f in self.files + outcome.files if f not in dropped], self.spans + outcome.spans)
+
+    def of(self, spans: Iterable[Span]) -> "History":
+        """Only these spans, with the files of their parts."""
+        wanted = list(spans)
+        parts = {span.part for span in wanted}
+        return History([file for file in self.files if file.part in parts], wanted)
+
+    def holdings(self, store: Store) -> Holdings:
+        return Holdings(store, self.files, self.spans)
+
+
+def save(store: Store, history: History) -> None:
+    with store.create(_PATH) as sink:
+        sink.write(pickle.dumps(history))
+
+
+def load(store: Store) -> History:
+    with store.open(_PATH) as source:
+        history: History = pickle.load(source)
+    return history

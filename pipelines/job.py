@@ -1,0 +1,157 @@
+"""The launcher: prepares a draft of the warehouse, runs the pipeline, and publishes what it made."""
+
+import os
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+
+from trackrecord.checks import waivers
+from trackrecord.checks.config import Config
+from trackrecord.decoders.recordings import ReadOptions
+from trackrecord.pipelines import exchange, framing, history, inputs, pseudonyms, work
+from trackrecord.pipelines.history import History
+from trackrecord.pipelines.inputs import InputFile
+from trackrecord.pipelines.results import Problem, Rejected, RunResult
+from trackrecord.pipelines.runners import Runner
+from trackrecord.pipelines.work import Context, Outcome, Reading
+from trackrecord.sql import ledger, schema
+from trackrecord.sql.ledger import KnownFile, Recording
+from trackrecord.sql.parts import Store
+from trackrecord.sql.publishing import Draft, drafting
+
+Progress = Callable[[str, int, int], None]
+"""Told a step's name, how many of its tasks are done, and how many there are."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    config: Config
+    read_options: ReadOptions = field(default_factory=ReadOptions)
+    system_version: str | None = None
+    keep_driver_ids: bool = False
+    fail_on: str = "never"
+    runner: Runner = field(default_factory=Runner)
+    progress: Progress | None = None
+    batch_records: int = work.BATCH_RECORDS
+
+
+def ingest(
+    files: Sequence[InputFile], warehouse: str | os.PathLike[str], settings: Settings, command: str = "run"
+) -> RunResult:
+    with drafting(warehouse) as draft:
+        options = settings.read_options
+        known = ledger.known_files(draft.connection)
+        unread = inputs.unread(files, known, framing.settings_digest(options), options.growing)
+        outcome = _execute(draft, settings, (lambda graph, context: graph.Ingest(unread, context)) if unread else None)
+        result = _enter(draft, settings, outcome, [file.path for file in files])
+        read = sum(1 for reading in _first_readings(outcome.readings) if reading.recordings)
+        return _publish(draft, command, replace(result, known_files=len(files) - read))
+
+
+def recheck(warehouse: str | os.PathLike[str], settings: Settings) -> RunResult:
+    with drafting(warehouse, create=False) as draft:
+        draft.connection.execute("DELETE FROM findings")
+        outcome = _execute(draft, settings, lambda graph, context: graph.Recheck(context))
+        return _publish(draft, "recheck", _enter(draft, settings, outcome, []))
+
+
+def _execute(draft: Draft, settings: Settings, pipeline: Callable[..., object] | None) -> Outcome:
+    context = Context(
+        root=str(draft.root),
+        config=settings.config,
+        read_options=settings.read_options,
+        system_version=settings.system_version or settings.config.system_version,
+        pseudonym_key=None if settings.keep_driver_ids else pseudonyms.key(draft.root),
+        workers=settings.runner.parallelism,
+        batch_records=settings.batch_records,
+    )
+    history.save(context.store, History(draft.published_files, ledger.spans(draft.connection)))
+    with ThreadPoolExecutor(1) as beside:
+        views = beside.submit(schema.define_views, draft.connection)
+        outcome = Outcome()
+        if pipeline:
+            from trackrecord.pipelines import graph
+
+            with _reporting(context.store, settings.progress):
+                try:
+                    settings.runner.execute(pipeline(graph, context))
+                except Exception as error:
+                    raise exchange.failure(context.store, error) from error
+            outcome = exchange.load_outcome(context.store)
+        views.result()
+    return outcome
+
+
+def _enter(draft: Draft, settings: Settings, outcome: Outcome, named: Sequence[str]) -> RunResult:
+    """Put an outcome into the draft. `named` are the call's files, whether or not they needed reading."""
+    connection, store = draft.connection, Store(str(draft.root))
+    run_id = ledger.next_run_id(connection)
+    readings = _first_readings(outcome.readings)
+    recordings: list[Recording] = [recording for reading in readings for recording in reading.recordings]
+    ledger.append(connection, "raw.input_files", [reading.file for reading in readings])
+    duplicates = ledger.add_recordings(connection, run_id, recordings, outcome.stored)
+    ledger.append(connection, "raw.part_spans", outcome.spans)
+    draft.set_files(History(draft.published_files, []).after(outcome).files)
+    ledger.replace_findings(connection, run_id, outcome.judged, outcome.judged_fleet, map(store.read, outcome.findings))
+    ledger.add_coverage(connection, run_id, (rule.id for rule in settings.config.rules), outcome.coverage)
+    report = waivers.apply(connection, settings.config.waivers, datetime.now(UTC).date())
+    problems = tuple(Problem(*row) for row in ledger.new_problems(connection))
+    gravest = {"error": ["error"], "warning": ["error", "warning"], "never": []}[settings.fail_on]
+    return RunResult(
+        run_id=run_id,
+        recordings=len(recordings),
+        records=sum(outcome.stored.values()),
+        duplicates=duplicates,
+        rejects=tuple(Rejected(r.path, *vars(each).values()) for r in recordings for each in r.rejects),
+        notes=Counter(note for recording in recordings for note in recording.summary.notes),
+        problems=problems,
+        waivers=report,
+        failed=any(p.severity in gravest for p in problems) or ledger.has_findings(connection, named, gravest),
+        seconds=outcome.seconds,
+    )
+
+
+def _publish(draft: Draft, command: str, result: RunResult) -> RunResult:
+    counts = (result.recordings, result.records, result.duplicates, result.rejected_bytes)
+    draft.publish(command, "partial" if result.bad_input else "ok", counts)
+    return result
+
+
+def _first_readings(readings: Iterable[Reading]) -> list[Reading]:
+    """Of files in one run that have the same bytes, all but the first count as known."""
+    origins: set[str] = set()
+    result = []
+    for reading in sorted(readings, key=lambda each: each.rank):
+        if reading.file.origin and reading.file.origin in origins:
+            reading = Reading(reading.rank, KnownFile(*reading.file[:4]), ())
+        origins.add(reading.file.origin)
+        result.append(reading)
+    return result
+
+
+@contextmanager
+def _reporting(store: Store, progress: Progress | None) -> Iterator[None]:
+    """Workers on any runner mark each finished task with a file, which this thread counts."""
+    if progress is None:
+        yield
+        return
+    finished = threading.Event()
+
+    def report() -> None:
+        stopping = False
+        while not stopping:
+            stopping = finished.wait(0.5)
+            for step, done, count in exchange.progress(store):
+                progress(step, done, count)
+
+    thread = threading.Thread(target=report, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        thread.join()

@@ -1,0 +1,146 @@
+"""Rebuilds what trains knew and runs the message and journey rules, on the journeys that new records touch."""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from trackrecord.checks import runner
+from trackrecord.checks.catalogue import Rule
+from trackrecord.pipelines.windows import END, Backlog, Journey, Window
+from trackrecord.pipelines.work import Context, Outcome
+from trackrecord.sql import parts, slices, state
+from trackrecord.sql.engine import Connection
+from trackrecord.sql.holdings import Holdings
+from trackrecord.sql.ledger import Stretch
+from trackrecord.sql.parts import Removal, Span
+
+
+def judge(changed: Iterable[Span], holdings: Holdings, context: Context) -> Outcome:
+    stretches: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for span in changed:
+        stretches[span.nid_engine].append((span.first, span.last))
+    stored = _stored_journeys(holdings, {engine: min(each)[0] for engine, each in stretches.items()})
+    backlogs = {
+        engine: Backlog(stored[engine], holdings.spans("decoded", engine), stretches[engine])
+        for engine in sorted(stretches)
+    }
+    outcome = Outcome()
+    most_rows = context.batch_records
+    while any(backlogs.values()):
+        windows: dict[int, Window] = {}
+        rows = 0
+        for engine, backlog in backlogs.items():
+            if backlog and rows < most_rows * 1.25:
+                windows[engine] = backlog.window(most_rows)
+                rows += windows[engine].rows
+        step = _judge_windows(windows, backlogs, holdings, context)
+        outcome.add(step)
+        # A journey is judged whole, so one that fills its window gets a larger one.
+        most_rows = context.batch_records if step.judged else most_rows * 2
+    return outcome
+
+
+def stage_findings(judgement: runner.Judgement, findings: pa.Table, context: Context) -> Outcome:
+    outcome = Outcome(coverage=[judgement.coverage])
+    outcome.seconds.update({f"rule {rule}": seconds for rule, seconds in judgement.seconds.items()})
+    outcome.findings += context.store.write_part("", {"findings": findings})
+    return outcome
+
+
+def _judge_windows(
+    windows: Mapping[int, Window], backlogs: Mapping[int, Backlog], holdings: Holdings, context: Context
+) -> Outcome:
+    rules = [rule for rule in context.config.rules if rule.scope != "fleet"]
+    names = state.closure([*state.stored(), *(name for rule in rules for name in rule.sources)])
+    outcome = Outcome()
+    started = time.perf_counter()
+    with slices.from_tables(_load(windows, holdings, names), only=names) as connection:
+        outcome.seconds["load"] += time.perf_counter() - started
+        outcome.seconds.update({f"state {n}": s for n, s in state.build(connection, state.stored()).items()})
+        found = _journeys(*(slices.fetch(connection, f"FROM {name}") for name in ("journeys", "journey_memory")))
+        final: list[Journey] = []
+        replaced: dict[str, list[int]] = defaultdict(list)
+        for engine, window in windows.items():
+            until, new, old = backlogs[engine].settle(window, found[engine])
+            final += new
+            if until > window.start:
+                outcome.judged.append(Stretch(engine, window.start, until))
+            for journey in old:
+                replaced[journey.part].append(journey.journey_id)
+        if outcome.judged:
+            outcome.removals += [Removal(part, "journey_id", np.array(ids)) for part, ids in replaced.items()]
+            outcome.add(_store_state(connection, final, context))
+            outcome.add(_run_rules(connection, rules, outcome.judged, context))
+    return outcome
+
+
+def _store_state(connection: Connection, final: Sequence[Journey], context: Context) -> Outcome:
+    ids = pa.array([journey.journey_id for journey in final], pa.int64())
+    tables = {}
+    for name in state.stored():
+        table = slices.fetch(connection, f"FROM {name}")
+        tables[name] = table.filter(pc.is_in(table["journey_id"], ids))
+    part, journeys = parts.new_name(), tables["journeys"]
+    times = (parts.microseconds(journeys[name]) for name in ("started_at", "ended_at"))
+    return Outcome(
+        files=list(context.store.write_part(part, tables)),
+        spans=parts.spans(part, "derived", parts.engines(journeys), *times),
+    )
+
+
+def _run_rules(connection: Connection, rules: Sequence[Rule], judged: Sequence[Stretch], context: Context) -> Outcome:
+    connection.register("judged", pa.Table.from_pylist([stretch._asdict() for stretch in judged]))
+    connection.execute(f"CREATE TABLE context_records AS {slices.statement('context_records')}")
+    has_context = connection.execute("FROM context_records LIMIT 1").fetchall()
+    judgement = runner.judge(connection, rules, skip="context_records" if has_context else None)
+    connection.register("raised", judgement.findings)
+    connection.register("scopes", pa.table({"rule": [r.id for r in rules], "scope": [r.scope for r in rules]}))
+    findings = slices.fetch(connection, slices.statement("findings_in_journeys")) if rules else judgement.findings
+    return stage_findings(judgement, findings, context)
+
+
+def _load(windows: Mapping[int, Window], holdings: Holdings, names: frozenset[str]) -> dict[str, pa.Table]:
+    ranges = {engine: (window.context, window.until) for engine, window in windows.items()}
+    scraps = [(engine, *scrap) for engine, window in windows.items() for scrap in window.scraps]
+    wanted = set(holdings.parts("decoded", ranges))
+    for engine, _, moment in scraps:
+        wanted.update(holdings.parts("decoded", {engine: (moment, moment + 1)}))
+    scrap_ids = np.array([record_id for _, record_id, _ in scraps], np.int64)
+    tables: dict[str, list[pa.Table]] = defaultdict(list)
+    for part in sorted(wanted):
+        for name, table in holdings.read_decoded(part, names, ranges, scrap_ids).items():
+            tables[name].append(table)
+    return {name: pa.concat_tables(each) for name, each in tables.items()}
+
+
+def _stored_journeys(holdings: Holdings, earliest: Mapping[int, int]) -> dict[int, list[Journey]]:
+    """Each engine's journeys from a few before its earliest change: a span holds at least one."""
+    ranges = {}
+    for engine, moment in earliest.items():
+        before = sorted({span.first for span in holdings.spans("derived", engine) if span.first < moment})
+        ranges[engine] = (before[-5] if len(before) > 5 else 0, END)
+    stored: dict[int, list[Journey]] = defaultdict(list)
+    for part in holdings.parts("derived", ranges):
+        journeys = holdings.read(part, "journeys", ["journey_id", "nid_engine", "started_at", "ended_at"])
+        if journeys is not None:
+            memory = holdings.read(part, "journey_memory", ["journey_id", "record_id", "event_time"])
+            for engine, each in _journeys(journeys, memory, part).items():
+                stored[engine] += each
+    return stored
+
+
+def _journeys(journeys: pa.Table, memory: pa.Table | None, part: str = "") -> dict[int, list[Journey]]:
+    def rows(table: pa.Table, *names: str) -> Iterable[tuple[int, ...]]:
+        return zip(*(table[name].cast(pa.int64()).to_pylist() for name in names), strict=True)
+
+    remembered: dict[int, set[tuple[int, int]]] = defaultdict(set)
+    for journey_id, record_id, moment in rows(memory, "journey_id", "record_id", "event_time") if memory else []:
+        remembered[journey_id].add((record_id, moment))
+    found: dict[int, list[Journey]] = defaultdict(list)
+    for engine, journey_id, start, end in rows(journeys, "nid_engine", "journey_id", "started_at", "ended_at"):
+        found[engine].append(Journey(journey_id, start, end, frozenset(remembered[journey_id]), part))
+    return found

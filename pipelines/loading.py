@@ -1,0 +1,36 @@
+"""Recordings straight into a slice, without a warehouse: for judging a few files."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterable
+
+import pyarrow as pa
+
+from trackrecord.decoders import recordings
+from trackrecord.decoders.frames import Frames, Source, Summary
+from trackrecord.decoders.recordings import ReadOptions
+from trackrecord.pipelines import decoding, inputs
+from trackrecord.pipelines.identity import Identifier
+from trackrecord.sql import slices
+from trackrecord.sql.engine import Connection
+from trackrecord.sql.holdings import Holdings
+from trackrecord.sql.parts import Store
+
+
+def load_files(
+    paths: Iterable[str | os.PathLike[str]], options: ReadOptions | None = None, system_version: str | None = None
+) -> Connection:
+    """A slice of every readable record. `recording_id` counts the recordings from 0, in the order of their paths."""
+    framed: dict[tuple[Source, str], list[pa.Table]] = defaultdict(list)
+    count = 0
+    for file in inputs.find(paths):
+        identifier = Identifier(count, count)
+        with file.open() as stream:
+            for item in recordings.read(file.path, stream, options or ReadOptions()):
+                if isinstance(item, Frames) and item.table.num_rows:
+                    framed[item.source, item.layout].append(identifier.identify(item))
+                elif isinstance(item, Summary):
+                    count += 1
+                    identifier = Identifier(count, count)
+    joined = {key: pa.concat_tables(tables) for key, tables in framed.items()}
+    return slices.from_tables(decoding.decode(joined, Holdings(Store(""), [], []), system_version)[0])

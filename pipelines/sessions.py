@@ -1,0 +1,66 @@
+"""Carries radio sessions across files and runs, so that each message is decoded in its session's version."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from trackrecord.decoders import tables, versions
+from trackrecord.sql import parts
+from trackrecord.sql.holdings import Holdings, extent, within
+from trackrecord.sql.parts import Removal
+
+_LONGEST_SILENCE = parts.DAY
+"""Stored messages further than this from any new one are not consulted."""
+_SESSION = ["nid_engine", "source", "nid_c", "nid_rbc"]
+
+
+def assign_versions(envelopes: pa.Table, holdings: Holdings, configured: str | None) -> tuple[pa.Table, list[Removal]]:
+    """New envelopes with their versions, joined by the stored messages whose version they change.
+
+    A download that comes late can hold the message 32 of a session that is stored in part.
+    """
+    near = extent(envelopes, _LONGEST_SILENCE, _LONGEST_SILENCE)
+    stored = {}
+    for part in holdings.parts("decoded", near):
+        columns = [*tables.ENVELOPES.names, "m_version", "version_source"]
+        if messages := holdings.read(part, "messages", columns):
+            stored[part] = messages.filter(within(messages, near) & np.asarray(pc.equal(messages["medium"], "radio")))
+    if not any(stored.values()):
+        return versions.assign(in_order(envelopes), None, configured)[0], []
+
+    known = pa.concat_tables(stored.values())
+    from_first = within(known, extent(envelopes, 0, _LONGEST_SILENCE))
+    later, latest = known.filter(from_first), _latest_per_session(known.filter(~from_first))
+    open_sessions = latest.filter(pc.equal(latest["version_source"], "session")).select(tables.SESSIONS.names)
+    together = pa.concat_tables(each.select(tables.ENVELOPES.names) for each in (latest, later, envelopes))
+    assigned = versions.assign(in_order(together), open_sessions, configured)[0]
+
+    now = assigned.take(pc.index_in(later["message_id"], assigned["message_id"].combine_chunks()))
+    in_session = [np.asarray(pc.equal(each["version_source"], "session")) for each in (later, now)]
+    other_version = np.asarray(pc.fill_null(pc.not_equal(later["m_version"], now["m_version"]), False))
+    changed = np.asarray(later["message_id"])[(in_session[0] != in_session[1]) | (in_session[1] & other_version)]
+    removals = [
+        Removal(part, "message_id", changed)
+        for part, messages in stored.items()
+        if np.isin(np.asarray(messages["message_id"]), changed).any()
+    ]
+    wanted = pa.array(np.concatenate([np.asarray(envelopes["message_id"]), changed]))
+    return assigned.filter(pc.is_in(assigned["message_id"], wanted)), removals
+
+
+def in_order(table: pa.Table) -> pa.Table:
+    """Frames or envelopes by engine and source, and then as recorded."""
+    group = parts.engines(table) * 2
+    if "source" in table.column_names:
+        group += np.asarray(pc.equal(table["source"], "rbc"))
+    time, tie = parts.microseconds(table["event_time"]), np.asarray(table["tie"])
+    groups, times, ties = np.diff(group), np.diff(time), np.diff(tie)
+    if (np.where(groups != 0, groups, np.where(times != 0, times, ties)) >= 0).all():
+        return table.combine_chunks()
+    return table.take(np.lexsort((tie, time, group))).combine_chunks()
+
+
+def _latest_per_session(messages: pa.Table) -> pa.Table:
+    ordered = in_order(messages)
+    keys = ordered.select(_SESSION).append_column("row", pa.array(np.arange(ordered.num_rows)))
+    return ordered.take(keys.group_by(_SESSION, use_threads=False).aggregate([("row", "max")])["row_max"])

@@ -1,0 +1,102 @@
+-- The tables of trackrecord.duckdb. Their comments are in comments.toml.
+CREATE SCHEMA raw;
+
+CREATE TABLE warehouse (format_version INTEGER NOT NULL, views_digest VARCHAR);
+
+CREATE TABLE runs (
+    run_id INTEGER NOT NULL,
+    command VARCHAR NOT NULL,
+    started_at TIMESTAMP NOT NULL,
+    finished_at TIMESTAMP NOT NULL,
+    status VARCHAR NOT NULL,
+    recordings BIGINT NOT NULL,
+    records BIGINT NOT NULL,
+    duplicates BIGINT NOT NULL,
+    rejected_bytes BIGINT NOT NULL,
+    trackrecord_version VARCHAR NOT NULL
+);
+
+CREATE TABLE recordings (
+    recording_id BIGINT NOT NULL,
+    run_id INTEGER NOT NULL,
+    path VARCHAR NOT NULL,
+    sha256 VARCHAR NOT NULL,
+    format VARCHAR NOT NULL,
+    layout VARCHAR,
+    status VARCHAR NOT NULL,
+    records BIGINT NOT NULL,
+    duplicates BIGINT NOT NULL,
+    size BIGINT NOT NULL,
+    record_bytes BIGINT NOT NULL,
+    overhead_bytes BIGINT NOT NULL,
+    rejected_bytes BIGINT NOT NULL,
+    pending_bytes BIGINT NOT NULL,
+    evidence VARCHAR,
+    notes VARCHAR[] NOT NULL
+);
+
+CREATE TABLE rejects (
+    recording_id BIGINT NOT NULL,
+    byte_offset BIGINT NOT NULL,
+    length BIGINT NOT NULL,
+    reason VARCHAR NOT NULL
+);
+
+CREATE TABLE findings (
+    rule VARCHAR NOT NULL,
+    severity VARCHAR NOT NULL,
+    clause VARCHAR,
+    time TIMESTAMP,
+    nid_engine INTEGER,
+    nid_c SMALLINT,
+    nid_bg INTEGER,
+    nid_rbc INTEGER,
+    record_id BIGINT,
+    summary VARCHAR,
+    evidence JSON,
+    fingerprint VARCHAR NOT NULL,
+    waived BOOLEAN NOT NULL DEFAULT false,
+    waiver_reason VARCHAR,
+    event_time TIMESTAMP,
+    journey_id BIGINT,
+    scope VARCHAR NOT NULL
+);
+
+CREATE TABLE problem_history (fingerprint VARCHAR NOT NULL, first_run_id INTEGER NOT NULL);
+
+CREATE TABLE rule_coverage (
+    rule VARCHAR NOT NULL,
+    run_id INTEGER NOT NULL,
+    evaluated BIGINT NOT NULL,
+    failed BIGINT NOT NULL,
+    not_evaluable BIGINT NOT NULL
+);
+
+-- How a later run knows a file again, and where to continue one that has grown.
+CREATE TABLE raw.input_files (
+    path VARCHAR NOT NULL,
+    size BIGINT NOT NULL,
+    modified_ns BIGINT NOT NULL,
+    sha256 VARCHAR NOT NULL,
+    origin VARCHAR NOT NULL,
+    framed_until BIGINT NOT NULL,
+    unfinished BOOLEAN NOT NULL,
+    refused_with VARCHAR
+);
+
+CREATE TABLE raw.parquet_files (
+    path VARCHAR NOT NULL,
+    table_name VARCHAR NOT NULL,
+    part VARCHAR NOT NULL,
+    rows BIGINT NOT NULL,
+    size BIGINT NOT NULL
+);
+
+CREATE TABLE raw.part_spans (
+    part VARCHAR NOT NULL,
+    kind VARCHAR NOT NULL,
+    nid_engine INTEGER NOT NULL,
+    first_us BIGINT NOT NULL,
+    last_us BIGINT NOT NULL,
+    rows BIGINT NOT NULL
+);

@@ -1,0 +1,108 @@
+"""Keeping a warehouse small: merging its small parts, and deleting what is past retention."""
+
+import os
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+import pyarrow as pa
+
+from trackrecord.sql import ledger, parts, schema
+from trackrecord.sql.parts import Kind, ParquetFile, Removal, Span, Store
+from trackrecord.sql.publishing import Draft, drafting
+
+_FULL_BYTES = 16 << 20
+"""Parts are merged up to about the size that one worker writes at a time."""
+
+
+@dataclass(frozen=True)
+class Tidied:
+    files_before: int
+    files_after: int
+    records_deleted: int = 0
+    findings_deleted: int = 0
+
+
+def compact(warehouse: str | os.PathLike[str]) -> Tidied:
+    with drafting(warehouse, create=False) as draft:
+        schema.define_views(draft.connection)
+        files = merge_small_parts(draft)
+        draft.publish("compact")
+        return Tidied(len(draft.published_files), len(files))
+
+
+def merge_small_parts(draft: Draft, small_bytes: int = _FULL_BYTES // 2) -> list[ParquetFile]:
+    """Merge neighbours in time. Returns the draft's files."""
+    store = Store(str(draft.root))
+    by_part: dict[str, list[ParquetFile]] = defaultdict(list)
+    for file in ledger.parquet_files(draft.connection):
+        by_part[file.part].append(file)
+    earliest: dict[str, Span] = {}
+    for span in sorted(ledger.spans(draft.connection), key=lambda span: (span.first // parts.DAY, span.nid_engine)):
+        earliest.setdefault(span.part, span)
+    groups: dict[Kind, list[list[str]]] = {"decoded": [[]], "derived": [[]]}
+    filled = dict.fromkeys(groups, 0)
+    for part, span in earliest.items():
+        size = sum(file.size for file in by_part[part])
+        if size < small_bytes:
+            if filled[span.kind] + size > _FULL_BYTES:
+                groups[span.kind].append([])
+                filled[span.kind] = 0
+            groups[span.kind][-1].append(part)
+            filled[span.kind] += size
+    for group in (group for each in groups.values() for group in each if len(group) > 1):
+        merged = parts.new_name()
+        tables: dict[str, list[ParquetFile]] = defaultdict(list)
+        for file in (file for part in group for file in by_part.pop(part)):
+            tables[file.table].append(file)
+        by_part[merged] = [store.write(name, merged, _joined(store, each)) for name, each in tables.items()]
+        ledger.change(draft.connection, "merge_spans", merged=merged, parts=group)
+    files = [file for each in by_part.values() for file in each]
+    draft.set_files(files)
+    return files
+
+
+def prune(warehouse: str | os.PathLike[str], before: datetime) -> Tidied:
+    """Delete the records and findings before a moment (UTC unless it says otherwise), and the journeys that had ended."""
+    moment = before.astimezone(UTC).replace(tzinfo=None) if before.tzinfo else before
+    limit = (moment - datetime(1970, 1, 1)) // timedelta(microseconds=1)
+    with drafting(warehouse, create=False) as draft:
+        schema.define_views(draft.connection)
+        store = Store(str(draft.root))
+        early = {span.part for span in ledger.spans(draft.connection) if span.first < limit}
+        removals: dict[str, list[Removal]] = defaultdict(list)
+        for file in draft.published_files:
+            if file.part in early and file.table in _DATED:
+                key, time = _DATED[file.table]
+                rows = store.read(file, [key, time])
+                ids = np.asarray(rows[key])[parts.microseconds(rows[time]) < limit]
+                removals[file.part].append(Removal(file.part, key, ids))
+        kept = [store.rewrite(f, removals[f.part]) if f.part in early else f for f in draft.published_files]
+        files = [file for file in kept if file]
+        findings = "SELECT count(*) FROM findings"
+        had = draft.connection.execute(findings).fetchall()[0][0]
+        draft.set_files(files)
+        ledger.change(draft.connection, "prune", before=moment)
+        deleted = had - draft.connection.execute(findings).fetchall()[0][0]
+        draft.publish("prune")
+        return Tidied(
+            len(draft.published_files), len(files), _records(draft.published_files) - _records(files), deleted
+        )
+
+
+_DATED = {
+    "records": ("record_id", "event_time"),
+    "messages": ("message_id", "event_time"),
+    "journeys": ("journey_id", "ended_at"),
+}
+
+
+def _records(files: list[ParquetFile]) -> int:
+    return sum(file.rows for file in files if file.table == "records")
+
+
+def _joined(store: Store, files: list[ParquetFile]) -> pa.Table:
+    table = pa.concat_tables(store.read(file) for file in files)
+    order = [(name, "ascending") for name in ("nid_engine", "event_time") if name in table.column_names]
+    return table.sort_by(order) if order else table

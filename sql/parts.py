@@ -1,0 +1,155 @@
+"""The Parquet side of a warehouse.
+
+A *part* is what one worker wrote in one go: a file for each table that had rows. Decoded parts hold records and
+messages, derived parts what the trains knew. Files never change; removing rows means writing a new file.
+"""
+
+import uuid
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+from typing import Literal, NamedTuple
+
+import numpy as np
+import numpy.typing as npt
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.fs
+import pyarrow.parquet as pq
+
+Kind = Literal["decoded", "derived"]
+Ids = npt.NDArray[np.int64]
+
+STAGING = ".staging"
+NO_ENGINE = -1
+DAY = 86_400_000_000
+ROW_GROUP = 131_072
+
+_HASHES = {"record_id", "message_id"}
+_RISING = {"byte_offset", "t_train"}
+
+
+class ParquetFile(NamedTuple):
+    path: str
+    table: str
+    part: str
+    rows: int
+    size: int
+
+
+class Span(NamedTuple):
+    """What a part holds of one engine on one day. Times are microseconds since 1970."""
+
+    part: str
+    kind: Kind
+    nid_engine: int
+    first: int
+    last: int
+    rows: int
+
+
+@dataclass(frozen=True)
+class Removal:
+    """Rows to take out of a part: in each table that has the column `key`, those with one of `ids`."""
+
+    part: str
+    key: str
+    ids: Ids
+
+    def apply(self, table: pa.Table) -> pa.Table:
+        if self.key not in table.column_names:
+            return table
+        return table.filter(pc.invert(pc.is_in(table[self.key], pa.array(self.ids))))
+
+
+def filesystem(location: str) -> tuple[pyarrow.fs.FileSystem, str]:
+    """The file system of a path or URL, and the path within it."""
+    if "://" in location:
+        found: tuple[pyarrow.fs.FileSystem, str] = pyarrow.fs.FileSystem.from_uri(location)
+        return found
+    return pyarrow.fs.LocalFileSystem(), location
+
+
+class Store:
+    """A warehouse's files as a worker sees them: by relative path, under a folder or URL."""
+
+    def __init__(self, root: str) -> None:
+        self._fs, self._root = filesystem(root)
+
+    def create(self, path: str) -> pa.NativeFile:
+        self._fs.create_dir(f"{self._root}/{PurePosixPath(path).parent}")
+        return self._fs.open_output_stream(f"{self._root}/{path}", compression=None)
+
+    def open(self, path: str) -> pa.NativeFile:
+        return self._fs.open_input_file(f"{self._root}/{path}")
+
+    def map(self, path: str) -> pa.NativeFile:
+        """Like `open`, but a local file is read only where it is used."""
+        local = isinstance(self._fs, pyarrow.fs.LocalFileSystem)
+        return pa.memory_map(f"{self._root}/{path}") if local else self.open(path)
+
+    def list(self, folder: str) -> list[str]:
+        selector = pyarrow.fs.FileSelector(f"{self._root}/{folder}", allow_not_found=True)
+        return [entry.base_name for entry in self._fs.get_file_info(selector)]
+
+    def write(self, name: str, part: str, table: pa.Table) -> ParquetFile:
+        """Stage a table under a name of its own, so that a retried task cannot touch an earlier attempt's file."""
+        path = f"{STAGING}/parquet/{name}/{new_name()}.parquet"
+        rising = [f.name for f in table.schema if f.name in _RISING or pa.types.is_timestamp(f.type)]
+        plain = _HASHES | set(rising) | {"payload"}
+        with self.create(path) as sink:
+            pq.write_table(
+                table,
+                sink,
+                row_group_size=ROW_GROUP,
+                compression="zstd",
+                use_dictionary=[leaf for leaf in _leaves(table.schema) if leaf not in plain],
+                column_encoding=dict.fromkeys(rising, "DELTA_BINARY_PACKED"),
+            )
+            size = sink.tell()
+        return ParquetFile(path, name, part, table.num_rows, size)
+
+    def read(self, file: ParquetFile, columns: Sequence[str] | None = None) -> pa.Table:
+        with self.open(file.path) as source:
+            return pq.ParquetFile(source).read(columns, use_threads=False)
+
+    def rewrite(self, file: ParquetFile, removals: Iterable[Removal]) -> ParquetFile | None:
+        """The file without the removed rows: itself if it has none of them, and None if no row is left."""
+        table = self.read(file)
+        for removal in removals:
+            table = removal.apply(table)
+        if table.num_rows == file.rows:
+            return file
+        return self.write(file.table, file.part, table) if table.num_rows else None
+
+    def write_part(self, part: str, tables: Mapping[str, pa.Table]) -> Sequence[ParquetFile]:
+        return [self.write(name, part, table) for name, table in tables.items() if table.num_rows]
+
+
+def new_name() -> str:
+    return uuid.uuid4().hex[:16]
+
+
+def engines(table: pa.Table) -> Ids:
+    return np.asarray(pc.fill_null(table["nid_engine"], NO_ENGINE), dtype=np.int64)
+
+
+def microseconds(column: pa.ChunkedArray) -> Ids:
+    return np.asarray(column.cast(pa.int64()))
+
+
+def spans(part: str, kind: Kind, nid_engine: Ids, first: Ids, last: Ids) -> list[Span]:
+    rows = pa.table({"engine": nid_engine, "day": first // DAY, "first": first, "last": last})
+    days = rows.group_by(["engine", "day"], use_threads=False).aggregate(
+        [("first", "min"), ("last", "max"), ("last", "count")]
+    )
+    columns = (days[name].to_pylist() for name in ("engine", "first_min", "last_max", "last_count"))
+    return [Span(part, kind, *row) for row in zip(*columns, strict=True)]
+
+
+def _leaves(fields: Iterable[pa.Field], prefix: str = "") -> Iterable[str]:
+    for field in fields:
+        kind, path = field.type, prefix + field.name
+        while pa.types.is_list(kind) or pa.types.is_large_list(kind):
+            kind, path = kind.value_type, f"{path}.list.element"
+        yield from _leaves(kind, f"{path}.") if pa.types.is_struct(kind) else [path]

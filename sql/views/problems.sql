@@ -1,0 +1,35 @@
+/*
+description = "One row per fingerprint: the findings of one rule at one place with one content."
+[columns]
+fingerprint = "Stable name of the problem; waivers can cite it"
+severity = "The gravest severity among its findings"
+first_seen = "Time of the first finding"
+last_seen = "Time of the last finding"
+occurrences = "Number of findings"
+trains = "Number of engines that met it"
+summary = "The latest finding's summary"
+record_id = "The latest finding's record"
+waived = "Every finding of it is waived"
+first_run_id = "The run that first raised it"
+*/
+WITH grouped AS (
+    SELECT
+        fingerprint,
+        min(rule) AS rule,
+        arg_min(severity, list_position(['error', 'warning', 'info'], severity)) AS severity,
+        min(event_time) AS first_seen,
+        max(event_time) AS last_seen,
+        count(*) AS occurrences,
+        count(DISTINCT nid_engine) AS trains,
+        arg_max({clause: clause, nid_c: nid_c, nid_bg: nid_bg, nid_rbc: nid_rbc, summary: summary, record_id: record_id},
+                (event_time, record_id, summary)) AS latest,
+        bool_and(waived) AS waived
+    FROM findings
+    GROUP BY fingerprint
+)
+SELECT
+    fingerprint, rule, severity, first_seen, last_seen, occurrences, trains,
+    latest.clause, latest.nid_c, latest.nid_bg, latest.nid_rbc, latest.summary, latest.record_id,
+    waived, first_run_id
+FROM grouped
+LEFT JOIN problem_history USING (fingerprint)

@@ -1,0 +1,40 @@
+"""Opening a warehouse for reading."""
+
+import os
+from pathlib import Path
+
+import duckdb
+
+from trackrecord.decoders.errors import TrackrecordError, UsageError
+from trackrecord.sql.engine import Connection, connect, literal, spill_folder
+
+DATABASE = "trackrecord.duckdb"
+FORMAT_VERSION = 1
+
+
+def open_warehouse(folder: str | os.PathLike[str] = "warehouse") -> Connection:
+    """A read-only connection to the last published state. It never blocks a run, nor sees a later one."""
+    root = Path(folder).absolute()
+    if not (root / DATABASE).is_file():
+        raise UsageError(f"{folder}: no warehouse here. Make one with `trackrecord run`, or name another with -w.")
+    # Attaching gives each call the file now in place; DuckDB would answer a second connect from its cache.
+    connection = connect(temp_directory=spill_folder())
+    try:
+        connection.execute(f"ATTACH {literal(str(root / DATABASE))} AS trackrecord (READ_ONLY); USE trackrecord")
+        locate(connection, root)
+        (version,) = connection.execute("SELECT format_version FROM warehouse").fetchall()[0]
+    except duckdb.Error as error:
+        connection.close()
+        raise TrackrecordError(f"{root / DATABASE}: cannot be opened as a warehouse: {error}") from error
+    if version > FORMAT_VERSION:
+        connection.close()
+        raise TrackrecordError(
+            f"{folder}: the warehouse has format version {version}, and this trackrecord reads up to "
+            f"{FORMAT_VERSION}. It was left untouched; upgrade trackrecord."
+        )
+    return connection
+
+
+def locate(connection: Connection, root: Path) -> None:
+    """Tell the views where the Parquet files are, wherever the folder was when they were made."""
+    connection.execute(f"SET VARIABLE trackrecord_warehouse = {literal(f'{root}/')}")
