@@ -76,7 +76,7 @@ def looks_shaped(data: bytes) -> bool:
         return False
     for bits in _alignments(data, form):
         words = _split(bits, form)
-        # Half of all words are valid, so plain bits rarely have five valid words in six. Filler could, by repeating one.
+        # Half of all words are valid, so plain bits rarely have five valid in six. Filler could, by repeating one.
         mostly_valid = sum(word in _VALUES for word in words) * 6 >= len(words) * 5
         if len(set(words)) * 2 > len(words) and (mostly_valid or _remainder(bits, form.g) == 0):
             return True

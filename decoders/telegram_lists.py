@@ -14,7 +14,8 @@ from trackrecord.decoders.text import MAX_LINE_BYTES, decode_text, quote
 
 _COMMENT = re.compile(r"(?:#|(?:^|(?<=\s))(?://|--(?=\s|$))).*|^[;%].*?[g-wyzG-WYZ]{2}.*\s.*")
 _STAMP = re.compile(
-    r"(?<![\w:.-])(?:\d{1,4}[-/.]\d\d?[-/.]\d{2,4}(?:[T_ ]\d\d?:\d\d(?::\d\d)?(?:[.,]\d+)?)?|\d\d?:\d\d:\d\d(?:[.,]\d+)?)"
+    r"(?<![\w:.-])(?:\d{1,4}[-/.]\d\d?[-/.]\d{2,4}(?:[T_ ]\d\d?:\d\d(?::\d\d)?(?:[.,]\d+)?)?"
+    r"|\d\d?:\d\d:\d\d(?:[.,]\d+)?)"
     r"(?: ?[AP]M)?(?:Z|[+-]\d\d:?\d\d)?(?![\w-]|:\w)"
 )
 _HEX = re.compile(r"(?:0[xX])?[0-9a-fA-F]+|(?:(?:0[xX]|\\x)[0-9a-fA-F]{2})+|[0-9a-fA-F]{2}(?:[:_-][0-9a-fA-F]{2})+")
@@ -177,6 +178,8 @@ def _split_label(tokens: list[str]) -> tuple[str, str]:
         return " ".join(tokens), ""
     if long:
         first, last = long[0], long[-1]
+        if first < last and tokens[first].isdigit() and len(tokens[first]) < len(tokens[first + 1]):
+            first += 1  # an epoch time stamp
         while last + 1 in sound:
             last += 1
     else:
@@ -185,7 +188,9 @@ def _split_label(tokens: list[str]) -> tuple[str, str]:
         first, last = next(place for place in sound if len(tokens[place]) == width), sound[-1]
         # Up to the last word that ends a label, as in `BG 12: A0 00`.
         first = max([first, *(place + 1 for place in range(last) if tokens[place].endswith((":", "=")))])
-        while first and _belongs(tokens[first - 1], width) and not tokens[first - 1].isdigit():
+        while first and _belongs(tokens[first - 1], width):
+            if tokens[first - 1].isdigit() and len(tokens[first - 1]) > width:  # a number as the label
+                break
             first -= 1
         while last + 1 < len(tokens) and _belongs(tokens[last + 1], width):
             last += 1
@@ -194,7 +199,7 @@ def _split_label(tokens: list[str]) -> tuple[str, str]:
 
 def _belongs(token: str, width: int) -> bool:
     """Hex of another width, or a group with a slip in it such as `A0O1`."""
-    slipped = len(token) == width and token.isalnum() and any(map(str.isdigit, token))
+    slipped = len(token) == width and token.isalnum() and re.search(r"[\dOIl]", token) is not None
     return _HEX.fullmatch(token) is not None or (slipped and len(re.findall("[^0-9a-fA-F]", token)) == 1)
 
 

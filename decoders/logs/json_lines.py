@@ -1,4 +1,4 @@
-"""RBC logs as JSON Lines: one object a line."""
+"""RBC logs as JSON Lines, one object a line, or as an array of such objects."""
 
 import json
 import re
@@ -16,6 +16,7 @@ from trackrecord.decoders import text
 from trackrecord.decoders.frames import Frames, Reject, Summary
 from trackrecord.decoders.logs.columns import Columns, identify
 from trackrecord.decoders.logs.grid import MAX_TITLE_LINES, MESSAGE_LIKE
+from trackrecord.decoders.logs.json_objects import ObjectReader, is_spread, objects_in
 from trackrecord.decoders.logs.lines import LineReader, Lines, buffers
 from trackrecord.decoders.logs.profile import LogProfile, matching
 from trackrecord.decoders.logs.reading import read_log
@@ -28,6 +29,7 @@ NAME = "rbc-jsonl"
 # An array with one element a line is read too.
 _AROUND = " \t[],\x1e"
 _ONE_BY_ONE = 256
+_LONGEST_AT_ONCE = 8192  # Keeps deep nesting away from Arrow's parser, which has no limit for it.
 _ARROW_TYPES = {str: pa.string(), int: pa.int64(), Decimal: pa.decimal128(38, 12)}
 
 
@@ -46,9 +48,11 @@ def read(stream: BinaryIO, name: str, options: "ReadOptions") -> Iterator[Frames
         if found is None:
             raise RefusalError(f"none of the first {MAX_TITLE_LINES} lines is a JSON object; expected one a line")
         number, columns, sample = found
-        columns.adopt(facts, f"object in line {number}", "key")
+        columns.adopt(facts, f"object {number}", "key")
         objects = _Objects(columns, sample)
-        reader = LineReader(stream, facts.profile, growing=options.growing)
+        reader: LineReader | ObjectReader = LineReader(stream, facts.profile, growing=options.growing)
+        if is_spread(text.decode_head(head)):
+            reader = ObjectReader(stream, growing=options.growing)
         for lines in reader:
             lines.text = pc.ascii_trim(lines.text, _AROUND)
             skip = lines.matches("^(?:#|//|$)")
@@ -97,7 +101,9 @@ def _identify(value: dict[str, Any], profiles: list[LogProfile]) -> Columns:
 def _first_object(head: bytes, profiles: list[LogProfile]) -> tuple[int, Columns, dict[str, Any]] | None:
     """The first with every key needed, else the one that comes closest."""
     found = []
-    for number, line in enumerate(text.decode_head(head).split("\n")[:MAX_TITLE_LINES], 1):
+    sample = text.decode_head(head)
+    lines = objects_in(sample) if is_spread(sample) else sample.split("\n")
+    for number, line in enumerate(lines[:MAX_TITLE_LINES], 1):
         if not re.match(r'\{\s*"', line := line.strip(_AROUND)):
             continue
         try:
@@ -123,6 +129,7 @@ class _Objects:
 
     def cells(self, lines: Lines) -> dict[str, pa.Array]:
         framed = np.array(pc.and_(pc.starts_with(lines.text, "{"), pc.ends_with(lines.text, "}")), dtype=bool)
+        framed &= pc.binary_length(lines.text).to_numpy() <= _LONGEST_AT_ONCE
         table = self._at_once(lines.text if framed.all() else pc.if_else(framed, lines.text, "{}"))
         cells = {role: table[key].combine_chunks().cast(pa.string()) for role, key in self._keys.items()}
         odd = np.any([np.array(column.is_null(), dtype=bool) for column in cells.values()], axis=0)

@@ -14,7 +14,8 @@ _NAMES = {
         fechahora dataora hora ora tid tidpunkt czas cas timeofday t date datum""",
     "date": "date datum dateutc logdate day tag jour fecha dato dag data",
     "nid_engine": """nidengine engine engineid enginenumber engineno obu obuid obuetcsid evc evcid onboard onboardid
-        trainetcsid etcsid triebfahrzeug tfz fahrzeug vehicle vehicleid loco engin train trainid zug trein tren treno""",
+        trainetcsid etcsid triebfahrzeug tfz fahrzeug vehicle vehicleid loco engin train trainid zug trein tren
+        treno""",
     "nid_c": "nidc rbcnidc nidcrbc country countryid countrycode rbccountry region regionid land pays pais paese",
     "nid_rbc": "nidrbc rbc rbcid rbcnidrbc rbcnumber rbcno rbcnr idrbc",
     "hex": """hex hexdata datahex hexmessage messagehex msghex hexpayload payloadhex rawhex hexstring hexdump payload
