@@ -29,6 +29,7 @@ class BindingError(Exception):
 def bind(rules: Sequence[Rule]) -> None:
     """Raise BindingError for the first rule that could not run."""
     with slices.from_tables({}) as connection:
+        runner.define_macros(connection)
         runner.provide(connection, {name for rule in rules for name in rule.sources})
         # Workers on other machines run the rules, so a rule sees the slice and no file.
         connection.execute("SET enable_external_access = false")

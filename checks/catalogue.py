@@ -40,6 +40,8 @@ class Rule:
     sql: str
     """The SELECT as written. Blank lines stand in for the header, so that its lines are those of the file."""
     path: Path
+    yields_to: tuple[str, ...] = ()
+    """One defect, one finding: where one of these rules blames the same record and packet, this one stays silent."""
     regraded: bool = False
     """The configuration set the severity, which then also overrides that of single rows."""
 
@@ -113,7 +115,7 @@ def parse(path: Path, text: str) -> Rule:
         raise mistake(path, 1, f"a rule starts with a /* comment */ in TOML that gives its {', '.join(_TEXTS)}.")
     file = TomlFile(path, "\n" * text.count("\n", 0, comment.start(1)) + comment[1])
     header = file.parse()
-    file.refuse_unknown((), header, [*_TEXTS, "versions", "limits"])
+    file.refuse_unknown((), header, [*_TEXTS, "versions", "yields_to", "limits"])
     if missing := [key for key in _TEXTS if key not in header]:
         raise mistake(path, 1, f"the rule's header lacks {', '.join(missing)}.")
     texts = {key: file.words((key,), header[key]) for key in _TEXTS}
@@ -127,6 +129,10 @@ def parse(path: Path, text: str) -> Rule:
     if not isinstance(versions, str) or not _m_versions(versions):
         raise file.mistake(("versions",), 'versions must look like "1.1", "1.0-1.1" or "2.0-".')
 
+    yields_to = header.get("yields_to", [])
+    if not isinstance(yields_to, list) or not all(isinstance(other, str) for other in yields_to):
+        raise file.mistake(("yields_to",), "yields_to must be a list of rule ids.")
+
     limits = file.table(("limits",), header.get("limits", {}))
     for name, value in limits.items():
         try:
@@ -135,7 +141,10 @@ def parse(path: Path, text: str) -> Rule:
             raise file.mistake(("limits", name), f"the limit {name} {error}.") from error
 
     sql = "\n" * text.count("\n", 0, comment.end()) + text[comment.end() :]
-    return Rule(**texts, versions=versions, limits=limits, sql=_one_statement(path, sql, limits), path=path)
+    sql = _one_statement(path, sql, limits)
+    return Rule(
+        **texts, versions=versions, limits=limits, sql=sql, path=path, yields_to=tuple(yields_to), regraded=False
+    )
 
 
 def _one_statement(path: Path, sql: str, limits: Mapping[str, Any]) -> str:

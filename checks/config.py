@@ -9,6 +9,7 @@ from trackrecord.checks import catalogue, waivers
 from trackrecord.checks.catalogue import SEVERITIES, Rule
 from trackrecord.checks.mistakes import Key, TomlFile, mistake, nearest
 from trackrecord.checks.waivers import Waiver
+from trackrecord.decoders.definitions.editions import VERSIONS
 from trackrecord.decoders.errors import TrackrecordError, UsageError
 
 if TYPE_CHECKING:
@@ -100,6 +101,10 @@ def _own_rules(file: TomlFile, table: Mapping[str, Any]) -> dict[str, Rule]:
             owner = rules[rule.id].path if rule.id in rules else "trackrecord"
             raise mistake(path, 1, f"the id '{rule.id}' is taken by {owner}. Choose another.")
         rules[rule.id] = rule
+    known = {*rules, *catalogue.built_in()}
+    for rule in rules.values():
+        for other in sorted(set(rule.yields_to) - known):
+            raise mistake(rule.path, 1, f"yields_to names the unknown rule '{other}'. {nearest(other, known)}")
     return rules
 
 
@@ -159,10 +164,8 @@ def _profile(file: TomlFile, key: Key, table: dict[str, Any]) -> "LogProfile":
 def _system_version(file: TomlFile, value: object) -> str | None:
     if value is None:
         return None
-    from trackrecord.checks.language_tables import known_versions
-
     text = str(value) if isinstance(value, float) else value
-    return file.choice(("system_version",), text, known_versions().values())
+    return file.choice(("system_version",), text, VERSIONS)
 
 
 def _bind(file: TomlFile, rules: tuple[Rule, ...]) -> None:

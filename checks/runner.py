@@ -42,6 +42,7 @@ _PLACE = ("nid_c", "nid_bg", "nid_rbc")
 # What a rule's SELECT may give beside `failed` and `evidence`.
 COLUMN_TYPES = {
     "record_id": "BIGINT",
+    "position": "SMALLINT",
     "summary": "VARCHAR",
     "severity": "VARCHAR",
     "clause": "VARCHAR",
@@ -74,6 +75,7 @@ def judge(connection: Connection, rules: Iterable[Rule], *, skip: str | None = N
     coverage = []
     failing: dict[bool, list[pa.Table]] = {False: [], True: []}
     present = tables_of(connection)
+    define_macros(connection)
     for rule in rules:
         if missing := rule.sources - present:
             state_seconds |= provide(connection, missing)
@@ -91,16 +93,19 @@ def judge(connection: Connection, rules: Iterable[Rule], *, skip: str | None = N
             failing[rule.scope == "fleet"].append(rows)
         seconds[rule.id] = time.perf_counter() - started
     findings = [_findings(connection, rows, fleet=fleet) for fleet, rows in failing.items() if rows]
-    return Judgement(
-        pa.concat_tables(findings) if findings else FINDINGS.empty_table(),
-        pa.Table.from_pylist(coverage, COVERAGE),
-        seconds,
-        state_seconds,
-    )
+    raised = pa.concat_tables(findings) if findings else FINDINGS.empty_table()
+    # What was left to another rule is not this one's failure.
+    failed = {count["values"]: count["counts"] for count in raised["rule"].value_counts().to_pylist()}
+    coverage = [{**row, "failed": failed.get(row["rule"], 0)} for row in coverage]
+    return Judgement(raised, pa.Table.from_pylist(coverage, COVERAGE), seconds, state_seconds)
 
 
 def tables_of(connection: Connection) -> set[str]:
     return {name for (name,) in connection.execute("SHOW TABLES").fetchall()}
+
+
+def define_macros(connection: Connection) -> None:
+    connection.execute(_statement("macros"))
 
 
 def provide(connection: Connection, names: Iterable[str]) -> dict[str, float]:
@@ -130,12 +135,14 @@ def _run(connection: Connection, rule: Rule, skip: str | None) -> tuple[tuple[in
     ]
     table = connection.sql(
         f"SELECT {', '.join(columns)}, to_json(evidence)::VARCHAR AS evidence, $id AS rule, $title AS title,"
-        " $severity AS rule_severity, $clause AS rule_clause, $placed AS placed FROM failed_rows",
+        " $severity AS rule_severity, $clause AS rule_clause, $placed AS placed,"
+        " $yields_to::VARCHAR[] AS yields_to FROM failed_rows",
         params={
             "id": rule.id,
             "title": rule.title,
             "severity": rule.severity,
             "clause": rule.clause,
+            "yields_to": list(rule.yields_to),
             "placed": rule.scope == "fleet" or not given.isdisjoint(_PLACE),
         },
     ).to_arrow_table()

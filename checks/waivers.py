@@ -43,7 +43,7 @@ class WaiverReport:
 
 
 def apply(connection: Connection, waivers: Sequence[Waiver], today: date) -> WaiverReport:
-    """Set `waived` and `waiver_reason` in the table `findings`. Where several waivers match, the first gives the reason."""
+    """Set `waived` and `waiver_reason` in the table `findings`. The first waiver that matches gives the reason."""
     connection.execute("UPDATE findings SET waived = false, waiver_reason = NULL WHERE waived IS NOT FALSE")
     unused: list[Waiver] = []
     for waiver in reversed([waiver for waiver in waivers if waiver.expires >= today]):

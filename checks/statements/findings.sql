@@ -22,5 +22,8 @@ FROM (
         f.journey_id
     FROM failed_rows AS f
     LEFT JOIN origins AS o ON o.record_id = f.record_id
+    ANTI JOIN (SELECT rule, record_id, position FROM failed_rows) AS other
+        ON other.record_id = f.record_id AND list_contains(f.yields_to, other.rule)
+        AND coalesce(other.position = f.position, other.position IS NULL)
 )
 ORDER BY nid_engine, event_time, record_id, rule, summary, evidence
