@@ -1,0 +1,64 @@
+/*
+id = "track-conditions-not-resent"
+title = "An update leaves out a track condition that still applies"
+severity = "warning"
+clause = "SUBSET-040 6.2.1.4.2"
+versions = "1.0-1.1"
+scope = "journey"
+explanation = """A version 1 on-board may delete all its track conditions when it gets new ones, so an update must \
+repeat those not yet left. One that starts beyond the update's first element is replaced on every on-board, and is \
+taken as withdrawn on purpose."""
+action = "Repeat in packet 68 every condition that the train has not yet left, including one it is in."
+
+[limits]
+odometry_m = 5
+odometry_percent = 5
+*/
+WITH updates AS (
+    SELECT
+        *, lag(turn) OVER (PARTITION BY journey_id, cleared_sequence ORDER BY turn) AS previous_turn,
+        lag(from_m) OVER (PARTITION BY journey_id, cleared_sequence ORDER BY turn) AS previous_from_m
+    FROM track_updates
+    WHERE store = 'condition' AND system_version LIKE '1.%'
+),
+
+conditions AS (
+    SELECT * FROM track_description WHERE store = 'condition'
+),
+
+awaited AS (
+    SELECT
+        u.record_id, u.position, c.code, c.start_m, c.end_m, c.record_id AS given_in,
+        $odometry_m + abs(u.basis_m - c.basis_m) * $odometry_percent / 100 AS error_m
+    FROM updates AS u
+    JOIN conditions AS c
+        ON c.journey_id = u.journey_id AND c.cleared_sequence IS NOT DISTINCT FROM u.cleared_sequence
+        AND c.turn = u.previous_turn
+    WHERE c.end_m > u.distance_m + error_m AND c.start_m < u.from_m - error_m
+        AND (u.record_id, u.position) IN (SELECT (record_id, position) FROM conditions)
+),
+
+forgotten AS (
+    SELECT
+        a.record_id, a.position, count(*) AS conditions,
+        list({m_trackcond: a.code, start_m: a.start_m, end_m: a.end_m, record_id: a.given_in} ORDER BY a.start_m, a.code)
+            AS left_out
+    FROM awaited AS a
+    ANTI JOIN conditions AS c
+        ON c.record_id = a.record_id AND c.position = a.position AND c.code = a.code
+        AND c.start_m < a.end_m + a.error_m AND c.end_m > a.start_m
+    GROUP BY ALL
+)
+
+SELECT
+    record_id,
+    CASE
+        WHEN f.conditions > 0 THEN true
+        WHEN u.from_m IS NOT NULL AND u.previous_from_m IS NOT NULL THEN false
+    END AS failed,
+    format('Packet {} leaves out {} track condition(s) that the train has not yet left', u.nid_packet, f.conditions) AS summary,
+    {left_out: f.left_out} AS evidence,
+    u.ref_nid_c AS nid_c, u.ref_nid_bg AS nid_bg, u.nid_rbc
+FROM updates AS u
+LEFT JOIN forgotten AS f USING (record_id, position)
+WHERE u.previous_turn IS NOT NULL

@@ -1,0 +1,82 @@
+/*
+description = """Each balise group announced by linking (packet 5), and what became of it. An announcement that was \
+replaced before the train got there is left out."""
+stored = true
+
+[columns]
+journey_id = "The journey."
+nid_engine = "The on-board unit."
+leg = "Counts the journey's changes of running direction."
+record_id = "The record of the message that gave it."
+sequence = "That record's place in the engine's order of events."
+event_time = "When it was received."
+received_m = "Distance run when it was received."
+sender = "'balise', 'loop', 'rbc' or 'riu'."
+nid_rbc = "The sending RBC or infill unit."
+ref_nid_c = "Country or region of the reference group."
+ref_nid_bg = "The group that the distances count from."
+ref_direction = "The direction of that group in which they count: 1 nominal, 0 reverse."
+offset_m = "Metres from the reference group to the announced one. The same for every train."
+nid_c = "Country or region of the announced group."
+nid_bg = "The announced group."
+direction = "How it is to be passed: 1 nominal, 0 reverse."
+accuracy_m = "Q_LOCACC."
+reaction = "What the train does if it misses the group: 'trip', 'service brake' or 'none'."
+announced_m = "Its place on the axis, reckoned from the group at basis_m."
+basis_m = "Location of the group passed that announced_m rests on."
+expected_m = "Its place on the axis, reckoned from the last group found before it."
+outcome = "'found', 'missed', 'not reached', or 'unknown' where no JRU recorded that stretch."
+outcome_record_id = "The record that shows it found, or the first one well beyond where it should have been."
+passage_id = "The passage, if its telegrams were recorded."
+previous_nid_c = "Country or region of the last group found before it."
+previous_nid_bg = "The last group found before it."
+previous_accuracy_m = "Q_LOCACC of that group, or 0 if it is the reference group."
+linked_m = "The distance between the two, as announced."
+measured_m = "The same distance as the train measured it. NULL unless both passages were recorded."
+doubt_m = "By how much bridging between records may have falsified measured_m."
+*/
+-- Twice the odometry's tolerance (5 m + 5 %), so that a train that stops short of a group has not missed it.
+WITH awaited AS (
+    SELECT *, expected_m + accuracy_m + 10 + abs(offset_m - coalesce(anchor.offset_m, 0)) / 10 AS given_up_m
+    FROM linking_outcomes
+),
+
+overdue AS (
+    SELECT w.record_id, w.position, w.entry, w.journey_id, w.leg, w.given_up_m
+    FROM awaited AS w
+    JOIN journeys AS j USING (journey_id)
+    WHERE w.found IS NULL AND w.given_up_m <= j.distance_m
+),
+
+fixes AS (
+    SELECT journey_id, leg, distance_m, arg_min(record_id, sequence) AS record_id, min(blind_m) AS blind_m
+    FROM journey_axis
+    SEMI JOIN overdue USING (journey_id, leg)
+    GROUP BY ALL
+),
+
+beyond AS (
+    SELECT o.record_id, o.position, o.entry, f.record_id AS beyond_id, f.blind_m
+    FROM overdue AS o
+    ASOF JOIN fixes AS f ON f.journey_id = o.journey_id AND f.leg = o.leg AND f.distance_m >= o.given_up_m
+)
+
+SELECT
+    journey_id, nid_engine, leg, record_id, sequence, event_time, received_m, sender, nid_rbc,
+    ref_nid_c, ref_nid_bg, ref_direction, offset_m, nid_c, nid_bg, direction, accuracy_m,
+    ['trip', 'service brake', 'none'][reaction + 1] AS reaction,
+    round(announced_m, 2) AS announced_m, basis_m, round(expected_m, 2) AS expected_m,
+    CASE
+        WHEN found IS NOT NULL THEN 'found'
+        WHEN expected_m IS NULL THEN 'unknown'
+        WHEN beyond_id IS NULL THEN 'not reached'
+        WHEN b.blind_m = anchor.blind_m THEN 'missed'
+        ELSE 'unknown'
+    END AS outcome,
+    coalesce(found.record_id, beyond_id) AS outcome_record_id, found.passage_id AS passage_id,
+    anchor.nid_c AS previous_nid_c, anchor.nid_bg AS previous_nid_bg, anchor.accuracy_m AS previous_accuracy_m,
+    round(offset_m - anchor.offset_m, 2) AS linked_m,
+    round(found.distance_m - anchor.distance_m, 2) AS measured_m,
+    round(abs(found.doubt_m - anchor.doubt_m), 2) AS doubt_m
+FROM awaited
+LEFT JOIN beyond AS b USING (record_id, position, entry)

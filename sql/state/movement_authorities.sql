@@ -1,0 +1,66 @@
+/*
+description = """Each movement authority (packet 12 or 15) that a train took, infill included. A shortening proposed \
+in message 9 counts once the train has granted it. Timers and emergency stops are not applied."""
+stored = true
+
+[columns]
+journey_id = "The journey."
+nid_engine = "The on-board unit."
+leg = "Counts the journey's changes of running direction."
+record_id = "The record of the message that gave it."
+sequence = "That record's place in the engine's order of events."
+event_time = "When it was received."
+received_m = "Distance run when it was received."
+sender = "'balise', 'loop', 'rbc' or 'riu'."
+nid_c = "Country or region of the sender."
+nid_bg = "The sending balise group."
+nid_rbc = "The sending RBC or infill unit."
+ref_nid_c = "Country or region of the reference group."
+ref_nid_bg = "The group that the distances count from: the sender, the LRBG of a radio message, or the group that infill names."
+ref_direction = "The direction of that group in which they count: 1 nominal, 0 reverse, NULL unknown."
+infill = "Given as infill: it extends the authority beyond the reference group."
+offset_m = "Metres from the reference group to where it begins (D_REF)."
+length_m = "All sections together."
+sections = "Number of sections before the end section."
+start_m = "Where it begins on the journey's axis. NULL if the reference group or the running direction is unknown."
+eoa_m = "The end or limit of authority on the axis."
+basis_m = "Location of the group passed that eoa_m rests on."
+v_main_kmh = "Level 1: the signalled speed, 0 for a stop."
+v_ema_kmh = "The speed allowed at the end."
+danger_point_m = "Metres from the end to the danger point."
+overlap_m = "Metres from the end to the end of the overlap."
+end_sequence = "Sequence of the record that replaced or cleared it. NULL if none did in this journey."
+ended_at = "The time of that record."
+*/
+WITH contents AS (
+    SELECT message_id, position, v_main_kmh, v_ema_kmh, sections, l_endsection_m, d_dp_m, d_ol_m FROM packet_12
+    UNION ALL
+    SELECT message_id, position, NULL, v_ema_kmh, sections, l_endsection_m, d_dp_m, d_ol_m FROM packet_15
+),
+
+granted AS (
+    SELECT p.message_id
+    FROM received_packets AS p
+    JOIN messages AS m
+        ON m.nid_engine = p.nid_engine AND m.event_time BETWEEN p.event_time AND p.event_time + INTERVAL 30 SECOND
+    WHERE p.nid_message = 9 AND m.nid_message = 137
+),
+
+authorities AS (
+    SELECT
+        p.*, c.* EXCLUDE (message_id, position), p.distance_m AS received_m,
+        round(coalesce(list_sum([s.l_section_m FOR s IN c.sections]), 0) + c.l_endsection_m, 1)::DOUBLE AS length_m
+    FROM received_packets AS p
+    JOIN contents AS c USING (message_id, position)
+    WHERE p.accepted AND (p.nid_message IS DISTINCT FROM 9 OR p.message_id IN (SELECT message_id FROM granted))
+)
+
+SELECT
+    journey_id, nid_engine, leg, record_id, sequence, event_time, received_m,
+    sender, nid_c, nid_bg, nid_rbc, ref_nid_c, ref_nid_bg, ref_direction,
+    infill, shift_m AS offset_m, length_m, len(sections)::SMALLINT AS sections, origin_m AS start_m,
+    round(origin_m + length_m, 2) AS eoa_m, basis_m, v_main_kmh, v_ema_kmh, d_dp_m AS danger_point_m, d_ol_m AS overlap_m,
+    least(lead(sequence) OVER journey, cleared_sequence) AS end_sequence,
+    least(lead(event_time) OVER journey, cleared_at) AS ended_at
+FROM authorities
+WINDOW journey AS (PARTITION BY journey_id ORDER BY sequence, position)

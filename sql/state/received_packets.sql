@@ -1,0 +1,94 @@
+/*
+description = "Each packet of received_messages, with the place on the journey's axis that its distances count from."
+
+[columns]
+applies = "Q_DIR agrees with the running direction (026 3.6.3.1). NULL if that is unknown."
+accepted = "It may apply, and mode and level let the on-board take track description from this sender (026 4.8)."
+ref_nid_bg = "The reference group: the sender, the radio message's LRBG, or for infill the group in packet 136."
+ref_direction = "The direction of the reference group in which the distances run."
+shift_m = "D_REF, positive in that direction."
+origin_m = "The reference group's location plus shift_m. NULL if unknown, or if the packet does not apply."
+basis_m = "The group passed that origin_m is reckoned from. Places with one basis differ by no odometry error."
+cleared_sequence = "The next of track_resets."
+*/
+WITH directed AS (
+    SELECT
+        m.*, p.position, p.nid_packet, coalesce(p.q_dir, 2) AS q_dir, coalesce(p.infill, false) AS infill,
+        CASE WHEN coalesce(p.q_dir, 2) = 2 THEN true ELSE p.q_dir = m.running_direction END AS applies
+    FROM received_messages AS m
+    JOIN packets AS p USING (message_id)
+),
+
+infill_groups AS (
+    SELECT
+        d.message_id, d.position, d.journey_id, d.leg, d.sequence,
+        arg_max(coalesce(i.nid_c, d.ref_nid_c, d.nid_c), i.position) AS nid_c, arg_max(i.nid_bg, i.position) AS nid_bg
+    FROM directed AS d
+    JOIN packet_136 AS i
+        ON i.message_id = d.message_id AND i.position < d.position AND (i.q_dir = d.q_dir OR 2 IN (i.q_dir, d.q_dir))
+    WHERE d.infill
+    GROUP BY d.message_id, d.position, d.journey_id, d.leg, d.sequence
+),
+
+announced AS (
+    SELECT
+        d.journey_id, d.leg, d.sequence, coalesce(l.nid_c, d.ref_nid_c) AS nid_c, l.nid_bg,
+        min(l.direction) AS direction, min(d.ref_location_m + l.offset_m) AS location_m,
+        min(d.ref_location_m) AS basis_m
+    FROM directed AS d
+    JOIN linking_entries AS l USING (message_id, position)
+    WHERE d.applies AND NOT d.infill AND d.d_ref_m = 0 AND d.journey_id IN (SELECT journey_id FROM infill_groups)
+    GROUP BY ALL
+),
+
+-- Linking tells the on-board where the infill's group is. Without it, the later passage tells us.
+infill_origins AS (
+    SELECT
+        i.message_id, i.position, i.nid_c, i.nid_bg,
+        CASE WHEN a.location_m >= m.distance_m - 50 THEN a.direction ELSE g.direction END AS direction,
+        CASE WHEN a.location_m >= m.distance_m - 50 THEN a.location_m ELSE g.location_m END AS location_m,
+        CASE WHEN a.location_m >= m.distance_m - 50 THEN a.basis_m ELSE g.location_m END AS basis_m
+    FROM infill_groups AS i
+    JOIN received_messages AS m USING (message_id)
+    ASOF LEFT JOIN announced AS a
+        ON a.journey_id = i.journey_id AND a.leg = i.leg AND a.nid_c = i.nid_c AND a.nid_bg = i.nid_bg
+        AND a.sequence <= i.sequence
+    ASOF LEFT JOIN group_references AS g
+        ON g.journey_id = i.journey_id AND g.leg = i.leg AND g.nid_c = i.nid_c AND g.nid_bg = i.nid_bg
+        AND g.sequence >= i.sequence
+),
+
+level_orders AS (
+    SELECT journey_id, leg, level, min(event_time) AS event_time
+    FROM directed
+    WHERE nid_packet IN (41, 46) AND applies
+    GROUP BY ALL
+),
+
+placed AS (
+    SELECT
+        d.* REPLACE (
+            -- A loop has no passage to give a direction: its data applies if its group lies on the train's way.
+            coalesce(d.applies, CASE WHEN d.medium = 'loop' AND i.location_m IS NOT NULL THEN true END) AS applies,
+            CASE WHEN d.infill THEN i.nid_c ELSE d.ref_nid_c END::SMALLINT AS ref_nid_c,
+            CASE WHEN d.infill THEN i.nid_bg ELSE d.ref_nid_bg END::SMALLINT AS ref_nid_bg,
+            CASE WHEN d.infill THEN i.location_m ELSE d.ref_location_m END AS ref_location_m
+        ),
+        CASE WHEN d.infill THEN i.direction WHEN d.q_dir < 2 THEN d.q_dir ELSE d.running_direction END::TINYINT
+            AS ref_direction,
+        CASE WHEN d.infill THEN i.basis_m ELSE d.ref_location_m END AS basis_m,
+        -- In level 2 or 3 the description comes from the RBC, unless a change of level has been announced.
+        d.sender <> 'rbc' AND d.level IN ('2', '3') AND d.nid_packet IN (5, 12, 21, 27, 39, 51, 52, 68, 69, 70, 71, 80)
+            AND NOT coalesce(o.event_time <= d.event_time + INTERVAL 2 SECOND, false) AS wrong_level
+    FROM directed AS d
+    LEFT JOIN infill_origins AS i USING (message_id, position)
+    LEFT JOIN level_orders AS o ON o.journey_id = d.journey_id AND o.leg = d.leg AND o.level = d.level
+)
+
+SELECT
+    * EXCLUDE (wrong_level, d_ref_m, jru_covers),
+    applies IS NOT FALSE AND wrong_level IS NOT TRUE
+        AND coalesce(mode NOT IN ('SL', 'NL', 'SH', 'PS', 'IS', 'SF', 'RV', 'TR'), true) AS accepted,
+    CASE WHEN d_ref_m = 0 THEN 0 WHEN ref_direction = 1 THEN d_ref_m WHEN ref_direction = 0 THEN -d_ref_m END AS shift_m,
+    CASE WHEN applies THEN ref_location_m + shift_m END AS origin_m
+FROM placed

@@ -1,0 +1,31 @@
+/*
+description = """Each revocation of a temporary speed restriction (packet 66), in any direction and mode. One that the \
+RBC logged and the train never got is listed too: it still shows that the restriction was lifted on purpose."""
+stored = true
+
+[columns]
+journey_id = "The journey."
+nid_engine = "The on-board unit."
+record_id = "The record of its message."
+sequence = "That record's place in the engine's order of events."
+event_time = "When it was received, or sent if it never arrived."
+nid_c = "Country or region of the sender."
+nid_bg = "The sending balise group."
+nid_rbc = "The sending RBC or infill unit."
+nid_tsr = "The restriction revoked."
+applied = "The train got it, and it was for its running direction."
+*/
+WITH sent AS (
+    SELECT
+        r.journey_id, m.nid_engine, m.message_id AS record_id, m.sequence, m.event_time, m.nid_c, m.nid_bg, m.nid_rbc,
+        t.nid_tsr, coalesce(p.applies AND p.accepted, false) AS applied, p.message_id IS NOT NULL AS received,
+        m.medium, m.payload
+    FROM packet_66 AS t
+    JOIN messages AS m USING (message_id)
+    JOIN journey_members AS r ON r.record_id = t.message_id
+    LEFT JOIN received_packets AS p ON p.message_id = t.message_id AND p.position = t.position
+)
+
+SELECT * EXCLUDE (received, medium, payload)
+FROM sent
+QUALIFY received OR (medium = 'radio' AND NOT bool_or(received) OVER (PARTITION BY journey_id, payload))

@@ -1,0 +1,110 @@
+"""Groups 1 to 4 lie 1,000 m apart. TSR 130 starts 500 m after group 3."""
+
+from tests.checks.journey import Cases, packet
+from tests.checks.track_packets import authority, linking, tsr
+
+RULE = "tsr-vanished"
+cases = Cases(level="2", log=True)
+
+
+def run(train, *packets, start=1, length=3500, route=(1, 2, 3, 4)):
+    """From the group numbered `start`, where the MA is given, to the last."""
+    first, *ahead = route[start - 1 :]
+    links = linking({group: 1000 * n for n, group in enumerate(ahead, 1)})
+    train.pass_group(first).drive(50).receive(3, authority(length - 1000 * (start - 1), nid=15), links, *packets)
+    for group in ahead:
+        train.drive(997 - 50).pass_group(group).drive(50)
+    return train
+
+
+@cases.raises(RULE, times=2)
+def lost_in_a_restart(train):
+    run(run(run(run(train, tsr(130, 2500)).follower(), tsr(130, 2500)).follower()).follower())
+
+
+@cases.raises(RULE, times=1)
+def lost_for_a_train_with_another_lrbg(train):
+    run(run(train, tsr(130, 2500)).follower(), start=2)
+
+
+@cases.raises(RULE, times=1)
+def lost_with_only_the_rbc_log(train):
+    run(run(train.set(jru=False), tsr(130, 2500)).follower(), start=2)
+
+
+@cases.raises(RULE, times=1)
+def lost_with_no_position_at_all(train):
+    train.set(jru=False, lrbg=train.nid_c << 14 | 1).receive(
+        3, authority(3500, nid=15, q_dir=1), tsr(130, 2500, q_dir=1)
+    )
+    train.follower(lrbg=train.lrbg).receive(3, authority(3500, nid=15, q_dir=1))
+
+
+@cases.raises(RULE, times=1)
+def only_the_first_train_after_a_weekend(train):
+    run(run(run(train, tsr(130, 2500)).follower(minutes=3 * 24 * 60)).follower())
+
+
+@cases.raises(RULE, times=1)
+def another_tsr_was_revoked(train):
+    run(run(train, tsr(130, 2500)).receive(24, packet(66, nid_tsr=131)).follower())
+
+
+@cases.raises(RULE, times=1)
+def lost_after_being_revoked_and_set_again(train):
+    again = run(train, tsr(132, 2500)).receive(24, packet(66, nid_tsr=132)).follower()
+    run(run(again, tsr(132, 2500)).follower())
+
+
+@cases.passes(RULE)
+def revoked_before_another_train(train):
+    bystander = run(train, tsr(133, 2500)).follower(minutes=5, jru=False).receive(24, packet(66, nid_tsr=133))
+    run(run(bystander.follower(jru=True)).follower())
+
+
+@cases.passes(RULE)
+def given_against_another_lrbg_and_under_another_identity(train):
+    run(run(train, tsr(130, 2500)).follower(), tsr(140, 1500), start=2)
+
+
+@cases.passes(RULE)
+def given_in_a_message_of_its_own(train):
+    later = run(train, tsr(130, 2500)).follower()
+    run(later.pass_group(0).drive(50).receive(24, tsr(130, 3500)).drive(947))
+
+
+@cases.ignores(RULE)
+def authority_ends_before_it(train):
+    run(run(train, tsr(130, 2500)).follower(), length=2490, route=(1, 2, 3))
+
+
+@cases.ignores(RULE)
+def diverges_at_points_before_it(train):
+    run(run(train, tsr(130, 2500)).follower(), route=(1, 2, 3, 9))
+
+
+@cases.ignores(RULE)
+def set_after_the_first_train(train):
+    run(run(train).follower(), tsr(130, 2500))
+
+
+@cases.ignores(RULE)
+def last_sent_over_a_week_ago(train):
+    run(run(train, tsr(130, 2500)).follower(minutes=8 * 24 * 60))
+
+
+@cases.cannot_judge(RULE)
+def recording_starts_after_the_tsr_is_usually_sent(train):
+    run(train.pass_group(0).drive(50).receive(24, tsr(130, 3500)).drive(947))
+    run(train.follower())
+
+
+judged, test_case = cases.fixture(), cases.test()
+
+
+def test_every_train_without_it_is_flagged_under_one_problem(judged):
+    findings = judged.findings(RULE, "lost_in_a_restart")
+    assert [finding["nid_engine"] for finding in findings] == judged.engines("lost_in_a_restart")[2:]
+    assert len({finding["fingerprint"] for finding in findings}) == 1
+    assert findings[0]["nid_bg"] == 3
+    assert abs(findings[0]["evidence"]["offset_m"] - 500) <= 2
