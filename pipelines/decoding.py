@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from trackrecord.checks.quality import measures
 from trackrecord.decoders import batch
 from trackrecord.decoders.frames import Source
 from trackrecord.pipelines import pseudonyms, sessions
@@ -27,6 +28,7 @@ def store(framed: Framed, holdings: Holdings, context: Context) -> Outcome:
     outcome.seconds["decode"] += time.perf_counter() - started
     if not tables:
         return outcome
+    outcome.quality_counts.append(measures.count(tables, context.gate.top_speed_kmh))
     if context.pseudonym_key:
         tables["records"] = pseudonyms.apply(tables["records"], context.pseudonym_key)
     started = time.perf_counter()

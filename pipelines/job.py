@@ -11,6 +11,10 @@ from datetime import UTC, datetime
 
 from trackrecord.checks import waivers
 from trackrecord.checks.config import Config
+from trackrecord.checks.quality import gate
+from trackrecord.checks.quality import settings as quality
+from trackrecord.decoders.definitions.editions import known_version
+from trackrecord.decoders.errors import UsageError
 from trackrecord.decoders.recordings import ReadOptions
 from trackrecord.pipelines import exchange, framing, history, inputs, pseudonyms, work
 from trackrecord.pipelines.history import History
@@ -26,6 +30,8 @@ from trackrecord.sql.publishing import Draft, drafting
 Progress = Callable[[str, int, int], None]
 """Told a step's name, how many of its tasks are done, and how many there are."""
 
+_FAILING = {"error": ["error"], "warning": ["error", "warning"], "never": []}
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -37,6 +43,14 @@ class Settings:
     runner: Runner = field(default_factory=Runner)
     progress: Progress | None = None
     batch_records: int = work.BATCH_RECORDS
+    gate: quality.Gate = field(init=False)
+
+    def __post_init__(self) -> None:
+        if self.fail_on not in _FAILING:
+            raise UsageError(f"fail_on must be one of {', '.join(_FAILING)}, not {self.fail_on!r}.")
+        if self.system_version is not None:
+            known_version(self.system_version)
+        object.__setattr__(self, "gate", quality.parse(self.config.quality, self.config.file))
 
 
 def ingest(
@@ -46,6 +60,8 @@ def ingest(
         options = settings.read_options
         known = ledger.known_files(draft.connection)
         unread = inputs.unread(files, known, framing.settings_digest(options), options.growing)
+        if unread and settings.gate.enabled:
+            gate.prepare(draft.connection, settings.gate, settings.config.file)
         outcome = _execute(draft, settings, (lambda graph, context: graph.Ingest(unread, context)) if unread else None)
         result = _enter(draft, settings, outcome, [file.path for file in files])
         read = sum(1 for reading in _first_readings(outcome.readings) if reading.recordings)
@@ -67,6 +83,7 @@ def _execute(draft: Draft, settings: Settings, pipeline: Callable[..., object] |
         system_version=settings.system_version or settings.config.system_version,
         pseudonym_key=None if settings.keep_driver_ids else pseudonyms.key(draft.root),
         workers=settings.runner.parallelism,
+        gate=settings.gate,
         batch_records=settings.batch_records,
     )
     history.save(context.store, History(draft.published_files, ledger.spans(draft.connection)))
@@ -100,7 +117,11 @@ def _enter(draft: Draft, settings: Settings, outcome: Outcome, named: Sequence[s
     ledger.add_coverage(connection, run_id, (rule.id for rule in settings.config.rules), outcome.coverage)
     report = waivers.apply(connection, settings.config.waivers, datetime.now(UTC).date())
     problems = tuple(Problem(*row) for row in ledger.new_problems(connection))
-    gravest = {"error": ["error"], "warning": ["error", "warning"], "never": []}[settings.fail_on]
+    gravest = _FAILING[settings.fail_on]
+    failures: tuple[str, ...] = ()
+    if recordings and settings.gate.enabled:
+        delivering = sorted({span.nid_engine for span in outcome.spans})
+        failures = gate.judge(connection, settings.gate, run_id, outcome.quality_counts, delivering)
     return RunResult(
         run_id=run_id,
         recordings=len(recordings),
@@ -110,6 +131,7 @@ def _enter(draft: Draft, settings: Settings, outcome: Outcome, named: Sequence[s
         notes=Counter(note for recording in recordings for note in recording.summary.notes),
         problems=problems,
         waivers=report,
+        quality_failures=failures,
         failed=any(p.severity in gravest for p in problems) or ledger.has_findings(connection, named, gravest),
         seconds=outcome.seconds,
     )

@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol, TypeVar
 import pyarrow as pa
 
 from trackrecord.checks.config import Config
+from trackrecord.checks.quality.settings import Gate
 from trackrecord.decoders.frames import Source
 from trackrecord.decoders.recordings import ReadOptions
 from trackrecord.sql.ledger import KnownFile, Recording, Stretch
@@ -26,6 +27,7 @@ class Context:
     system_version: str | None
     pseudonym_key: bytes | None = field(repr=False)
     workers: int
+    gate: Gate
     batch_records: int = BATCH_RECORDS
 
     @property
@@ -72,6 +74,7 @@ class Outcome:
     """Where each fleet rule's findings are replaced: the rule, from and until."""
     findings: list[ParquetFile] = field(default_factory=list)
     coverage: list[pa.Table] = field(default_factory=list)
+    quality_counts: list[pa.Table] = field(default_factory=list)
     seconds: Counter[str] = field(default_factory=Counter)
 
     def add(self, other: "Outcome") -> None:

@@ -100,7 +100,7 @@ def add_recordings(
     ]
     duplicates = "SELECT coalesce(sum(duplicates), 0) FROM recordings"
     before = connection.execute(duplicates).fetchall()[0][0]
-    with _registered(connection, "readings", pa.Table.from_pylist(rows)):
+    with registered(connection, "readings", pa.Table.from_pylist(rows)):
         change(connection, "enter_recordings", run_id=run_id)
     rejects = [(r.recording_id, each.byte_offset, each.length, each.reason) for r in recordings for each in r.rejects]
     append(connection, "rejects", rejects)
@@ -119,26 +119,26 @@ def replace_findings(
     connection.execute("CREATE OR REPLACE TEMP TABLE raised AS FROM findings LIMIT 0")
     for statement, key, rows in (("withdraw_findings", "nid_engine", engines), ("withdraw_fleet", "rule", fleet)):
         if rows:
-            with _registered(connection, "judged", _table(rows, [key, "start", "until"])):
-                connection.register("gone", connection.execute(_changes()[statement].sql).to_arrow_table())
+            with registered(connection, "judged", _table(rows, [key, "start", "until"])):
+                connection.register("gone", select(connection, statement))
                 connection.execute("INSERT INTO withdrawn FROM gone")
     for table in findings:
-        with _registered(connection, "arriving", table):
+        with registered(connection, "arriving", table):
             connection.execute("INSERT INTO raised BY NAME SELECT *, false AS waived FROM arriving")
     change(connection, "enter_findings", run_id=run_id)
 
 
 def new_problems(connection: Connection) -> list[tuple[Any, ...]]:
     """The unwaived findings that `replace_findings` added, by problem."""
-    return connection.execute(_changes()["new_problems"].sql).fetchall()
+    return connection.execute(_statements()["new_problems"].sql).fetchall()
 
 
 def has_findings(connection: Connection, paths: Sequence[str], severities: Sequence[str]) -> bool:
     """Whether a record of these files has an unwaived finding of such a severity."""
     if not paths or not severities:
         return False
-    with _registered(connection, "named", pa.table({"path": paths})):
-        return bool(connection.execute(_changes()["findings_in_files"].sql, {"severities": severities}).fetchall())
+    with registered(connection, "named", pa.table({"path": paths})):
+        return bool(select(connection, "findings_in_files", severities=severities).num_rows)
 
 
 def add_run(connection: Connection, command: str, started_at: datetime, status: str, counts: Sequence[int]) -> None:
@@ -159,7 +159,7 @@ def add_coverage(connection: Connection, run_id: int, rules: Iterable[str], coun
 def append(connection: Connection, table: str, rows: Sequence[Sequence[Any]]) -> None:
     """Add rows, each with the table's columns in order."""
     if rows:
-        with _registered(connection, "new_rows", _table(rows, [f"c{index}" for index in range(len(rows[0]))])):
+        with registered(connection, "new_rows", _table(rows, [f"c{index}" for index in range(len(rows[0]))])):
             connection.execute(f"INSERT INTO {table} FROM new_rows")
 
 
@@ -168,7 +168,7 @@ def _table(rows: Sequence[Sequence[Any]], names: Sequence[str]) -> pa.Table:
 
 
 @contextmanager
-def _registered(connection: Connection, name: str, table: pa.Table) -> Iterator[None]:
+def registered(connection: Connection, name: str, table: pa.Table) -> Iterator[None]:
     connection.register(name, table)
     try:
         yield
@@ -177,10 +177,14 @@ def _registered(connection: Connection, name: str, table: pa.Table) -> Iterator[
 
 
 @cache
-def _changes() -> dict[str, statements.Statement]:
-    return statements.load_folder(Path(__file__).with_name("changes"))
+def _statements() -> dict[str, statements.Statement]:
+    return statements.load_folder(Path(__file__).with_name("bookkeeping"))
+
+
+def select(connection: Connection, name: str, **parameters: object) -> pa.Table:
+    return connection.execute(_statements()[name].sql, parameters).to_arrow_table()
 
 
 def change(connection: Connection, name: str, **parameters: object) -> None:
-    for statement in connection.extract_statements(_changes()[name].sql):
+    for statement in connection.extract_statements(_statements()[name].sql):
         connection.execute(statement, {key: parameters[key] for key in statement.named_parameters})

@@ -72,6 +72,31 @@ CREATE TABLE rule_coverage (
     not_evaluable BIGINT NOT NULL
 );
 
+CREATE TABLE recording_quality (
+    run_id INTEGER NOT NULL,
+    recording_id BIGINT NOT NULL,
+    new_records BIGINT NOT NULL,
+    rejected_share DOUBLE NOT NULL,
+    unknown_share DOUBLE,
+    bad_time_share DOUBLE,
+    bad_speed_share DOUBLE,
+    gap_share DOUBLE,
+    unidentified_share DOUBLE
+);
+
+CREATE TABLE quality_results (
+    run_id INTEGER NOT NULL,
+    name VARCHAR NOT NULL,
+    suite VARCHAR NOT NULL,
+    expectation VARCHAR,
+    success BOOLEAN NOT NULL,
+    judged BIGINT NOT NULL,
+    failing VARCHAR[] NOT NULL,
+    summary VARCHAR
+);
+
+CREATE TABLE raw.quality_validations (run_id INTEGER NOT NULL, result VARCHAR NOT NULL);
+
 -- How a later run knows a file again, and where to continue one that has grown.
 CREATE TABLE raw.input_files (
     path VARCHAR NOT NULL,

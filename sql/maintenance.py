@@ -64,7 +64,7 @@ def merge_small_parts(draft: Draft, small_bytes: int = _FULL_BYTES // 2) -> list
 
 
 def prune(warehouse: str | os.PathLike[str], before: datetime) -> Tidied:
-    """Delete the records and findings before a moment (UTC unless it says otherwise), and the journeys that had ended."""
+    """Delete the records and findings before a moment (UTC if it has no zone), and the journeys that had ended."""
     moment = before.astimezone(UTC).replace(tzinfo=None) if before.tzinfo else before
     limit = (moment - datetime(1970, 1, 1)) // timedelta(microseconds=1)
     with drafting(warehouse, create=False) as draft:

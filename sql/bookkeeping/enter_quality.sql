@@ -1,0 +1,23 @@
+INSERT INTO recording_quality BY NAME
+WITH sums AS (SELECT recording_id, sum(COLUMNS(* EXCLUDE (recording_id))) FROM counts GROUP BY recording_id),
+judged AS (FROM sums WHERE records >= $min_records)
+SELECT
+    run_id,
+    recording_id,
+    coalesce(sums.records, 0) AS new_records,
+    CASE WHEN size > 0 THEN rejected_bytes / size ELSE (status = 'rejected')::INTEGER END AS rejected_share,
+    judged.unknown / judged.records AS unknown_share,
+    judged.bad_times / judged.records AS bad_time_share,
+    judged.bad_speeds / judged.records AS bad_speed_share,
+    -- An extract without general messages has no period to keep.
+    CASE WHEN judged.general_messages >= $min_records THEN judged.gap_s / nullif(judged.running_s, 0) END AS gap_share,
+    judged.unidentified / judged.records AS unidentified_share
+FROM recordings
+LEFT JOIN sums USING (recording_id)
+LEFT JOIN judged USING (recording_id)
+WHERE run_id = $run_id
+ORDER BY path;
+
+-- Data Docs are written from these, for the latest runs.
+DELETE FROM raw.quality_validations
+WHERE run_id NOT IN (SELECT DISTINCT run_id FROM raw.quality_validations ORDER BY run_id DESC LIMIT 29);
