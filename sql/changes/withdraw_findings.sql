@@ -1,7 +1,0 @@
-DELETE FROM findings
-USING judged
-WHERE findings.scope <> 'fleet'
-  AND coalesce(findings.nid_engine, -1) = judged.nid_engine
-  AND epoch_us(findings.event_time) >= judged.start
-  AND epoch_us(findings.event_time) < judged.until
-RETURNING findings.fingerprint, findings.record_id

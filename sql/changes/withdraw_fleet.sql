@@ -1,6 +1,0 @@
-DELETE FROM findings
-USING judged
-WHERE findings.rule = judged.rule
-  AND epoch_us(findings.event_time) >= judged.start
-  AND epoch_us(findings.event_time) < judged.until
-RETURNING findings.fingerprint, findings.record_id
