@@ -1,0 +1,51 @@
+"""Comparing warehouses table by table."""
+
+import subprocess
+import sys
+
+import trackrecord
+from trackrecord.sql import state
+
+# Which file a record was first met in depends on how the downloads were cut.
+_PROVENANCE = {"recording_id", "byte_offset", "byte_length"}
+
+
+def rows(warehouse, query, *parameters):
+    with trackrecord.open_warehouse(warehouse) as connection:
+        return connection.execute(query, parameters).fetchall()
+
+
+def snapshot(warehouse):
+    """Every row of the findings, the decoded tables and the stored state, as sorted text by table."""
+    with trackrecord.open_warehouse(warehouse) as connection:
+        filled = {name for (name,) in connection.execute("SELECT table_name FROM raw.parquet_files").fetchall()}
+        assert filled & set(state.stored()) or "records" not in filled
+        tables = {}
+        for name in ["findings", *sorted(filled)]:
+            source = name if name == "findings" else f"raw.{name}"
+            left_out = [*_PROVENANCE, "tie", "driver_id"]
+            compared = f"SELECT COLUMNS(lambda c: c NOT IN {left_out} AND NOT c LIKE '%sequence') FROM {source}"
+            tables[name] = [
+                row for (row,) in connection.execute(f"SELECT t::VARCHAR FROM ({compared}) t ORDER BY 1").fetchall()
+            ]
+        order = "SELECT list(record_id ORDER BY sequence, record_id)::VARCHAR FROM records GROUP BY nid_engine, source"
+        tables["order of records"] = sorted(row for (row,) in connection.execute(order).fetchall())
+    return tables
+
+
+def assert_same(actual, expected):
+    """Like `==` on two snapshots, with a short account of the first rows that differ."""
+    differences = []
+    for name in sorted(actual.keys() | expected.keys()):
+        ours, theirs = actual.get(name, []), expected.get(name, [])
+        if ours != theirs:
+            extra, missing = sorted(set(ours) - set(theirs)), sorted(set(theirs) - set(ours))
+            differences.append(f"{name}: {len(ours)} rows, expected {len(theirs)}")
+            differences += [f"  + {row[:700]}" for row in extra[:2]] + [f"  - {row[:700]}" for row in missing[:2]]
+    assert not differences, "\n".join(differences)
+
+
+def command(*arguments, **options):
+    """Run trackrecord as a process of its own."""
+    line = [sys.executable, "-m", "trackrecord", *map(str, arguments)]
+    return subprocess.run(line, capture_output=True, text=True, check=False, **options)
