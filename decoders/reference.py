@@ -20,6 +20,7 @@ from trackrecord.decoders.definitions.model import (
     FIRST_MESSAGE_FROM_TRAIN,
     INFILL_REFERENCE,
     LONG_TELEGRAM_BITS,
+    MOST_MESSAGE_BITS,
     MOST_SPARE_BITS,
     Definition,
     Field,
@@ -66,7 +67,8 @@ class _Message:
 
     def __init__(self, medium: str, bits: Bits, start: int) -> None:
         self.result = Explanation(medium)
-        self.bits, self.start, self.end = bits, start, len(bits)
+        self.bits, self.length = bits[: start + MOST_MESSAGE_BITS], (len(bits) - start) // 8
+        self.start, self.end = start, len(self.bits)
         self.version = max(VERSIONS.values())
         self.kind = "packet"
         self.l_message = 0
@@ -108,7 +110,7 @@ class _Message:
         if l_message is None:
             self._fault("truncated", None, self.start)
             return self
-        self.l_message, length = l_message, (self.end - self.start) // 8
+        self.l_message, length = l_message, self.length
         if l_message != length:
             self._fault("message_length", None, self.start + 8, "L_MESSAGE", l_message, length)
             self.wrong_length = True

@@ -1,7 +1,7 @@
 """Reads a folder of TOML files into checked definitions."""
 
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -31,19 +31,20 @@ _VARIABLE: _Types = {
     **dict.fromkeys(("spare", "differs"), list),
     "bits": int,
 }
-_PACKET: _Types = {**_DESCRIPTION, "nid": int, "layout": str, "media": list, "header": str}
+_PACKET: _Types = {**_DESCRIPTION, "nid": int, "layout": str, "media": list, "header": str, "differs": list}
 _KEYS: dict[str, _Types] = {
     "header": {**_DESCRIPTION, "name": str, "layout": str, "provisional": bool},
+    "packet_list": {**_DESCRIPTION, "name": str, "packets": list},
     "packet": _PACKET,
     "train_packet": _PACKET,
-    "radio": {**_DESCRIPTION, "nid": int, "layout": str, "media": list, "required": list, "optional": list},
+    "radio": {**_PACKET, "required": list, "optional": list},
     "jru": {**_DESCRIPTION, "nid": int, "layout": str, "table": (int, str), "provisional": bool},
 }
 _CHOICES = {
     "kind": ("number", "bcd", "bitset", "text"),
     "media": ("balise", "loop", "rbc", "riu"),
     "header": ("short",),
-    "name": ("balise", "loop", "radio_to_train", "radio_from_train", "jru"),
+    "name": ("balise", "loop", "radio_to_train", "radio_from_train", "jru", "common"),
 }
 # SUBSET-026 7.3.3.2 and 7.3.3.5
 _PACKET_HEADERS = {"packet": "NID_PACKET\nQ_DIR\nL_PACKET", "train_packet": "NID_PACKET\nL_PACKET"}
@@ -123,18 +124,25 @@ def _check(entry: object, types: _Types, required: str | None = None) -> None:
 def _variables(name: str, entry: _Entry, known: Mapping[str, int]) -> dict[int, Variable]:
     """The variable in each of its editions; editions that agree share one object."""
     _check(entry, _VARIABLE, "bits")
+    by_edition = {}
+    for variant, editions in _variants(entry, _VARIABLE, known):
+        by_edition.update(dict.fromkeys(editions, _variable(name, variant)))
+    return by_edition
+
+
+def _variants(entry: _Entry, types: _Types, known: Mapping[str, int]) -> list[tuple[_Entry, tuple[int, ...]]]:
+    """The entry with each combination of its `differs` applied, and the editions for which that holds."""
     changes = entry.get("differs", [])
     for change in changes:
-        _check(change, _VARIABLE, "versions")
+        _check(change, types, "versions")
     spans = [select(change["versions"], known) for change in changes]
-    built: dict[tuple[int, ...], Variable] = {}
-    by_edition = {}
+    groups: dict[tuple[int, ...], list[int]] = {}
     for edition in select(entry.get("versions"), known):
-        applied = tuple(index for index, span in enumerate(spans) if edition in span)
-        if applied not in built:
-            built[applied] = _variable(name, entry | {k: v for index in applied for k, v in changes[index].items()})
-        by_edition[edition] = built[applied]
-    return by_edition
+        groups.setdefault(tuple(index for index, span in enumerate(spans) if edition in span), []).append(edition)
+    return [
+        (entry | {key: value for index in applied for key, value in changes[index].items()}, tuple(editions))
+        for applied, editions in groups.items()
+    ]
 
 
 def _variable(name: str, entry: _Entry) -> Variable:
@@ -167,21 +175,26 @@ def _named(names: Mapping[str, str], bits: int) -> dict[int, str]:
 
 def _declare(place: str, kind: str, entry: _Entry, known: Mapping[str, int], grammars: Mapping[int, Grammar]) -> None:
     with _blame(place):
-        _check(entry, _KEYS[kind], "name" if kind == "header" else "nid")
+        _check(entry, _KEYS[kind], "nid" if "nid" in _KEYS[kind] else "name")
         if not 0 <= entry.get("nid", 0) <= 255:
             raise ValueError("`nid` must be from 0 to 255")
-        editions = select(entry.get("versions"), known)
-    for label, edition in known.items():
-        if edition in editions:
-            with _blame(f"{place} in {label}"):
-                _add(_definition(kind, entry, editions, grammars[edition]), grammars[edition])
+        variants = _variants(entry, _KEYS[kind], known)
+    labels = {edition: label for label, edition in known.items()}
+    for variant, editions in variants:
+        for edition in editions:
+            grammar = grammars[edition]
+            with _blame(f"{place} in {labels[edition]}"):
+                if kind == "packet_list":
+                    grammar.packet_lists[variant["name"]] = tuple(variant.get("packets", ()))
+                else:
+                    _add(_definition(kind, variant, editions, grammar), grammar)
 
 
 def _definition(kind: str, entry: _Entry, editions: tuple[int, ...], grammar: Grammar) -> Definition:
     nid = entry.get("nid", 0)
     header: Layout = ()
     if kind == "radio":
-        header = radio_header(nid, grammar)
+        header = radio_header(nid, grammar)[: -1 if "header" in entry else None]
     elif kind in _PACKET_HEADERS:
         header = packet_header(kind, grammar)[: 1 if "header" in entry else None]
     return Definition(
@@ -194,9 +207,19 @@ def _definition(kind: str, entry: _Entry, editions: tuple[int, ...], grammar: Gr
         body=layouts.parse(entry.get("layout", ""), grammar.variables, header),
         media=tuple(entry.get("media", ())),
         required=tuple(tuple(choice) for choice in entry.get("required", ())),
-        optional=tuple(entry.get("optional", ())),
+        optional=tuple(sorted(_packets(entry.get("optional", ()), grammar))),
         **{key: entry[key] for key in ("title", "clause", "provisional", "note") if key in entry},
     )
+
+
+def _packets(items: Iterable[int | str], grammar: Grammar) -> Iterator[int]:
+    for item in items:
+        if isinstance(item, int):
+            yield item
+        elif item in grammar.packet_lists:
+            yield from grammar.packet_lists[item]
+        else:
+            raise ValueError(f"packet_list {item} is not declared")
 
 
 def _add(definition: Definition, grammar: Grammar) -> None:

@@ -15,6 +15,8 @@ FIRST_MESSAGE_FROM_TRAIN = 128
 MOST_SPARE_BITS = 15
 """Real recorders pad the body to a whole byte and then the record."""
 LONG_TELEGRAM_BITS, SHORT_TELEGRAM_BITS = 830, 210
+MOST_MESSAGE_BITS = 8 * 4096
+"""No message is decoded further: four times what L_MESSAGE can state."""
 METRES_PER_UNIT = {0: 0.1, 1: 1.0, 2: 10.0}
 """By Q_SCALE (SUBSET-026 7.5.1.129)."""
 
@@ -144,7 +146,7 @@ class Definition:
     """Such as `packet_65` or `jru_permitted_speed`; for a header, its name."""
     edition: int
     editions: tuple[int, ...]
-    """Every edition that the entry is declared for."""
+    """Every edition in which the entry reads the same."""
     header: Layout
     """The implied fields of a packet or radio message, which come before `body`."""
     body: Layout
@@ -191,6 +193,7 @@ class Grammar:
     packets: dict[int, Definition] = field(default_factory=dict)
     train_packets: dict[int, Definition] = field(default_factory=dict)
     radio: dict[int, Definition] = field(default_factory=dict)
+    packet_lists: dict[str, tuple[int, ...]] = field(default_factory=dict)
     jru: dict[int, list[Definition]] = field(default_factory=dict)
     """The variants of each message, in the order to try them."""
 
