@@ -1,9 +1,7 @@
 """From the rows of any form of log to frames, rejects and a summary."""
 
 import io
-import tempfile
 from collections.abc import Callable, Iterator
-from itertools import chain
 from typing import BinaryIO
 
 import numpy as np
@@ -12,11 +10,12 @@ import pyarrow.compute as pc
 
 from trackrecord.decoders.frames import RBC_FRAMES, Frames, Reject, Summary
 from trackrecord.decoders.logs import times, values
-from trackrecord.decoders.logs.lines import Lines, Mask
+from trackrecord.decoders.logs.lines import Integers, Lines, Mask
 from trackrecord.decoders.logs.names import IDENTITY_BITS
 from trackrecord.decoders.logs.profile import WHERE
 from trackrecord.decoders.logs.rows import LogFacts, RefusalError, Rows
 from trackrecord.decoders.logs.zones import WallClock
+from trackrecord.decoders.ordering import oldest_first
 from trackrecord.decoders.radio_header import sending_engine, stated_length
 from trackrecord.decoders.text import quote
 
@@ -130,32 +129,11 @@ def _adjoin(lines: Lines, row: int) -> bool:
 
 
 def _oldest_first(items: Iterator[pa.Table | Reject], facts: LogFacts) -> Iterator[pa.Table | Reject]:
-    """Turns a log round when time mostly runs backwards in it. Its batches wait in a temporary file."""
-    opening: list[pa.Table] = []
-    steps = np.zeros(0, np.int64)
-    for item in items:
-        if isinstance(item, Reject):
-            yield item
-            continue
-        opening.append(item)
-        micros = np.concatenate([table["time"].to_numpy() for table in opening])
-        steps = np.diff(micros[micros != times.UNSET])
-        if np.count_nonzero(steps) >= 100 or len(micros) > 100_000:
-            break
-    if (steps < 0).sum() <= 2 * (steps > 0).sum():
-        yield from chain(opening, items)
-        return
-    facts.note("the log is written newest first and was read from its end")
-    with tempfile.TemporaryFile() as spool:
-        with pa.ipc.new_file(spool, opening[0].schema) as writer:
-            for item in chain(opening, items):
-                if isinstance(item, Reject):
-                    yield item
-                else:
-                    writer.write_table(item.take(np.arange(len(item))[::-1]).combine_chunks())
-        reader = pa.ipc.open_file(spool)
-        for index in reversed(range(reader.num_record_batches)):
-            yield pa.Table.from_batches([reader.get_batch(index)])
+    def known(table: pa.Table) -> Integers:
+        micros: Integers = table["time"].to_numpy()
+        return micros[micros != times.UNSET]
+
+    return oldest_first(items, known, lambda: facts.note("the log is written newest first and was read from its end"))
 
 
 def _in_utc(items: Iterator[pa.Table | Reject], facts: LogFacts) -> Iterator[pa.Table | Reject]:

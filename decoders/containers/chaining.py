@@ -1,0 +1,181 @@
+"""Finds records that follow each other by their lengths, and finds them again after damage.
+
+A record counts only when what comes after it confirms where it ends. `prefix` is the number of length bytes before
+each record, and a place is where that prefix starts.
+"""
+
+from numba import types
+
+from trackrecord.decoders.containers.headers import (
+    LONGEST,
+    NO_HEADER,
+    SHORTEST,
+    TIME_AT,
+    TIME_BITS,
+    doubts,
+    engine,
+    header_bits,
+    is_message,
+    is_time,
+    longest_body,
+    stated_length,
+)
+from trackrecord.decoders.kernel.bits import BYTES, INT, Bytes, Numbers, kernel, read
+
+LOOKAHEAD = 4 * (LONGEST + 2)
+"""What must be in the buffer beyond a place for it to be judged as in the whole file."""
+FILE_HEADER_BYTES = range(32, 129)
+
+# What `follow` carries from one buffer to the next.
+PLACE, IN_STEP, ENGINE, DATE, GENERAL_END, AT_FILE_START = range(6)
+_LONGEST_FILE_HEADER = FILE_HEADER_BYTES[-1]
+_CUT = -1
+_END_BITS = 48
+_FILL_BYTES = 7
+
+
+@kernel(INT, BYTES, INT, INT, inline=True)
+def _after(data: Bytes, at: int, prefix: int) -> int:
+    return at + prefix + stated_length(data, at + prefix)
+
+
+@kernel(INT, BYTES, INT, inline=True)
+def _date(data: Bytes, record: int) -> int:
+    return read(data, 8 * record + TIME_AT, 16)
+
+
+@kernel(INT, BYTES, INT, INT, INT)
+def _doubts(data: Bytes, at: int, prefix: int, family: int) -> int:
+    """As `doubts`, or `_CUT` where the data ends before the header does and nothing so far speaks against one."""
+    record, left = at + prefix, data.size - at - prefix
+    length = stated_length(data, record)
+    if prefix and left >= 3:
+        # Some writers count the prefix in.
+        stated = read(data, 8 * at, 16)
+        if stated != length and stated != length + prefix:
+            return NO_HEADER
+    header = header_bits(data, record, family) + 7 >> 3
+    if left >= header:
+        return doubts(data, record, family)
+    nid = read(data, 8 * record, 8)
+    if (prefix and read(data, 8 * at, 5)) or (left >= 1 and not is_message(nid, family)):
+        return NO_HEADER
+    if left >= 3 and not 0 <= length - header <= longest_body(nid, family) + (10 if left < 17 else 0):
+        return NO_HEADER
+    return _CUT if is_time(read(data, 8 * record + TIME_AT, TIME_BITS)) else NO_HEADER
+
+
+@kernel(types.boolean, BYTES, INT, INT, INT)
+def is_cut_short(data: Bytes, at: int, prefix: int, family: int) -> bool:
+    """Whether a record starts here that the data ends in."""
+    doubted = _doubts(data, at, prefix, family)
+    return doubted == _CUT or (doubted <= 1 and _after(data, at, prefix) > data.size)
+
+
+@kernel(types.boolean, BYTES, INT, INT, INT, INT, inline=True)
+def _continues(data: Bytes, at: int, prefix: int, family: int, train: int) -> bool:
+    """A sound header, the end of the data, or a doubtful header of the same train."""
+    doubted = _doubts(data, at, prefix, family)
+    return doubted <= 0 or (doubted <= 3 and train >= 0 and engine(data, at + prefix, family) == train)
+
+
+@kernel(types.boolean, BYTES, INT, INT, INT, INT, types.boolean)
+def _covers_another(data: Bytes, at: int, prefix: int, family: int, earlier: int, thorough: bool) -> bool:
+    """Whether a record starts inside this one: then this one lost bytes, or its length is wrong."""
+    end = _after(data, at, prefix)
+    own, later = engine(data, at + prefix, family), engine(data, end + prefix, family)
+    # The fourth byte is part of the date, and spares most places a closer look.
+    date, later_date = data[at + prefix + 3], read(data, 8 * (end + prefix + 3), 8)
+    for inner in range(at + 1, min(end if thorough else end - SHORTEST + 1, data.size - SHORTEST)):
+        byte = data[inner + prefix + 3]
+        if (thorough or byte == date or byte == later_date) and _doubts(data, inner, prefix, family) == 0:
+            train, beyond = engine(data, inner + prefix, family), _after(data, inner, prefix)
+            if beyond == end or (train >= 0 and (train == own or train == later or train == earlier)):
+                return True
+            followed = _doubts(data, beyond, prefix, family) == 0 and engine(data, beyond + prefix, family) == train
+            if followed and _doubts(data, at, prefix, family) > 0:
+                return True
+    return False
+
+
+@kernel(types.boolean, BYTES, INT, INT, INT, INT)
+def _is_whole(data: Bytes, at: int, prefix: int, family: int, general_end: int) -> bool:
+    """For a record that damage follows: whether it shows by itself that the damage starts after it."""
+    end = _after(data, at, prefix)
+    if data[at + prefix] == 1 and read(data, 8 * end - _END_BITS, _END_BITS) == general_end:
+        return True
+    fill = read(data, 8 * end, 8 * _FILL_BYTES)
+    if end + _FILL_BYTES > data.size or (fill != 0 and fill != (1 << 8 * _FILL_BYTES) - 1):
+        return False
+    return bool(data[end - 1] != data[end])
+
+
+@kernel(types.boolean, BYTES, INT, INT, INT, INT, INT[::1])
+def _keeps_step(data: Bytes, at: int, prefix: int, family: int, doubted: int, state: Numbers) -> bool:
+    """For a record that starts where the one before it ends. Spare values are content, to be reported later."""
+    end, train = _after(data, at, prefix), engine(data, at + prefix, family)
+    known = train >= 0 and (train == state[ENGINE] or train == engine(data, end + prefix, family))
+    if doubted > (3 if known else 1):
+        return False
+    if _continues(data, end, prefix, family, train):
+        return True
+    beyond = _after(data, end, prefix)
+    if _doubts(data, end, prefix, family) < NO_HEADER and beyond <= data.size:
+        # Only the next record's header is damaged, if its length leads to this train again.
+        if beyond == data.size or (_continues(data, beyond, prefix, family, train) and beyond + SHORTEST <= data.size):
+            same_day = data[end + prefix + 3] == data[at + prefix + 3]
+            if same_day or (train >= 0 and beyond < data.size and engine(data, beyond + prefix, family) == train):
+                return not _covers_another(data, at, prefix, family, state[ENGINE], True)
+    if doubted or not _is_whole(data, at, prefix, family, state[GENERAL_END]):
+        return False
+    return not _covers_another(data, at, prefix, family, state[ENGINE], True)
+
+
+@kernel(types.boolean, BYTES, INT, INT, INT, INT, INT[::1])
+def _starts_anew(data: Bytes, at: int, prefix: int, family: int, doubted: int, state: Numbers) -> bool:
+    """For a candidate after damage, which needs more proof than chance can give."""
+    end, train = _after(data, at, prefix), engine(data, at + prefix, family)
+    opening = state[AT_FILE_START] != 0 and at <= _LONGEST_FILE_HEADER
+    if (train >= 0 and train == state[ENGINE]) or (opening and at == 0):
+        return _keeps_step(data, at, prefix, family, doubted, state)
+    date = _date(data, at + prefix)
+    if not doubted and (date == state[DATE] or (opening and end == data.size)):
+        return _continues(data, end, prefix, family, train)
+    # An unknown train: the records that follow must be as sound, and share its number or its date.
+    needed = 1 if opening and not doubted else 2
+    for _ in range(needed + 4 * doubted):
+        if end == data.size and (opening or not doubted):
+            return end > _after(data, at, prefix)
+        same_train = train >= 0 and engine(data, end + prefix, family) == train
+        same_day = _date(data, end + prefix) == date
+        if not 0 <= _doubts(data, end, prefix, family) <= doubted:
+            return False
+        if not ((same_train and same_day) if doubted else (same_train or same_day)):
+            return False
+        end = _after(data, end, prefix)
+    return True
+
+
+@kernel(INT, BYTES, INT, INT, INT, INT[::1], INT[::1])
+def follow(data: Bytes, stop: int, prefix: int, family: int, state: Numbers, starts: Numbers) -> int:
+    """Fills `starts` with the places of the records that begin before `stop`, and returns their number."""
+    at, count = state[PLACE], 0
+    while at < stop and count < starts.size:
+        doubted, end = _doubts(data, at, prefix, family), _after(data, at, prefix)
+        found = False
+        if 0 <= doubted <= (3 if state[IN_STEP] else 1) and end <= data.size:
+            if state[IN_STEP]:
+                found = _keeps_step(data, at, prefix, family, doubted, state)
+            else:
+                found = _starts_anew(data, at, prefix, family, doubted, state)
+            found = found and not _covers_another(data, at, prefix, family, state[ENGINE], not state[IN_STEP])
+        if found:
+            starts[count] = at
+            count += 1
+            state[ENGINE], state[DATE] = engine(data, at + prefix, family), _date(data, at + prefix)
+            if data[at + prefix] == 1:
+                state[GENERAL_END] = read(data, 8 * end - _END_BITS, _END_BITS)
+        state[IN_STEP] = found
+        at = end if found else at + 1
+    state[PLACE] = at
+    return count

@@ -1,0 +1,21 @@
+"""Juridical records, each behind its length as 16 bits, big-endian."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, BinaryIO
+
+from trackrecord.decoders.containers import assembly, streams
+from trackrecord.decoders.frames import Frames, Reject, Summary
+
+if TYPE_CHECKING:
+    from trackrecord.decoders.recordings import ReadOptions
+
+NAME = "jru-length-prefixed"
+_PREFIX_BYTES = 2
+
+
+def detect(head: bytes, name: str, options: "ReadOptions") -> float:
+    return streams.confidence(head, _PREFIX_BYTES)
+
+
+def read(stream: BinaryIO, name: str, options: "ReadOptions") -> Iterator[Frames | Reject | Summary]:
+    return assembly.read_records(stream, NAME, options, lambda facts: streams.pieces(stream, _PREFIX_BYTES, facts))
