@@ -7,12 +7,13 @@ stored = true
 journey_id = "The journey at whose end the record still counts."
 nid_engine = "The on-board unit."
 record_id = "The record."
+position = "The packet of it that counts. NULL for a telegram whose header counts."
 event_time = "When it was written."
 */
 WITH given AS (
-    SELECT DISTINCT nid_engine, sequence, message_id, event_time FROM messages SEMI JOIN packet_3 USING (message_id)
+    SELECT nid_engine, sequence, message_id, position, event_time FROM messages JOIN packet_3 USING (message_id)
 )
 
-SELECT j.journey_id, j.nid_engine, g.message_id AS record_id, g.event_time
+SELECT j.journey_id, j.nid_engine, g.message_id AS record_id, g.position, g.event_time
 FROM journeys AS j
 ASOF JOIN given AS g ON g.nid_engine = j.nid_engine AND g.sequence <= j.last_sequence
