@@ -58,7 +58,7 @@ class Reading:
             return "spare"
         if variable.kind == "bitset":
             bits = (bit for bit in range(1, variable.bits + 1) if raw >> bit - 1 & 1)
-            return ", ".join(variable.values.get(bit, f"bit {bit}") for bit in bits)
+            return ", ".join(variable.values.get(bit, f"bit {bit}") for bit in bits) or "none"
         if variable.kind == "bcd":
             return f"{raw:0{variable.bits // 4}X}".replace("F", "")
         if variable.kind == "text":
@@ -67,19 +67,19 @@ class Reading:
             return variable.values[raw]
         if variable.name == "M_VERSION":
             return version_text(raw)
-        if variable.name.startswith("NID_") and variable.name.endswith(("LRBG", "SOLR")):
+        if variable.name.startswith("NID_") and variable.name.endswith(("LRBG", "LTRBG", "SOLR")):
             return f"group {raw >> 14}/{raw & 0x3FFF}"
         if self.value is None:
             return ""
-        return f"{self.value} {_UNIT_SYMBOLS.get(variable.unit or '', variable.unit)}"
+        return f"{self.value} {_UNIT_SYMBOLS.get(variable.unit or '', variable.unit)}".rstrip()
 
     def to_json(self) -> dict[str, Any]:
-        described = {"value": self.value, "unit": self.unit, "meaning": self.meaning}
+        described = {"value": self.value, "unit": self.unit, "meaning": self.meaning, "part": self.part}
         plain = {"name": self.name, "raw": self.raw, "bit_offset": self.bit_offset, "bits": self.bits}
         return plain | {key: value for key, value in described.items() if value not in (None, "")}
 
 
-_UNIT_SYMBOLS = {"kmh": "km/h", "ms2": "m/s²", "permille": "‰", "percent": "%", "a": "A"}
+_UNIT_SYMBOLS = {"kmh": "km/h", "ms2": "m/s²", "permille": "‰", "percent": "%", "a": "A", "factor": ""}
 
 
 @dataclass(frozen=True)
@@ -126,6 +126,8 @@ class Explanation:
     errors: list[Fault] = field(default_factory=list)
     system_version: str | None = None
     """That of the telegram or radio message, given or found."""
+    version_source: str | None = None
+    """For a radio message: `given`, `session`, `header` (a record's) or `lengths`."""
     issue: str | None = None
     complete: bool = False
     """Decoded to its proper end."""
@@ -136,8 +138,19 @@ class Explanation:
     rows: list[tuple[str, dict[str, Any]]] = field(default_factory=list)
     """Each typed table's name and a row for it, without ids and absent columns."""
 
+    @property
+    def readable(self) -> bool:
+        """Every length is right, so each field is where it seems to be. Values may still be wrong."""
+        lost = any(error.kind not in ("spare_value", "unknown_packet") for error in self.errors)
+        return not lost and (self.complete or not self.errors)
+
+    @property
+    def announced_version(self) -> int | None:
+        """The M_VERSION of message 32, with which the trackside opens a session."""
+        return next((row["m_version"] for table, row in self.rows if table == "radio_32"), None)
+
     def to_json(self) -> dict[str, Any]:
-        found = {"system_version": self.system_version, "issue": self.issue}
+        found = {"system_version": self.system_version, "version_source": self.version_source, "issue": self.issue}
         return {
             "fields": [reading.to_json() for reading in self.fields],
             "errors": [str(error) for error in self.errors],

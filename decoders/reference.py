@@ -33,7 +33,6 @@ from trackrecord.decoders.layout_reader import Attempt, read_layout
 
 KINDS = ("balise", "loop", "radio", "jru")
 _ISSUE_ORDER = (330, 310, 400, 230)
-_VERSION_MESSAGE = 32
 _DIRECTIONS = {0: 1, 1: 2, 2: 3}
 
 
@@ -55,10 +54,11 @@ def _message(medium: str, bits: Bits, start: int, m_version: int | None) -> Expl
         return _Message(medium, bits, start).telegram()
     tried = [_Message(medium, bits, start).radio(v) for v in (FIT_ORDER if m_version is None else [m_version])]
     best = min(tried, key=lambda message: message.misfit).result
-    if m_version is None:
-        announced = next((row["m_version"] for table, row in best.rows if table == f"radio_{_VERSION_MESSAGE}"), 0)
-        if language_of(announced):
-            return _Message(medium, bits, start).radio(announced).result
+    best.version_source = "lengths" if m_version is None else "given"
+    announced = best.announced_version
+    if m_version is None and announced and language_of(announced):
+        best = _Message(medium, bits, start).radio(announced).result
+        best.version_source = "session"
     return best
 
 
@@ -289,21 +289,24 @@ def _record(bits: Bits, issue: int, m_version: int | None) -> Explanation:
     nid, l_message = header.row["nid_message"], header.row["l_message"]
     if l_message != end // 8:
         result.errors.append(Fault("message_length", None, "L_MESSAGE", l_message, end // 8, 8))
-    attempts = []
-    for variant in grammar.jru.get(nid, ()):
-        body = read_layout(variant.body, bits, header.end, end, _title("Record", nid, variant))
-        attempts.append(body)
-        if body.end is not None and (variant.carries or end - body.end <= MOST_SPARE_BITS):
-            result.fields += body.fields
-            result.rows.append((variant.table, {"issue": issue, **body.row}))
-            result.complete = True
-            if variant.carries:
-                _carried(result, variant.carries, bits, body.end, m_version)
-            return result
+    attempts = [
+        (variant, read_layout(variant.body, bits, header.end, end, _title("Record", nid, variant)))
+        for variant in grammar.jru.get(nid, ())
+    ]
+    fitting = [(v, body) for v, body in attempts if body.end and (v.carries or end - body.end <= MOST_SPARE_BITS)]
+    if fitting:
+        # Padding alone cannot tell the variants of a message apart.
+        variant, body = min(fitting, key=lambda attempt: len(attempt[1].spare_values(None)))
+        result.fields += body.fields
+        result.rows.append((variant.table, {"issue": issue, **body.row}))
+        result.complete = True
+        if variant.carries and body.end:
+            _carried(result, variant.carries, bits, body.end, m_version)
+        return result
     if not attempts:
         result.fields += read_layout((Rest("data"),), bits, header.end, end, _title("Record", nid, None)).fields
         return result
-    body = attempts[0]
+    body = attempts[0][1]
     result.fields += body.fields
     if body.end is None:
         result.errors.append(Fault("truncated", None, None, None, None, header.end))
@@ -322,6 +325,7 @@ def _carried(record: Explanation, medium: str, bits: Bits, start: int, m_version
         room = LONG_TELEGRAM_BITS
     operated = record.header.get("m_version", 0)
     inner = _message(medium, bits[: start + room], start, m_version or (operated if language_of(operated) else None))
+    record.version_source = "header" if inner.version_source == "given" and not m_version else inner.version_source
     record.fields += inner.fields
     record.errors += inner.errors
     record.rows += inner.rows
