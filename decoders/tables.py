@@ -9,6 +9,7 @@ from trackrecord.decoders.definitions.columns import Column, shapes
 from trackrecord.decoders.definitions.model import Definition
 
 LABEL = pa.dictionary(pa.int8(), pa.string())
+SOURCES = ("jru", "rbc")
 _TIME = pa.timestamp("us")
 
 
