@@ -22,6 +22,11 @@ def stored() -> list[str]:
     return [name for name, table in catalogue().items() if table.header.get("stored")]
 
 
+def public_views() -> dict[str, Statement]:
+    """The views that the warehouse shows too. They read only stored and decoded tables, and each other."""
+    return {name: table for name, table in catalogue().items() if table.header.get("public")}
+
+
 def closure(names: Iterable[str]) -> frozenset[str]:
     """These tables, and every table that they are built from."""
     wanted = frozenset(names)
@@ -41,7 +46,7 @@ def build(connection: Connection, wanted: str | Iterable[str]) -> dict[str, floa
             continue
         started = time.perf_counter()
         try:
-            connection.execute(f"CREATE TABLE {table.name} AS {table.sql}")
+            connection.execute(f"CREATE {'VIEW' if table.header.get('view') else 'TABLE'} {table.name} AS {table.sql}")
         except duckdb.Error as error:
             error.add_note(f"while building the table {table.name}")
             raise

@@ -29,16 +29,21 @@ level = "Level at the first balise."
 */
 WITH passages AS (
     SELECT
-        passage_id, journey_id, nid_engine, leg, nid_c, nid_bg,
-        min(sequence) AS sequence, max(sequence) AS last_sequence, min(event_time) AS event_time,
-        arg_max(n_pig, sequence) - arg_min(n_pig, sequence) AS pig_change,
-        bool_and(q_link = 1) AS linked, max(system_version) AS system_version, max(n_total) + 1 AS balises,
-        bit_or(1 << n_pig) AS read_bits,
-        arg_min(distance_m, n_pig * 1e9 + distance_m) AS distance_m, min(distance_m) AS first_m, max(distance_m) AS last_m,
-        arg_min(doubt_m, n_pig * 1e9 + doubt_m) AS doubt_m, min(blind_m) AS blind_m,
-        arg_min(speed_kmh, sequence) AS speed_kmh, arg_min(mode, sequence) AS mode, arg_min(level, sequence) AS level
-    FROM balise_reads
-    GROUP BY passage_id, journey_id, nid_engine, leg, nid_c, nid_bg
+        f.passage_id, f.journey_id, f.nid_engine, f.leg, f.sequence, f.event_time, f.nid_c, f.nid_bg, f.blind_m,
+        f.speed_kmh, f.mode, f.level, f.distance_m AS first_m, t.* EXCLUDE (passage_id, journey_id, last_pig),
+        t.last_pig - f.n_pig AS pig_change
+    FROM balise_reads AS f
+    -- A train that is shut down over a group finishes the passage on another journey's axis.
+    JOIN (
+        SELECT
+            passage_id, journey_id, max(sequence) AS last_sequence, arg_max(n_pig, sequence) AS last_pig,
+            bool_and(q_link = 1) AS linked, max(system_version) AS system_version, max(n_total) + 1 AS balises,
+            bit_or(1 << n_pig) AS read_bits, max(distance_m) AS last_m,
+            arg_min(distance_m, n_pig) AS distance_m, arg_min(doubt_m, n_pig) AS doubt_m
+        FROM balise_reads
+        GROUP BY passage_id, journey_id
+    ) AS t USING (passage_id, journey_id)
+    WHERE f.ordinal = 1
 ),
 
 reported AS (
@@ -59,3 +64,4 @@ SELECT
     p.speed_kmh, p.mode, p.level
 FROM passages AS p
 LEFT JOIN reported AS r USING (passage_id)
+ORDER BY p.nid_engine, p.sequence

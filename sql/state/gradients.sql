@@ -1,6 +1,7 @@
 /*
 description = "Each section of a gradient profile (packet 21) that a train took."
-stored = true
+view = true
+public = true
 
 [columns]
 journey_id = "The journey."

@@ -1,6 +1,6 @@
 /*
 description = """The records that say where the train is, with the distance run since the journey began: \
-every JRU record, and the position reports in the RBC's log where the JRU is silent."""
+every JRU record, and the position reports in the RBC's log where the JRU is silent. Its rows are in the order of events."""
 
 [columns]
 distance_m = "Metres run by the front end. Never decreases."
@@ -8,106 +8,111 @@ doubt_m = "Running total of the error that bridging by speed may have added. Use
 blind_m = "Running total of the metres over which a balise could have been read without being recorded."
 leg = "Counts the changes of running direction. Places compare only within one leg."
 */
-WITH reports AS (
-    SELECT message_id, position, nid_lrbg, d_lrbg_m, q_dirlrbg, q_dlrbg, v_train_kmh, m_mode, m_level
-    FROM train_packet_0
-    UNION ALL
-    -- 026 7.4.3.2: these directions refer to the previous group, not to the LRBG's orientation.
-    SELECT message_id, position, nid_lrbg, d_lrbg_m, 2, 2, v_train_kmh, m_mode, m_level
-    FROM train_packet_1
-),
-
-fixes AS (
+WITH members AS (
     SELECT
-        r.record_id, m.journey_id, r.nid_engine, 'jru' AS source, r.sequence, r.event_time,
-        r.speed_kmh::DOUBLE AS speed_kmh, r.mode::VARCHAR AS mode, r.level::VARCHAR AS level,
-        r.lrbg_nid_c::INTEGER * 16384 + r.lrbg_nid_bg AS nid_lrbg, r.d_lrbg_m::DOUBLE AS d_lrbg_m,
-        CASE WHEN r.q_dirlrbg < 2 THEN r.q_dirlrbg::TINYINT END AS q_dirlrbg,
-        CASE WHEN r.q_dlrbg < 2 THEN r.q_dlrbg::TINYINT END AS q_dlrbg
-    FROM records AS r
-    JOIN journey_members AS m USING (record_id)
-    WHERE r.source = 'jru'
-    UNION ALL
-    SELECT
-        r.record_id, m.journey_id, r.nid_engine, 'rbc', r.sequence, r.event_time, p.v_train_kmh,
-        ['FS', 'OS', 'SR', 'SH', 'UN', 'SL', 'SB', 'TR', 'PT', 'SF', 'IS', 'NL', 'LS', 'SN', 'RV', 'PS', 'AD', 'SM']
-            [p.m_mode + 1],
-        ['0', 'NTC', '1', '2', '3'][p.m_level + 1],
-        nullif(p.nid_lrbg, 16777215), p.d_lrbg_m,
-        CASE WHEN p.q_dirlrbg < 2 THEN p.q_dirlrbg::TINYINT END,
-        CASE WHEN p.q_dlrbg < 2 THEN p.q_dlrbg::TINYINT END
-    FROM journey_members AS m
-    JOIN reports AS p ON p.message_id = m.record_id
-    JOIN records AS r USING (record_id)
-    WHERE NOT m.jru_covers
-    QUALIFY p.position = min(p.position) OVER (PARTITION BY p.message_id)
+        *,
+        last_value(CASE WHEN record_id IN (SELECT journey_id FROM journey_starts) THEN record_id END IGNORE NULLS)
+            OVER (ROWS UNBOUNDED PRECEDING) AS journey_id
+    FROM ordered_records
 ),
 
 neighbours AS (
     SELECT
         *,
-        (epoch_ms(event_time) - lag(epoch_ms(event_time)) OVER journey) / 1000 AS seconds,
-        lag(speed_kmh) OVER journey AS previous_kmh,
-        lag(nid_lrbg) OVER journey AS previous_lrbg,
-        lag(d_lrbg_m) OVER journey AS previous_d_m,
-        lag(q_dirlrbg) OVER journey AS previous_dirlrbg,
-        lag(q_dlrbg) OVER journey AS previous_dlrbg,
-        lag(mode) OVER journey AS previous_mode,
-        lag(level) OVER journey AS previous_level
-    FROM fixes
-    WINDOW journey AS (PARTITION BY journey_id ORDER BY sequence)
+        journey_id IS DISTINCT FROM lag(journey_id) OVER () AS opens,
+        CASE WHEN NOT opens THEN (epoch_us(event_time) - epoch_us(lag(event_time) OVER ())) / 1e6 END AS seconds,
+        lag(speed_kmh) OVER () AS previous_kmh,
+        lag(nid_lrbg) OVER () AS previous_lrbg,
+        lag(d_lrbg_m) OVER () AS previous_d_m,
+        lag(q_dirlrbg) OVER () AS previous_dirlrbg,
+        lag(q_dlrbg) OVER () AS previous_dlrbg,
+        lag(mode) OVER () AS previous_mode,
+        lag(level) OVER () AS previous_level,
+        lag(telegram) OVER () AS after_telegram
+    FROM members
+    WHERE gives_state
+),
+
+comparisons AS (
+    SELECT
+        *,
+        NOT opens AND coalesce(nid_lrbg = previous_lrbg, false) AS same_lrbg,
+        (coalesce(speed_kmh, previous_kmh) + coalesce(previous_kmh, speed_kmh)) / 7.2 * seconds AS by_speed_m
+    FROM neighbours
 ),
 
 measures AS (
     SELECT
         *,
-        coalesce(nid_lrbg = previous_lrbg, false) AS same_lrbg,
-        -- With a change of cab the front end jumps by the train's length, though nothing moves.
-        coalesce(same_lrbg AND q_dirlrbg <> previous_dirlrbg, false) AS turned,
         CASE
-            WHEN NOT same_lrbg OR turned THEN NULL
-            WHEN q_dlrbg <> previous_dlrbg THEN d_lrbg_m + previous_d_m
-            ELSE abs(d_lrbg_m - previous_d_m)
-        END AS by_position_m,
-        (coalesce(speed_kmh, previous_kmh) + coalesce(previous_kmh, speed_kmh)) / 7.2 * seconds AS by_speed_m
-    FROM neighbours
+            -- With a change of cab the front end jumps by the train's length, though nothing moves.
+            WHEN opens OR (same_lrbg AND q_dirlrbg <> previous_dirlrbg) THEN NULL
+            WHEN same_lrbg AND q_dlrbg <> previous_dlrbg THEN d_lrbg_m + previous_d_m
+            WHEN same_lrbg THEN abs(d_lrbg_m - previous_d_m)
+            -- Long after a telegram, the distance from its group is better than the speed.
+            WHEN after_telegram AND seconds > 15 THEN d_lrbg_m
+        END AS by_position_m
+    FROM comparisons
+),
+
+-- A position that no acceleration can reconcile with the speed is frozen or was reset.
+trust AS (
+    SELECT
+        *,
+        coalesce(
+            abs(by_position_m - by_speed_m) <= 30 + by_speed_m / 2 + seconds * seconds / 4, by_position_m IS NOT NULL
+        ) AS positioned
+    FROM measures
 ),
 
 steps AS (
     SELECT
         *,
-        -- A position that no acceleration can reconcile with the speed is frozen or was reset.
-        coalesce(
-            abs(by_position_m - by_speed_m) <= 30 + by_speed_m / 2 + seconds * seconds / 4,
-            by_position_m IS NOT NULL
-        ) AS positioned,
         CASE WHEN positioned THEN by_position_m ELSE coalesce(by_speed_m, 0) END AS step_m,
         CASE
-            WHEN positioned OR seconds IS NULL OR (by_speed_m = 0 AND seconds <= 15) THEN 0
+            WHEN positioned THEN if(same_lrbg, 0, 15)  -- the antenna's distance from the front end
+            WHEN opens OR (by_speed_m = 0 AND seconds <= 15) THEN 0
             WHEN by_speed_m IS NULL THEN 100 * seconds
             -- The 50 ms of the clock, the resolution of the speed, and an uneven change of speed.
-            ELSE coalesce(speed_kmh, previous_kmh) / 72
-                + seconds * CASE source WHEN 'jru' THEN 0.15 ELSE 1.4 END + seconds * seconds / 20
+            ELSE coalesce(speed_kmh, previous_kmh) / 72 + seconds * if(from_jru, 0.15, 1.4) + seconds * seconds / 20
         END AS step_doubt_m,
-        CASE WHEN source = 'rbc' OR (seconds > 15 AND NOT positioned) THEN step_m + step_doubt_m ELSE 0 END AS step_blind_m,
-        turned OR coalesce((mode = 'RV') <> (previous_mode = 'RV'), false) AS new_leg
-    FROM measures
+        coalesce(
+            (same_lrbg AND q_dirlrbg <> previous_dirlrbg)
+            OR (NOT opens AND (mode = 'RV') <> (previous_mode = 'RV'))
+            -- Backing up after a trip (026 4.4.14) needs no change of mode or cab.
+            OR (same_lrbg AND mode = 'PT'
+                AND if(q_dlrbg <> q_dirlrbg, -d_lrbg_m, d_lrbg_m) < if(previous_dlrbg <> q_dirlrbg, -previous_d_m, previous_d_m) - 1),
+            false
+        ) AS new_leg
+    FROM trust
+),
+
+-- Whole centimetres add up exactly, so a journey's figures do not depend on the journeys before it.
+totals AS (
+    SELECT
+        *,
+        sum(floor(step_m * 100 + 0.5)) OVER so_far AS run_cm,
+        sum(floor(step_doubt_m * 100 + 0.5)) OVER so_far AS doubt_cm,
+        sum(if(NOT from_jru OR (seconds > 15 AND NOT positioned), ceil(step_m + step_doubt_m), 0)) OVER so_far AS blind,
+        count(CASE WHEN new_leg THEN true END) OVER so_far AS legs
+    FROM steps
+    WINDOW so_far AS (ROWS UNBOUNDED PRECEDING)
 )
 
--- Whole centimetres add up exactly, in whatever order the engine adds them.
 SELECT
-    record_id, journey_id, nid_engine, source, sequence, event_time, speed_kmh, mode, level,
+    record_id, journey_id, nid_engine, if(from_jru, 'jru', 'rbc') AS source, sequence, event_time,
+    speed_kmh::DOUBLE AS speed_kmh, mode, level,
     (nid_lrbg // 16384)::SMALLINT AS lrbg_nid_c, (nid_lrbg % 16384)::SMALLINT AS lrbg_nid_bg,
     d_lrbg_m, q_dirlrbg, q_dlrbg,
-    sum(round(step_m * 100)) OVER so_far / 100 AS distance_m,
-    sum(round(step_doubt_m * 100)) OVER so_far / 100 AS doubt_m,
-    sum(round(step_blind_m * 100)) OVER so_far / 100 AS blind_m,
-    (sum(new_leg::DOUBLE) OVER so_far)::INTEGER AS leg,
+    (run_cm - last_value(CASE WHEN opens THEN run_cm END IGNORE NULLS) OVER so_far) / 100 AS distance_m,
+    (doubt_cm - last_value(CASE WHEN opens THEN doubt_cm END IGNORE NULLS) OVER so_far) / 100 AS doubt_m,
+    blind - last_value(CASE WHEN opens THEN blind END IGNORE NULLS) OVER so_far AS blind_m,
+    (legs - last_value(CASE WHEN opens THEN legs END IGNORE NULLS) OVER so_far)::INTEGER AS leg,
     new_leg,
-    nid_lrbg IS NOT NULL AND (
+    nid_lrbg IS NOT NULL AND d_lrbg_m IS NOT NULL AND (
         NOT same_lrbg OR new_leg OR previous_d_m IS NULL OR (previous_dirlrbg IS NULL AND q_dirlrbg IS NOT NULL)
-    ) AND d_lrbg_m IS NOT NULL AS new_lrbg,
-    seconds IS NULL OR mode IS DISTINCT FROM previous_mode AS new_mode,
-    seconds IS NULL OR level IS DISTINCT FROM previous_level AS new_level
-FROM steps
-WINDOW so_far AS (PARTITION BY journey_id ORDER BY sequence ROWS UNBOUNDED PRECEDING)
+    ) AS new_lrbg,
+    opens OR mode IS DISTINCT FROM previous_mode AS new_mode,
+    opens OR level IS DISTINCT FROM previous_level AS new_level
+FROM totals
+WINDOW so_far AS (ROWS UNBOUNDED PRECEDING)

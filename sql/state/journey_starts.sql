@@ -1,32 +1,28 @@
 /*
 description = "The instant at which each journey starts, its first record, and why it starts there."
 */
-WITH neighbours AS (
-    SELECT
-        nid_engine, event_time, source, mode,
-        lag(event_time) OVER engine AS previous_time,
-        lag(CASE WHEN source = 'jru' THEN mode = 'SB' END IGNORE NULLS) OVER engine AS was_standing_by,
-        lag(CASE WHEN source = 'jru' THEN event_time END IGNORE NULLS) OVER engine AS previous_jru_time
-    FROM records
-    WINDOW engine AS (PARTITION BY nid_engine ORDER BY sequence)
-),
-
-candidates AS (
+WITH pauses AS (
     SELECT
         nid_engine, event_time,
         CASE
-            WHEN previous_time IS NULL OR event_time > previous_time + INTERVAL 10 MINUTE THEN 'gap'
-            WHEN source = 'jru' AND mode = 'SB' AND NOT was_standing_by
-                AND event_time <= previous_jru_time + INTERVAL 10 MINUTE THEN 'stand-by'
-            WHEN event_time::DATE <> previous_time::DATE THEN 'midnight'
+            WHEN nid_engine IS DISTINCT FROM lag(nid_engine) OVER ()
+                OR epoch_us(event_time) - epoch_us(lag(event_time) OVER ()) > 600e6 THEN 'gap'
+            WHEN epoch_us(event_time) // 86400000000 <> epoch_us(lag(event_time) OVER ()) // 86400000000 THEN 'midnight'
         END AS cause
-    FROM neighbours
-    WHERE cause IS NOT NULL
+    FROM ordered_records
+),
+
+stand_bys AS (
+    SELECT nid_engine, event_time, 'stand-by' AS cause
+    FROM ordered_records
+    WHERE from_jru
+    QUALIFY mode = 'SB' AND NOT lag(mode = 'SB') OVER () AND nid_engine = lag(nid_engine) OVER ()
+        AND event_time <= lag(event_time) OVER () + INTERVAL 10 MINUTE
 ),
 
 instants AS (
     SELECT nid_engine, event_time, arg_min(cause, list_position(['gap', 'stand-by', 'midnight'], cause)) AS cause
-    FROM candidates
+    FROM (SELECT * FROM pauses WHERE cause IS NOT NULL UNION ALL SELECT * FROM stand_bys)
     GROUP BY ALL
 ),
 
@@ -38,7 +34,7 @@ starts AS (
         OVER (PARTITION BY nid_engine ORDER BY event_time)) % 3 = 0
 )
 
-SELECT arg_min(r.record_id, r.sequence) AS journey_id, s.nid_engine, s.event_time AS started_at, s.cause
+SELECT arg_min(r.record_id, (r.sequence, r.record_id)) AS journey_id, s.nid_engine, s.event_time AS started_at, s.cause
 FROM starts AS s
-JOIN records AS r ON r.nid_engine = s.nid_engine AND r.event_time = s.event_time
+JOIN ordered_records AS r ON r.nid_engine = s.nid_engine AND r.event_time = s.event_time
 GROUP BY s.nid_engine, s.event_time, s.cause

@@ -21,7 +21,8 @@ SELECT
     s.journey_id, s.nid_engine, s.started_at, max(r.event_time) AS ended_at, s.cause,
     min(r.sequence) AS first_sequence, max(r.sequence) AS last_sequence,
     count(*) FILTER (r.source = 'jru') AS jru_records, count(*) FILTER (r.source = 'rbc') AS rbc_records,
-    max(r.distance_m) AS distance_m, max(r.speed_kmh) AS max_speed_kmh, arg_min(r.mode, r.sequence) AS first_mode
+    max(r.distance_m) AS distance_m, max(r.speed_kmh) AS max_speed_kmh,
+    if(s.cause = 'stand-by', 'SB', arg_min(r.mode, r.sequence)) AS first_mode
 FROM journey_starts AS s
 JOIN journey_records AS r USING (journey_id)
 GROUP BY s.journey_id, s.nid_engine, s.started_at, s.cause

@@ -1,6 +1,7 @@
 /*
 description = "Each area of a mode profile (packet 80) that a train took."
-stored = true
+view = true
+public = true
 
 [columns]
 journey_id = "The journey."

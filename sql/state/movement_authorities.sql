@@ -1,6 +1,6 @@
 /*
 description = """Each movement authority (packet 12 or 15) that a train took, infill included. A shortening proposed \
-in message 9 counts once the train has granted it. Timers and emergency stops are not applied."""
+in message 9 counts once the train has granted it, and repositioning (packet 16) is a row of its own. Timers and emergency stops are not applied."""
 stored = true
 
 [columns]
@@ -46,19 +46,38 @@ granted AS (
     WHERE p.nid_message = 9 AND m.nid_message = 137
 ),
 
-authorities AS (
+given AS (
     SELECT
-        p.*, c.* EXCLUDE (message_id, position), p.distance_m AS received_m,
-        round(coalesce(list_sum([s.l_section_m FOR s IN c.sections]), 0) + c.l_endsection_m, 1)::DOUBLE AS length_m
+        p.*, c.v_main_kmh, c.v_ema_kmh, c.d_dp_m, c.d_ol_m,
+        list_append([s.l_section_m FOR s IN c.sections], c.l_endsection_m) AS lengths_m
     FROM received_packets AS p
     JOIN contents AS c USING (message_id, position)
     WHERE p.accepted AND (p.nid_message IS DISTINCT FROM 9 OR p.message_id IN (SELECT message_id FROM granted))
+),
+
+-- Packet 16 gives what is left of the section that the train is in, and the later ones follow on (026 3.8.5.3).
+repositioned AS (
+    SELECT
+        p.*, a.v_main_kmh, a.v_ema_kmh, a.d_dp_m, a.d_ol_m,
+        list_prepend(r.l_section_m, list_filter(
+            a.lengths_m, lambda length_m, i: i > 1 AND a.origin_m + list_sum(a.lengths_m[:i - 1]) > p.origin_m
+        ))
+    FROM received_packets AS p
+    JOIN packet_16 AS r USING (message_id, position)
+    ASOF JOIN (SELECT * FROM given WHERE NOT infill AND journey_id IN (SELECT journey_id FROM received_packets WHERE nid_packet = 16)) AS a
+        ON a.journey_id = p.journey_id AND a.sequence < p.sequence
+    WHERE p.accepted AND a.cleared_sequence IS NOT DISTINCT FROM p.cleared_sequence
+),
+
+authorities AS (
+    SELECT *, distance_m AS received_m, round(list_sum(lengths_m), 1) AS length_m
+    FROM (SELECT * FROM given UNION ALL SELECT * FROM repositioned)
 )
 
 SELECT
     journey_id, nid_engine, leg, record_id, sequence, event_time, received_m,
     sender, nid_c, nid_bg, nid_rbc, ref_nid_c, ref_nid_bg, ref_direction,
-    infill, shift_m AS offset_m, length_m, len(sections)::SMALLINT AS sections, origin_m AS start_m,
+    infill, shift_m AS offset_m, length_m, (len(lengths_m) - 1)::SMALLINT AS sections, origin_m AS start_m,
     round(origin_m + length_m, 2) AS eoa_m, basis_m, v_main_kmh, v_ema_kmh, d_dp_m AS danger_point_m, d_ol_m AS overlap_m,
     least(lead(sequence) OVER journey, cleared_sequence) AS end_sequence,
     least(lead(event_time) OVER journey, cleared_at) AS ended_at

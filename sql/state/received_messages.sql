@@ -1,6 +1,7 @@
 /*
 description = """Each message with packets that reached a train, once, with the group that its distances count from. \
-Of duplicated balises the later is taken (026 3.16.2.4.8.2); of a radio message in both sources, the JRU's copy."""
+Of duplicated balises the later is taken (026 3.16.2.4.8.2); of a radio message in both sources, the JRU's copy. \
+One with a wrong length is left out, as the on-board rejects it (3.16.1.1)."""
 */
 WITH defaults AS (
     SELECT message_id FROM packets WHERE nid_packet = 254
@@ -31,13 +32,15 @@ radio_references AS (
 
 carriers AS (
     SELECT
-        r.*, m.message_id, m.medium::VARCHAR AS medium, m.nid_c, m.nid_bg, m.nid_rbc, m.nid_message, m.payload,
+        r.* EXCLUDE (blind_m), m.message_id, m.medium::VARCHAR AS medium, m.nid_c, m.nid_bg, m.nid_rbc, m.nid_message, m.payload,
         m.system_version::VARCHAR AS system_version,
         CASE WHEN m.medium = 'radio' THEN coalesce(m.peer::VARCHAR, 'rbc') ELSE m.medium::VARCHAR END AS sender
     FROM messages AS m
     SEMI JOIN packets AS p ON p.message_id = m.message_id
     JOIN journey_records AS r ON r.record_id = m.message_id
-    WHERE m.direction = 'to_train' AND m.message_id NOT IN (SELECT message_id FROM duplicates)
+    ANTI JOIN (SELECT message_id FROM duplicates UNION ALL SELECT message_id FROM broken_messages) AS ignored
+        ON ignored.message_id = m.message_id
+    WHERE m.direction = 'to_train'
 ),
 
 heard AS (

@@ -65,6 +65,10 @@ level_orders AS (
     GROUP BY ALL
 ),
 
+radio_supervised AS (
+    SELECT journey_id FROM directed WHERE nid_packet = 15
+),
+
 placed AS (
     SELECT
         d.* REPLACE (
@@ -77,8 +81,9 @@ placed AS (
         CASE WHEN d.infill THEN i.direction WHEN d.q_dir < 2 THEN d.q_dir ELSE d.running_direction END::TINYINT
             AS ref_direction,
         CASE WHEN d.infill THEN i.basis_m ELSE d.ref_location_m END AS basis_m,
-        -- In level 2 or 3 the description comes from the RBC, unless a change of level has been announced.
-        d.sender <> 'rbc' AND d.level IN ('2', '3') AND d.nid_packet IN (5, 12, 21, 27, 39, 51, 52, 68, 69, 70, 71, 80)
+        -- Level 1 data is not for a train that an RBC or a national system leads, unless a change of level was announced.
+        d.sender <> 'rbc' AND d.nid_packet IN (5, 12, 16, 21, 27, 39, 40, 51, 52, 68, 69, 70, 71, 80, 206, 239)
+            AND (d.mode IN ('UN', 'SN') OR (d.level IN ('2', '3') AND d.journey_id IN (SELECT journey_id FROM radio_supervised)))
             AND NOT coalesce(o.event_time <= d.event_time + INTERVAL 2 SECOND, false) AS wrong_level
     FROM directed AS d
     LEFT JOIN infill_origins AS i USING (message_id, position)

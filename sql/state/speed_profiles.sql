@@ -1,6 +1,7 @@
 /*
 description = "Each section of a static speed profile (packet 27) that a train took. Category speeds are in packet_27."
-stored = true
+view = true
+public = true
 
 [columns]
 journey_id = "The journey."

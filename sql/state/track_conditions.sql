@@ -1,6 +1,7 @@
 /*
 description = "Each track condition (packets 39, 40, 67, 68, 69, 206, 239) that a train took, repetitions included."
-stored = true
+view = true
+public = true
 
 [columns]
 journey_id = "The journey."

@@ -1,36 +1,40 @@
 /*
-description = "Each element of track description that a train took, on the journey's axis, and how long it was held."
+description = "Each row of track_elements, and until when the train held it."
+view = true
+public = true
+
+[columns]
+end_sequence = "Sequence of the record that replaced or cleared it. NULL if none did in this journey."
+ended_at = "The time of that record."
 */
-WITH placed AS (
+WITH successors AS NOT MATERIALIZED (
     SELECT
-        u.journey_id, u.nid_engine, u.leg, u.record_id, u.position, u.sequence, u.event_time, u.distance_m AS received_m,
-        u.sender, u.nid_c, u.nid_bg, u.nid_rbc, u.ref_nid_c, u.ref_nid_bg, u.ref_direction, u.infill, u.nid_packet,
-        u.system_version, u.basis_m, u.store, u.turn, u.next_from_m, u.next_sequence, u.next_at, u.later_from_m,
-        u.cleared_sequence, u.cleared_at, e.entry, e.code, e.value, e.length_m,
-        round(u.shift_m + e.offset_m, 1) AS offset_m, round(u.origin_m + e.offset_m, 2) AS start_m
-    FROM track_updates AS u
-    JOIN track_elements AS e USING (message_id, position)
-    WHERE NOT e.blank
+        nid_engine, journey_id, store, record_id, position,
+        lead(from_m) OVER store AS next_from_m, lead(sequence) OVER store AS next_sequence,
+        lead(event_time) OVER store AS next_at
+    FROM track_updates
+    WINDOW store AS (PARTITION BY nid_engine, journey_id, store, cleared_sequence ORDER BY sequence, position)
+),
+
+followed AS NOT MATERIALIZED (
+    SELECT * FROM track_elements JOIN successors USING (nid_engine, journey_id, store, record_id, position)
 ),
 
 -- Nearly always it is the next packet that replaces an element, or none. Only the rest need a search.
 outlived AS (
-    SELECT p.record_id, p.position, p.entry, min(u.sequence) AS sequence, min(u.event_time) AS event_time
-    FROM placed AS p
+    SELECT e.nid_engine, e.store, e.record_id, e.position, e.entry, min(u.sequence) AS sequence, min(u.event_time) AS event_time
+    FROM followed AS e
     JOIN track_updates AS u
-        ON u.journey_id = p.journey_id AND u.store = p.store AND u.cleared_sequence IS NOT DISTINCT FROM p.cleared_sequence
-        AND u.turn > p.turn AND u.from_m <= p.start_m
-    WHERE p.later_from_m <= p.start_m AND coalesce(p.next_from_m > p.start_m, true)
+        ON u.journey_id = e.journey_id AND u.store = e.store AND u.cleared_sequence IS NOT DISTINCT FROM e.cleared_sequence
+        AND u.sequence >= e.next_sequence AND u.from_m <= e.start_m AND (u.record_id <> e.record_id OR u.position > e.position)
+    WHERE e.later_from_m <= e.start_m AND coalesce(e.next_from_m > e.start_m, true)
     GROUP BY ALL
 )
 
 SELECT
-    p.* EXCLUDE (next_from_m, next_sequence, next_at, later_from_m, cleared_at),
-    round(p.start_m + p.length_m, 2) AS end_m,
-    CASE WHEN p.start_m IS NOT NULL THEN greatest(p.start_m, least(p.start_m + p.length_m, p.later_from_m, 'infinity'::DOUBLE)) END
-        AS kept_m,
-    CASE WHEN p.next_from_m <= p.start_m THEN p.next_sequence ELSE coalesce(o.sequence, p.cleared_sequence) END
+    e.* EXCLUDE (next_from_m, next_sequence, next_at),
+    CASE WHEN e.next_from_m <= e.start_m THEN e.next_sequence ELSE coalesce(o.sequence, e.cleared_sequence) END
         AS end_sequence,
-    CASE WHEN p.next_from_m <= p.start_m THEN p.next_at ELSE coalesce(o.event_time, p.cleared_at) END AS ended_at
-FROM placed AS p
-LEFT JOIN outlived AS o USING (record_id, position, entry)
+    CASE WHEN e.next_from_m <= e.start_m THEN e.next_at ELSE coalesce(o.event_time, e.cleared_at) END AS ended_at
+FROM followed AS e
+LEFT JOIN outlived AS o USING (nid_engine, store, record_id, position, entry)

@@ -206,7 +206,7 @@ def write(trains, folder):
 
 
 class Cases:
-    """The scripts of one test module. Each gets its own engines and a NID_C of its own, so fleet rules keep them apart."""
+    """The scripts of one test module. Each gets its own engines and NID_C, so fleet rules keep them apart."""
 
     def __init__(self, **settings):
         self.settings = settings

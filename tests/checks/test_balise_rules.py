@@ -181,7 +181,7 @@ def linking_is_dropped_in_shunting(train):
 
 @cases.ignores("linked-group-missed")
 def level_1_linking_passed_in_level_2(train):
-    train.set(level="2").pass_group(1, linking({2: 1000})).drive(2000)
+    train.set(level="2").pass_group(1, linking({2: 1000})).receive(3, authority(3000, nid=15)).drive(2000)
 
 
 @cases.ignores("linked-group-missed")

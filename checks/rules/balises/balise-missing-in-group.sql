@@ -12,12 +12,21 @@ action = "See the view `blame`: many trains at one group point at the balise, on
 [limits]
 max_spacing_m = 12
 */
-WITH partial AS (
+WITH short AS (
     SELECT
         *, list_filter(range(balises), lambda pig: pig NOT IN balises_read) AS missing,
         (balises - len(balises_read)) * $max_spacing_m AS reach_m
     FROM balise_passages
     WHERE len(balises_read) < balises
+),
+
+-- A telegram recorded twice splits one passage in two.
+partial AS (
+    SELECT s.*
+    FROM short AS s
+    ANTI JOIN balise_passages AS p
+        ON p.journey_id = s.journey_id AND p.nid_c = s.nid_c AND p.nid_bg = s.nid_bg AND p.passage_id <> s.passage_id
+        AND p.first_m <= s.last_m + s.reach_m AND p.last_m >= s.first_m - s.reach_m AND s.missing[1] IN p.balises_read
 ),
 
 legs AS (

@@ -55,7 +55,11 @@ giving AS (
 gaps AS (
     SELECT
         g.*, a.record_id AS authority_id,
-        CASE WHEN coalesce(a.end_sequence >= g.sequence, true) THEN round(a.eoa_m - g.last_balise_m, 1) END AS gap_m,
+        -- A train this far past the end without a trip held an authority that the recording does not show.
+        CASE WHEN coalesce(a.end_sequence >= g.sequence, true)
+            AND g.last_balise_m - a.eoa_m <= $antenna_to_front_m + $odometry_m + a.length_m * $odometry_percent / 100
+            THEN round(a.eoa_m - g.last_balise_m, 1)
+        END AS gap_m,
         if(a.basis_m = g.basis_m, 0, $odometry_m + abs(a.basis_m - g.basis_m) * $odometry_percent / 100) AS error_m
     FROM giving AS g
     ASOF LEFT JOIN movement_authorities AS a ON a.journey_id = g.journey_id AND a.sequence < g.sequence

@@ -24,7 +24,7 @@ WITH stretches AS (
 
 SELECT
     outcome_record_id AS record_id,
-    CASE WHEN error_m > allowed_m + doubt_m THEN true WHEN greatest(error_m, doubt_m) <= allowed_m THEN false END AS failed,
+    CASE WHEN error_m > allowed_m + doubt_m THEN true WHEN error_m <= allowed_m AND doubt_m <= allowed_m THEN false END AS failed,
     format('Measured {:.0f} m from group {}/{} to {}/{}, where linking gives {:.0f} m ({:.0f} m allowed)',
         measured_m, previous_nid_c, previous_nid_bg, nid_c, nid_bg, linked_m, allowed_m) AS summary,
     {measured_m: measured_m, linked_m: linked_m, allowed_m: round(allowed_m, 1), doubt_m: doubt_m,

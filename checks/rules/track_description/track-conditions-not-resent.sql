@@ -16,14 +16,17 @@ odometry_percent = 5
 */
 WITH updates AS (
     SELECT
-        *, lag(turn) OVER (PARTITION BY journey_id, cleared_sequence ORDER BY turn) AS previous_turn,
-        lag(from_m) OVER (PARTITION BY journey_id, cleared_sequence ORDER BY turn) AS previous_from_m
+        *, lag(record_id) OVER held AS previous_id, lag(position) OVER held AS previous_position,
+        lag(from_m) OVER held AS previous_from_m
     FROM track_updates
     WHERE store = 'condition' AND system_version LIKE '1.%'
+    WINDOW held AS (PARTITION BY journey_id, cleared_sequence ORDER BY sequence, position)
+    -- Infill cannot describe the track before its reference group.
+    QUALIFY previous_id IS NOT NULL AND NOT infill
 ),
 
 conditions AS (
-    SELECT * FROM track_description WHERE store = 'condition'
+    SELECT * FROM track_elements WHERE store = 'condition'
 ),
 
 awaited AS (
@@ -31,11 +34,8 @@ awaited AS (
         u.record_id, u.position, c.code, c.start_m, c.end_m, c.record_id AS given_in,
         $odometry_m + abs(u.basis_m - c.basis_m) * $odometry_percent / 100 AS error_m
     FROM updates AS u
-    JOIN conditions AS c
-        ON c.journey_id = u.journey_id AND c.cleared_sequence IS NOT DISTINCT FROM u.cleared_sequence
-        AND c.turn = u.previous_turn
-    WHERE c.end_m > u.distance_m + error_m AND c.start_m < u.from_m - error_m
-        AND (u.record_id, u.position) IN (SELECT (record_id, position) FROM conditions)
+    JOIN conditions AS c ON c.record_id = u.previous_id AND c.position = u.previous_position
+    WHERE u.elements > 0 AND c.end_m > u.received_m + error_m AND c.start_m < u.from_m - error_m
 ),
 
 forgotten AS (
@@ -61,4 +61,3 @@ SELECT
     u.ref_nid_c AS nid_c, u.ref_nid_bg AS nid_bg, u.nid_rbc
 FROM updates AS u
 LEFT JOIN forgotten AS f USING (record_id, position)
-WHERE u.previous_turn IS NOT NULL

@@ -78,7 +78,7 @@ def test_a_gap_of_over_ten_minutes_starts_a_journey(judged):
 
 def test_entering_stand_by_starts_a_journey_with_all_records_of_that_instant(judged):
     rows = judged.rows("stand_by", "journeys", "cause, first_mode, started_at::TIME::VARCHAR", "started_at")
-    assert rows == [("gap", "SB", "06:00:00"), ("stand-by", "SR", "06:00:25")]
+    assert rows == [("gap", "SB", "06:00:00"), ("stand-by", "SB", "06:00:25")]
 
 
 def test_a_train_that_never_pauses_is_cut_every_third_midnight(judged):
@@ -90,8 +90,8 @@ def test_every_record_is_in_one_journey_named_after_its_first(judged):
     judged.rows("gaps", "journeys")
     query = "SELECT count(*), count(DISTINCT record_id), (SELECT count(*) FROM records) FROM journey_records"
     assert len(set(judged.connection.execute(query).fetchone())) == 1
-    query = "SELECT bool_and(journey_id = f) FROM (SELECT journey_id, arg_min(record_id, sequence) f FROM journey_records GROUP BY 1)"
-    assert judged.connection.execute(query).fetchone() == (True,)
+    query = "SELECT DISTINCT journey_id = arg_min(record_id, sequence) FROM journey_records GROUP BY journey_id"
+    assert judged.connection.execute(query).fetchall() == [(True,)]
 
 
 def test_passages_have_direction_and_location(judged):
