@@ -5,12 +5,12 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 from trackrecord.checks.mistakes import TomlFile, mistake, nearest
-from trackrecord.sql import statements
+from trackrecord.sql import state, statements
 from trackrecord.sql.engine import literal
 
 SEVERITIES = ("error", "warning", "info")
@@ -58,10 +58,15 @@ class Rule:
         """Where the SQL starts in the file."""
         return self.sql.count("\n", 0, len(self.sql) - len(self.sql.lstrip())) + 1
 
-    @property
+    @cached_property
     def sources(self) -> frozenset[str]:
         """The tables that the rule reads."""
         return statements.sources(self.sql)
+
+    @property
+    def per_content(self) -> bool:
+        """It reads tables that hold each distinct content once, so its verdicts hold for every occurrence."""
+        return any(table.header.get("per_content") for name, table in state.catalogue().items() if name in self.sources)
 
     @property
     def query(self) -> str:

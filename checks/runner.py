@@ -1,6 +1,7 @@
 """Runs rules on a slice and turns the rows that fail into findings."""
 
 import time
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache
@@ -76,13 +77,19 @@ def judge(connection: Connection, rules: Iterable[Rule], *, skip: str | None = N
     failing: dict[bool, list[pa.Table]] = {False: [], True: []}
     present = tables_of(connection)
     define_macros(connection)
+    skipped = skip or "(SELECT NULL::BIGINT AS record_id WHERE false)"
+    connection.execute(f"CREATE OR REPLACE TEMP VIEW skipped_records AS SELECT record_id FROM {skipped}")
+    counted = False
     for rule in rules:
         if missing := rule.sources - present:
             state_seconds |= provide(connection, missing)
             present |= missing | state_seconds.keys()
         started = time.perf_counter()
+        if rule.per_content and not counted:
+            connection.execute(_statement("occurrences"))
+            counted = True
         try:
-            counts, rows = _run(connection, rule, skip)
+            counts, rows = _run(connection, rule)
         except duckdb.Error as error:
             if rule.built_in or isinstance(error, duckdb.OutOfMemoryException | duckdb.IOException):
                 raise TrackrecordError(f"The rule {rule.id} failed: {error}") from error
@@ -115,28 +122,29 @@ def provide(connection: Connection, names: Iterable[str]) -> dict[str, float]:
     return state.build(connection, wanted)
 
 
-def _run(connection: Connection, rule: Rule, skip: str | None) -> tuple[tuple[int, ...], pa.Table | None]:
+def _run(connection: Connection, rule: Rule) -> tuple[tuple[int, ...], pa.Table | None]:
     judged = f"(\n{rule.query}\n) AS judged"
-    if skip:
-        judged += f" ANTI JOIN {skip} AS skipped ON skipped.record_id = judged.record_id"
+    if rule.per_content:
+        judged += " JOIN occurrence_counts AS counts ON counts.exemplar_id = judged.record_id"
+        weight, raised = "counts.occurrences", "counted_occurrences.message_id"
+        occurring = "failed_rows JOIN counted_occurrences ON counted_occurrences.exemplar_id = failed_rows.record_id"
+    else:
+        judged += " ANTI JOIN skipped_records AS skipped ON skipped.record_id = judged.record_id"
+        weight, raised, occurring = "1", "failed_rows.record_id", "failed_rows"
     # Counting reads only `failed`, so DuckDB prunes the summary and the evidence: passing rows never build them.
-    ((rows, evaluated, failed),) = connection.execute(
-        f"SELECT count(*), count(failed), count(*) FILTER (failed) FROM {judged}"
-    ).fetchall()
-    counts = (evaluated, failed, rows - evaluated)
-    if not failed:
+    verdicts = Counter(dict(connection.execute(f"SELECT failed, sum({weight}) FROM {judged} GROUP BY 1").fetchall()))
+    counts = (verdicts[True] + verdicts[False], verdicts[True], verdicts[None])
+    if not verdicts[True]:
         return counts, None
     connection.execute(f"CREATE OR REPLACE TEMP TABLE failed_rows AS SELECT judged.* FROM {judged} WHERE failed")
     given = {name.lower() for name, *_ in connection.execute("DESCRIBE failed_rows").fetchall()}
     given -= {"severity"} if rule.regraded else set()
-    columns = [
-        f'{f"failed_rows.{name}" if name in given else "NULL"}::{kind} AS "{name}"'
-        for name, kind in COLUMN_TYPES.items()
-    ]
+    values = {name: f"failed_rows.{name}" for name in given} | {"record_id": raised}
+    columns = [f'{values.get(name, "NULL")}::{kind} AS "{name}"' for name, kind in COLUMN_TYPES.items()]
     table = connection.sql(
         f"SELECT {', '.join(columns)}, to_json(evidence)::VARCHAR AS evidence, $id AS rule, $title AS title,"
         " $severity AS rule_severity, $clause AS rule_clause, $placed AS placed,"
-        " $yields_to::VARCHAR[] AS yields_to FROM failed_rows",
+        f" $yields_to::VARCHAR[] AS yields_to FROM {occurring}",
         params={
             "id": rule.id,
             "title": rule.title,

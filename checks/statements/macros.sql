@@ -7,6 +7,18 @@ CREATE OR REPLACE TEMP MACRO version_text(m_version) AS format('{}.{}', m_versio
 CREATE OR REPLACE TEMP MACRO directions_text(directions) AS
     CASE directions WHEN 1 THEN 'the reverse direction' WHEN 2 THEN 'the nominal direction' ELSE 'both directions' END;
 
--- Where a row of trackside_packets or onboard_packets stands in the recorded bits.
+-- The `device` of distinct_messages in words.
+CREATE OR REPLACE TEMP MACRO device_text(device) AS
+    CASE device WHEN 'rbc' THEN 'an RBC' WHEN 'riu' THEN 'a radio infill unit' ELSE 'a ' || device END;
+
+-- Where a row of distinct_packets stands: in which balise of the group, as which packet, and at which bit of the payload.
 CREATE OR REPLACE TEMP MACRO packet_at(p) AS
-    {'record_id': p.message_id, 'nid_packet': p.nid_packet, 'position': p.position, 'bit_offset': p.bit_offset};
+    {'nid_packet': p.nid_packet, 'n_pig': p.n_pig, 'position': p.position, 'bit_offset': p.bit_offset};
+
+-- The verdict on something that is missing from the whole message of a row of distinct_packets.
+CREATE OR REPLACE TEMP MACRO lacking(p, missing) AS
+    CASE WHEN p.sound AND (p.whole_read OR NOT missing) THEN missing END;
+
+-- The verdict on something that must not be in it.
+CREATE OR REPLACE TEMP MACRO clashing(p, found) AS
+    CASE WHEN p.sound AND (p.whole_read OR found) THEN found END;
