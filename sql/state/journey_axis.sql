@@ -20,7 +20,7 @@ neighbours AS (
     SELECT
         *,
         journey_id IS DISTINCT FROM lag(journey_id) OVER () AS opens,
-        CASE WHEN NOT opens THEN (epoch_us(event_time) - epoch_us(lag(event_time) OVER ())) / 1e6 END AS seconds,
+        CASE WHEN timed AND NOT opens THEN (epoch_us(event_time) - epoch_us(lag(event_time) OVER ())) / 1e6 END AS seconds,
         lag(speed_kmh) OVER () AS previous_kmh,
         lag(nid_lrbg) OVER () AS previous_lrbg,
         lag(d_lrbg_m) OVER () AS previous_d_m,
@@ -50,12 +50,12 @@ measures AS (
             WHEN same_lrbg AND q_dlrbg <> previous_dlrbg THEN d_lrbg_m + previous_d_m
             WHEN same_lrbg THEN abs(d_lrbg_m - previous_d_m)
             -- Long after a telegram, the distance from its group is better than the speed.
-            WHEN after_telegram AND seconds > 15 THEN d_lrbg_m
+            WHEN after_telegram AND coalesce(seconds > 15, true) THEN d_lrbg_m
         END AS by_position_m
     FROM comparisons
 ),
 
--- A position that no acceleration can reconcile with the speed is frozen or was reset.
+-- A position that no acceleration can reconcile with the speed is frozen or was reset, or the clock has jumped.
 trust AS (
     SELECT
         *,
@@ -72,7 +72,8 @@ steps AS (
         CASE
             WHEN positioned THEN if(same_lrbg, 0, 15)  -- the antenna's distance from the front end
             WHEN opens OR (by_speed_m = 0 AND seconds <= 15) THEN 0
-            WHEN by_speed_m IS NULL THEN 100 * seconds
+            WHEN by_speed_m IS NULL THEN 100 * coalesce(seconds, 5)
+            WHEN by_position_m > 0 THEN abs(by_position_m - by_speed_m)
             -- The 50 ms of the clock, the resolution of the speed, and an uneven change of speed.
             ELSE coalesce(speed_kmh, previous_kmh) / 72 + seconds * if(from_jru, 0.15, 1.4) + seconds * seconds / 20
         END AS step_doubt_m,
@@ -93,7 +94,7 @@ totals AS (
         *,
         sum(floor(step_m * 100 + 0.5)) OVER so_far AS run_cm,
         sum(floor(step_doubt_m * 100 + 0.5)) OVER so_far AS doubt_cm,
-        sum(if(NOT from_jru OR (seconds > 15 AND NOT positioned), ceil(step_m + step_doubt_m), 0)) OVER so_far AS blind,
+        sum(if(NOT from_jru OR (coalesce(seconds > 15, true) AND NOT positioned), ceil(step_m + step_doubt_m), 0)) OVER so_far AS blind,
         count(CASE WHEN new_leg THEN true END) OVER so_far AS legs
     FROM steps
     WINDOW so_far AS (ROWS UNBOUNDED PRECEDING)

@@ -35,7 +35,7 @@ announcements AS (
 sightings AS (
     SELECT
         a.*,
-        CASE WHEN coalesce(abs(g.location_m - a.announced_m) <= 100 + abs(a.offset_m) / 2, g.sequence IS NOT NULL) THEN {
+        CASE WHEN coalesce(g.location_m - a.announced_m <= 200 + abs(a.offset_m), g.sequence IS NOT NULL) THEN {
             nid_c: g.nid_c, nid_bg: g.nid_bg, record_id: g.record_id, passage_id: g.passage_id, sequence: g.sequence,
             location_m: g.location_m, distance_m: g.distance_m, doubt_m: g.doubt_m, blind_m: g.blind_m,
             offset_m: a.offset_m, accuracy_m: a.accuracy_m

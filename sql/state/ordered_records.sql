@@ -4,6 +4,7 @@ the only sort of all records: later tables read it in order, through windows wit
 
 [columns]
 jru_covers = "The train's own recorder was writing at about that time."
+timed = "Its event_time is its own, and not one borrowed because the clock was unset or went back."
 gives_state = "A JRU record, or a position report in the RBC's log where the JRU is silent."
 */
 WITH written AS (
@@ -16,7 +17,7 @@ covered AS (
 ),
 
 logged AS (
-    SELECT r.record_id, r.nid_engine, r.sequence, r.event_time, c.slot IS NOT NULL AS jru_covers
+    SELECT r.record_id, r.nid_engine, r.sequence, r.event_time, r.clock IS NULL AS timed, c.slot IS NOT NULL AS jru_covers
     FROM records AS r
     LEFT JOIN covered AS c ON c.nid_engine = r.nid_engine AND c.slot = epoch_ms(r.event_time) // 20000
     WHERE r.source = 'rbc' AND r.nid_engine IS NOT NULL
@@ -38,7 +39,8 @@ reports AS (
 
 SELECT
     record_id, nid_engine, sequence, event_time, true AS from_jru, true AS jru_covers, true AS gives_state,
-    nid_message = 6 AS telegram, speed_kmh, mode, level, lrbg_nid_c::INTEGER * 16384 + lrbg_nid_bg AS nid_lrbg, d_lrbg_m,
+    clock IS NULL AS timed, nid_message = 6 AS telegram, speed_kmh, mode, level,
+    lrbg_nid_c::INTEGER * 16384 + lrbg_nid_bg AS nid_lrbg, d_lrbg_m,
     CASE WHEN q_dirlrbg < 2 THEN q_dirlrbg::TINYINT END AS q_dirlrbg,
     CASE WHEN q_dlrbg < 2 THEN q_dlrbg::TINYINT END AS q_dlrbg
 FROM records
@@ -46,7 +48,7 @@ WHERE source = 'jru' AND nid_engine IS NOT NULL
 UNION ALL
 SELECT
     l.record_id, l.nid_engine, l.sequence, l.event_time, false, l.jru_covers, p.message_id IS NOT NULL,
-    false, p.v_train_kmh::SMALLINT,
+    l.timed, false, p.v_train_kmh::SMALLINT,
     ['FS', 'OS', 'SR', 'SH', 'UN', 'SL', 'SB', 'TR', 'PT', 'SF', 'IS', 'NL', 'LS', 'SN', 'RV', 'PS', 'AD', 'SM'][p.m_mode + 1],
     ['0', 'NTC', '1', '2', '3'][p.m_level + 1], nullif(p.nid_lrbg, 16777215), p.d_lrbg_m,
     CASE WHEN p.q_dirlrbg < 2 THEN p.q_dirlrbg::TINYINT END,

@@ -238,6 +238,58 @@ def odometry_65_m_long_to_a_loosely_placed_group(train):
     measured(train, 1.065, accuracy=12)
 
 
+@cases.cannot_judge("odometry-out-of-tolerance")
+def time_stamp_a_second_late_after_a_group(train):
+    train.pass_group(1, linking({2: 60})).skip(seconds=1).drive(57).pass_group(2).drive(50)
+
+
+@cases.passes("odometry-out-of-tolerance")
+@cases.passes("linked-group-missed")
+def no_record_between_groups(train):
+    train.pass_group(1, linking({2: 1000, 3: 2000})).skip(metres=997).pass_group(2).skip(metres=997).pass_group(3)
+
+
+@cases.passes("odometry-out-of-tolerance")
+@cases.passes("linked-group-missed")
+@cases.passes("balises-too-far-apart")
+def clock_set_back_an_hour(train):
+    train.pass_group(1, linking({2: 1000, 3: 2000})).drive(500).skip(seconds=-3600).drive(497).pass_group(2)
+    train.drive(997).pass_group(3).drive(300)
+
+
+@cases.ignores("odometry-out-of-tolerance")
+@cases.ignores("linked-group-missed")
+def clock_set_forward_20_s(train):
+    train.set(speed=180).pass_group(1, linking({2: 1000})).drive(500).skip(seconds=20).drive(497).pass_group(2).drive(
+        300
+    )
+
+
+@cases.passes("linked-group-missed")
+def backs_up_after_a_trip(train):
+    train.set(level="2").pass_group(1).drive(600).change(mode="TR").wait(10).change(mode="PT")
+    for _ in range(6):
+        train.skip(seconds=5).set(d_lrbg=train.d_lrbg - 50, speed=36).record()
+    train.wait(10).receive(3, authority(1500, nid=15), linking({2: 1000})).change(mode="FS").drive(697)
+    train.pass_group(2).drive(100)
+
+
+@cases.passes("group-too-close-to-eoa")
+def authority_lengthened_by_repositioning(train):
+    train.pass_group(1, authority(1000), linking({16383: 600})).drive(497).pass_group(2, packet(16, l_section=700))
+    train.drive(547).pass_group(3, authority(1000)).drive(50)
+
+
+@cases.cannot_judge("group-too-close-to-eoa")
+def far_past_the_end_with_no_trip(train):
+    signal(train, 600)
+
+
+@cases.ignores("balise-missing-in-group")
+def telegram_recorded_twice(train):
+    train.drive(100).pass_group(1, dead=[1]).set(d_lrbg=0).pass_group(1).drive(100)
+
+
 @cases.raises("tsr-on-single-balise", times=1)
 def tsr_on_a_lone_unlinked_balise(train):
     train.pass_group(1, tsr(1, 500), balises=1, linked=False)

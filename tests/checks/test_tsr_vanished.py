@@ -56,6 +56,39 @@ def lost_after_being_revoked_and_set_again(train):
     run(run(again, tsr(132, 2500)).follower())
 
 
+@cases.raises(RULE, times=1)
+def lost_for_both_directions_with_no_position_at_all(train):
+    train.set(jru=False, lrbg=train.nid_c << 14 | 1).receive(3, authority(3500, nid=15, q_dir=1), tsr(130, 2500))
+    train.follower(lrbg=train.lrbg).receive(3, authority(3500, nid=15, q_dir=1))
+
+
+@cases.raises(RULE, times=1)
+def lost_where_it_was_sent_only_with_the_first_authority(train):
+    train.pass_group(1).drive(50).receive(3, authority(3500, nid=15), tsr(130, 2500)).drive(947).pass_group(2)
+    run(train.drive(50).receive(3, authority(4000, nid=15)).follower())
+
+
+@cases.raises(RULE, times=1)
+def revoked_by_another_rbc(train):
+    run(run(train, tsr(134, 2500)).set(nid_rbc=9).receive(24, packet(66, nid_tsr=134)).follower(nid_rbc=1))
+
+
+def signal(train, *packets, **group):
+    train.set(level="1", log=False).drive(50).pass_group(1, authority(2000), *packets, **group).drive(997)
+    return train.pass_group(2).drive(50)
+
+
+@cases.raises(RULE, times=1)
+def lost_from_a_signal_group(train):
+    signal(signal(train, tsr(5, 500)).follower())
+
+
+@cases.ignores(RULE)
+def temporary_balises_taken_away(train):
+    signal(train).pass_group(9, tsr(5, 200), linked=False).drive(800)
+    signal(train.follower()).drive(800)
+
+
 @cases.passes(RULE)
 def revoked_before_another_train(train):
     bystander = run(train, tsr(133, 2500)).follower(minutes=5, jru=False).receive(24, packet(66, nid_tsr=133))

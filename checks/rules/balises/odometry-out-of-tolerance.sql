@@ -13,6 +13,7 @@ group at D_LINK or the group's position."""
 [limits]
 tolerance_m = 5
 tolerance_percent = 5
+antenna_to_front_m = 17
 */
 WITH stretches AS (
     SELECT
@@ -20,14 +21,30 @@ WITH stretches AS (
         $tolerance_m + abs(linked_m) * $tolerance_percent / 100 + greatest(accuracy_m, previous_accuracy_m) AS allowed_m
     FROM linking
     WHERE outcome = 'found'
+),
+
+-- The header of the group's first telegram often gives the distance outright, but to the front end. If the two
+-- measures disagree, a time stamp is off.
+disagreements AS (
+    SELECT
+        s.passage_id, a.d_lrbg_m + p.distance_m - p.first_m AS reported_m,
+        greatest(s.measured_m - reported_m, reported_m - $antenna_to_front_m - s.measured_m) AS disagreement_m
+    FROM stretches AS s
+    JOIN balise_passages AS p USING (passage_id)
+    JOIN journey_axis AS a ON a.record_id = s.passage_id
+    WHERE s.error_m > s.allowed_m AND a.d_lrbg_m > 0 AND a.lrbg_nid_c = s.previous_nid_c AND a.lrbg_nid_bg = s.previous_nid_bg
 )
 
 SELECT
     outcome_record_id AS record_id,
-    CASE WHEN error_m > allowed_m + doubt_m THEN true WHEN error_m <= allowed_m AND doubt_m <= allowed_m THEN false END AS failed,
+    CASE
+        WHEN error_m > allowed_m + greatest(doubt_m, disagreement_m) THEN true
+        WHEN error_m <= allowed_m AND doubt_m <= allowed_m THEN false
+    END AS failed,
     format('Measured {:.0f} m from group {}/{} to {}/{}, where linking gives {:.0f} m ({:.0f} m allowed)',
         measured_m, previous_nid_c, previous_nid_bg, nid_c, nid_bg, linked_m, allowed_m) AS summary,
     {measured_m: measured_m, linked_m: linked_m, allowed_m: round(allowed_m, 1), doubt_m: doubt_m,
         from_nid_c: previous_nid_c, from_nid_bg: previous_nid_bg, linking_record_id: stretches.record_id} AS evidence,
     nid_c, nid_bg
 FROM stretches
+LEFT JOIN disagreements USING (passage_id)
