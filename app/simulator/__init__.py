@@ -1,0 +1,12 @@
+"""Simulated fleets: seeded recordings of trains on three lines, with planted faults and changes as ground truth."""
+
+from trackrecord.simulator import changes, faults
+from trackrecord.simulator.changes import PlantedChange
+from trackrecord.simulator.faults import PlantedFault
+from trackrecord.simulator.fleet import Fleet, simulate
+from trackrecord.simulator.lines import LINES
+
+FAULTS = {name: fault.description for name, fault in faults.CATALOGUE.items()}
+CHANGES = {name: change.description for name, change in changes.CATALOGUE.items()}
+
+__all__ = ["CHANGES", "FAULTS", "LINES", "Fleet", "PlantedChange", "PlantedFault", "simulate"]

@@ -1,0 +1,31 @@
+"""A run in level 1: authorities come from the signals' balises, and from infill before them."""
+
+from trackrecord.simulator.clockwork import Procedure
+from trackrecord.simulator.lines import Group
+from trackrecord.simulator.run import FS, SR, TRIP_SIGNAL, Run
+from trackrecord.simulator.telegrams import CAUTION, CLEAR, STOP, authority_ends
+
+
+class Level1Run(Run):
+    def start_of_mission(self) -> Procedure:
+        self.motion.release = True
+        yield self.draw.uniform(6, 12)
+        yield from self.data_entry()
+
+    def aspect(self, group: Group) -> int:
+        signal = self.route.next_signal(group)
+        put_back = self.tripped and group is self.route.signal_groups[TRIP_SIGNAL]
+        if put_back or self.route.signal_m(signal) in self.at_stop:
+            return STOP
+        return CAUTION if authority_ends(self.route, signal, CAUTION)[-1] in self.at_stop else CLEAR
+
+    def accept(self, group: Group, aspect: int) -> None:
+        at_signal = group.role == "signal"
+        # Infill is taken only in full supervision (SUBSET-026 4.8.4).
+        if self.mode != FS and not (at_signal and self.mode == SR):
+            return
+        if aspect != STOP:
+            self.enter(FS)
+            self.motion.authority_m = authority_ends(self.route, self.route.next_signal(group), aspect)[-1]
+        elif at_signal:
+            self.clock.start(self.trip())

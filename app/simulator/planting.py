@@ -1,0 +1,51 @@
+"""What faults and trackside changes have in common: a place drawn from the seed, and an edit of the line."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from random import Random
+from typing import Protocol
+
+from trackrecord.decoders.errors import UsageError
+from trackrecord.simulator.lines import Line
+
+ANY_LINE = ("level2", "level1", "border")
+BY_BALISE = ("level1",)
+BY_RADIO = ("level2", "border")
+
+_SPARE_GROUPS = (3, 5, 7, 9, 13, 15, 17, 19, 21)
+"""The mid-block groups that carry no order and that no train turns back on."""
+
+
+@dataclass(frozen=True)
+class Edit:
+    """From `time` on, or if that is None from the beginning, the line is what `apply` makes of it."""
+
+    kind: str
+    time: datetime | None
+    apply: Callable[[Line], Line]
+
+
+class Plant(Protocol):
+    @property
+    def lines(self) -> tuple[str, ...]: ...
+
+
+def spare_group(line: Line, slot: int) -> int:
+    """The number of a group that no other slot has, whatever else is planted."""
+    return Random(f"{line.name}/spare").sample(_SPARE_GROUPS, len(_SPARE_GROUPS))[slot]
+
+
+def choose(noun: str, names: Iterable[str], known: Mapping[str, Plant], lines: Mapping[str, Line]) -> dict[str, Line]:
+    """The line for each name, in the catalogue's order. "all" is whatever the lines in service can take."""
+    asked = {names} if isinstance(names, str) else set(names)
+    if unknown := sorted(asked - {"all", *known}):
+        raise UsageError(f"there is no {noun} {unknown[0]!r}: use all, or any of {', '.join(known)}")
+    chosen = {}
+    for name, plant in known.items():
+        line = next((lines[kind] for kind in plant.lines if kind in lines), None)
+        if line is None and name in asked:
+            raise UsageError(f"the {noun} {name} needs a train on the line {' or '.join(plant.lines)}")
+        if line and asked & {name, "all"}:
+            chosen[name] = line
+    return chosen

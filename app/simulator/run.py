@@ -1,0 +1,268 @@
+"""One run from terminus to terminus, as every level has it: the driver, the signals, the balises and the recorder."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from math import inf
+from random import Random
+from typing import Any, NamedTuple
+
+from trackrecord.simulator.clockwork import Clockwork, Procedure, Reach, until
+from trackrecord.simulator.lines import BALISE_SPACING_M, GROUPS, PLATFORM_M, Area, Group
+from trackrecord.simulator.motion import EMERGENCY_BRAKE, STOPS_SHORT_M, Motion, Supervision
+from trackrecord.simulator.route import Route, contact
+from trackrecord.simulator.telegrams import CLEAR, telegrams
+
+FS, SR, SB, TR, PT = 0, 2, 6, 7, 8
+"""M_MODE."""
+GENERAL_MESSAGE_S = 5
+ANTENNA_TO_FRONT_M = 4
+TRIP_SIGNAL = 7
+"""Counted from the start of the route: clear of the station and the handover."""
+
+_ACKNOWLEDGE_TRIP, _ACKNOWLEDGE_SR, _START, _ENTER_DATA, _VALIDATE_DATA = 2, 3, 19, 20, 21
+_LINKING_ERROR, _MESSAGE_ERROR = 0, 1
+_GIVES_UP_M = 12
+"""After this the on-board no longer waits for a group's next balise (SUBSET-040 4.1.1.2)."""
+_WINDOW_M = 25
+"""How far beyond its place a linked group is still expected."""
+
+
+@dataclass(frozen=True)
+class Circumstances:
+    """What sets one run apart from the others on its route."""
+
+    variant: int
+    bad_antenna: bool = False
+    bad_modem: bool = False
+    tripped: bool = False
+
+
+class Fix(NamedTuple):
+    """The LRBG. The front end is `offset_m` plus what the odometer measured beyond `origin_m`."""
+
+    nid_lrbg: int
+    q_dirlrbg: int
+    origin_m: float
+    offset_m: float
+    turned_m: float = 0
+    """What the odometer has run in the other direction and back."""
+
+
+class Event(NamedTuple):
+    """A juridical message, by its baseline 3 number, with the on-board's state."""
+
+    time_s: float
+    nid: int
+    body: tuple[tuple[str, Any], ...]
+    carries: bytes
+    mode: int
+    version: int
+    fix: int
+    answers: int
+    """The index of the event whose time stamp a radio message quotes, or -1."""
+
+
+class Run(ABC):
+    def __init__(self, route: Route, circumstances: Circumstances) -> None:
+        line, first = route.line, route.groups[0]
+        name = f"{line.name}/{route.ascending}/{circumstances.variant}"
+        self.route = route
+        self.draw = Random(name)
+        # The train has turned back at the platform, so its LRBG is the group that it is about to pass again.
+        self.motion = Motion(route, STOPS_SHORT_M + line.train_length_m, self.draw)
+        run_in_m = PLATFORM_M - STOPS_SHORT_M - ANTENNA_TO_FRONT_M
+        offset_m = line.train_length_m - ANTENNA_TO_FRONT_M
+        self.fixes = [Fix(first.nid_lrbg, route.direction(first), route.place(first), offset_m, 2 * run_in_m)]
+        self.lrbg = first
+        self.clock = Clockwork(self.motion)
+        self.events: list[Event] = []
+        self.mode = SB
+        self.area: Area = route.areas[0]
+        """Its version is the one operated, and in level 2 its RBC supervises the train."""
+        self.national_values = self.area.national_values
+        self.running_number = int(f"{4000 + 2 * circumstances.variant + route.ascending}FFFF", 16)
+        self.at_stop = {line.length_m}
+        """The signals that show stop, and the buffer stop."""
+        # 7 and 12 have no common factor, so a share of the trains' variants is met exactly.
+        self.tripped = circumstances.tripped or circumstances.variant * 7 % 12 < 12 * line.trip_share
+        self._antenna = Random(f"{name}/antenna") if circumstances.bad_antenna else None
+        self._may_move = False
+
+    def play(self) -> None:
+        held = self.draw.choice([group for index, group in enumerate(self.route.signal_groups) if index % 3 == 2])
+        holds = {held: self.draw.choice((None, None, self.draw.uniform(5, 40)))}
+        if self.draw.random() < 0.75:
+            holds[self.route.station] = self.draw.uniform(30, 60)
+        self.clock.start(self._general_messages(), self._balises(), self._supervision())
+        self.clock.start(*(self._hold(self.route.signal_m(group), wait) for group, wait in holds.items()))
+        self.clock.run(self._mission())
+
+    @abstractmethod
+    def start_of_mission(self) -> Procedure:
+        """From the opening of the desk until the driver may select Start."""
+
+    def authorisation(self) -> Procedure:
+        """From Start until Staff Responsible is offered."""
+        yield 0.5
+
+    def after_trip(self) -> Procedure:
+        yield 0.5
+
+    def end_of_mission(self) -> Procedure:
+        yield 0.5
+
+    def aspect(self, group: Group) -> int:
+        return CLEAR
+
+    @abstractmethod
+    def accept(self, group: Group, aspect: int) -> None:
+        """Acts on the message of the new LRBG."""
+
+    def group_error(self, group: Group, m_error: int) -> None:
+        self.record(12, nid_c=group.nid_c, nid_errorbg=group.nid_bg, m_error=m_error)
+
+    def record(self, nid: int, carries: bytes = b"", answers: int = -1, **body: Any) -> int:
+        state = (self.mode, self.area.version, len(self.fixes) - 1)
+        self.events.append(Event(self.clock.now, nid, tuple(body.items()), carries, *state, answers))
+        return len(self.events) - 1
+
+    def enter(self, mode: int) -> None:
+        if mode == self.mode:
+            return
+        self.mode = mode
+        self.motion.mode_kmh = 5 * self.national_values.get("v_nvstff", 8) if mode == SR else inf
+        if mode != FS:
+            self.motion.authority_m = inf
+        self.record(1)
+
+    def data_entry(self) -> Procedure:
+        self.record(11, m_driveractions=_ENTER_DATA)
+        yield self.draw.uniform(10, 25)
+        self.record(11, m_driveractions=_VALIDATE_DATA)
+        line = self.route.line
+        identities = {"nid_mn": self.area.nid_mn, "nid_operational": self.running_number}
+        rbc = contact(self.area) if line.level == 2 else {}
+        self.record(2, l_train=line.train_length_m, v_maxtrain=line.train_kmh // 5, **identities, **rbc)
+        self.record(24, m_adhesion=1, q_rbcentry=2 if rbc else 0, **identities, **rbc)
+        self.record(49, nid_operational=self.running_number)
+
+    def trip(self) -> Procedure:
+        self.enter(TR)
+        self.record(3, m_brake_command_state=1)
+        self.motion.brake = EMERGENCY_BRAKE
+        self._drive(False)
+        yield from until(lambda: self.standing)
+        yield self.draw.uniform(8, 20)
+        self.record(11, m_driveractions=_ACKNOWLEDGE_TRIP)
+        self.enter(PT)
+        self.record(3, m_brake_command_state=0)
+        self.motion.brake = 0
+        yield from self.after_trip()
+        yield from self._move_off()
+
+    @property
+    def standing(self) -> bool:
+        return self.motion.speeds[-2:] == [0, 0]
+
+    def _mission(self) -> Procedure:
+        self.record(
+            38, m_cab_a_status=int(self.route.ascending), q_cab_b=1, m_cab_b_status=int(not self.route.ascending)
+        )
+        yield from self.start_of_mission()
+        yield from self._move_off()
+        yield from self._halted_at(self.route.line.length_m)
+        yield self.draw.uniform(8, 20)
+        self.record(39, m_direction_controller=0)
+        self.record(38, m_cab_a_status=0, q_cab_b=1, m_cab_b_status=0)
+        self.enter(SB)
+        yield from self.end_of_mission()
+        # The run ends just after a general message, so that stand-by can go on in step.
+        yield GENERAL_MESSAGE_S - self.clock.now % GENERAL_MESSAGE_S + 0.01
+
+    def _move_off(self) -> Procedure:
+        yield self.draw.uniform(4, 15)
+        self.record(11, m_driveractions=_START)
+        yield from self.authorisation()
+        yield self.draw.uniform(1.5, 4)
+        self.record(11, m_driveractions=_ACKNOWLEDGE_SR)
+        self.enter(SR)
+        yield self.draw.uniform(2, 5)
+        self.record(39, m_direction_controller=2)
+        self._drive(True)
+
+    def _drive(self, may_move: bool) -> None:
+        self._may_move = may_move
+        self.motion.stop_m = min(self.at_stop) - STOPS_SHORT_M if may_move else 0
+
+    def _halted_at(self, signal_m: int) -> Procedure:
+        yield Reach(signal_m - STOPS_SHORT_M - 5)
+        yield from until(lambda: self.standing)
+
+    def _hold(self, signal_m: int, wait_s: float | None) -> Procedure:
+        """The signal clears after the train has stood for `wait_s`, or if that is None as the train comes near."""
+        self.at_stop.add(signal_m)
+        if wait_s is None:
+            yield Reach(signal_m - self.draw.uniform(400, 1100))
+        else:
+            yield from self._halted_at(signal_m)
+            yield wait_s
+        self.at_stop.remove(signal_m)
+        self._drive(self._may_move)
+
+    def _general_messages(self) -> Procedure:
+        while True:
+            self.record(1)
+            yield GENERAL_MESSAGE_S
+
+    def _supervision(self) -> Procedure:
+        shown = None
+        while True:
+            now = self.motion.supervision(int(self.clock.now)) if self.mode in (FS, SR) else None
+            if now and (not shown or _differs(now, shown)):
+                self.record(20, **now._asdict())
+                shown = now
+            elif not now:
+                shown = None
+            yield 1.0
+
+    def _balises(self) -> Procedure:
+        for group in self.route.groups:
+            direction = self.route.direction(group)
+            origin_m = self.route.place(group) + group.misplaced_m * (1 if self.route.ascending else -1)
+            order = range(group.balises)[:: 1 if direction else -1]
+            places = {n: origin_m + ANTENNA_TO_FRONT_M + n * BALISE_SPACING_M * (1 if direction else -1) for n in order}
+            lost = {*group.dead, *self._misread(group)}
+            yield Reach(places[order[0]])
+            aspect = self.aspect(group)
+            for n_pig in (n for n in order if n not in lost):
+                yield Reach(places[n_pig])
+                self.record(6, telegrams(self.route.line, group, self.route.ascending, aspect)[n_pig])
+            missed = len(lost) == group.balises
+            yield Reach(places[order[-1]] + (_WINDOW_M if missed else _GIVES_UP_M if lost else 1))
+            if group.role == "unlinked":
+                continue
+            if missed or (group.misplaced_m and self.mode == FS):
+                if self.mode == FS:  # Only then is there linking.
+                    self.group_error(group, _LINKING_ERROR)
+            elif group.rejected or (lost and self.route.line.level == 1):  # Level 2 balises are duplicated.
+                self.group_error(group, _MESSAGE_ERROR)
+            else:
+                self.lrbg = group
+                self.fixes.append(Fix(group.nid_lrbg, direction, origin_m, ANTENNA_TO_FRONT_M))
+                if self.route.enters_country(group):
+                    self.national_values = {} if group.wrong_country else self.route.areas[1].national_values
+                self.accept(group, aspect)
+
+    def _misread(self, group: Group) -> tuple[int, ...]:
+        """Only groups that the train can do without are lost, and so never two in a row."""
+        if not self._antenna or group.role != "mid-block" or self.route.enters_country(group):
+            return ()
+        if group.number in (1, GROUPS - 2):
+            return ()
+        return self._antenna.choices(((), (0,), (1,), (0, 1)), (5, 1, 1, 3))[0]
+
+
+def _differs(now: Supervision, shown: Supervision) -> bool:
+    """A braking curve is recorded in steps of 5 km/h."""
+    step = 5 if now.m_sdmtype and now.v_perm < shown.v_perm else 1
+    return (now.m_sdmtype, now.v_target) != (shown.m_sdmtype, shown.v_target) or abs(now.v_perm - shown.v_perm) >= step
