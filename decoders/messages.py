@@ -1,7 +1,10 @@
 """Decodes telegrams and radio messages into `messages`, `packets`, `decode_faults` and the typed tables."""
 
+from typing import Any
+
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from trackrecord.decoders.definitions.model import FIRST_MESSAGE_FROM_TRAIN, MOST_MESSAGE_BITS
 from trackrecord.decoders.explanation import FAULT_KINDS
@@ -47,7 +50,12 @@ def decode_messages(envelopes: pa.Table) -> dict[str, pa.Table]:
     job_starts = np.concatenate([starts, packet_starts])
     limits = np.concatenate([ends, packet_starts + found.packets[survey.DECODED_BITS]])
     contents = Storage(data, found.slots, entries, job_starts, limits, spares=True)
-    keys = {"message_id": ids.take(owners), "position": positions, "language": languages.astype("i2").take(owners)}
+    owner_ids = ids.take(owners)
+    keys: dict[str, NDArray[Any]] = {
+        "message_id": owner_ids,
+        "position": positions,
+        "language": languages.astype(np.int16).take(owners),
+    }
 
     # A telegram's M_VERSION is judged as a version, and a radio header with the rest of its message.
     message, variable = headers.spares[:, 0], headers.spares[:, 1]
@@ -56,7 +64,7 @@ def decode_messages(envelopes: pa.Table) -> dict[str, pa.Table]:
     spares = np.concatenate([headers.spares[judged], contents.spares])
     return {
         "messages": _messages(envelopes, found, headers, media == op.RADIO_MEDIUM),
-        "packets": _packets(found.packets, keys["message_id"][len(ids) :]),
+        "packets": _packets(found.packets, owner_ids[len(ids) :]),
         **contents.tables(keys),
         "decode_faults": _faults(found.faults, spares, owners[spares[:, 0]], positions[spares[:, 0]], ids, starts),
     }

@@ -129,6 +129,6 @@ def _telegram_bits(data: Bytes, starts: Numbers, room: Numbers, media: Numbers) 
     content = found.messages[survey.CONTENT_BITS]
     faulty = found.faults[survey.MESSAGE]
     short = _only_padding(room, SHORT_TELEGRAM_BITS) & (content <= SHORT_TELEGRAM_BITS)
-    lengths = content.astype(np.int64)
+    lengths: Numbers = content.astype(np.int64)
     lengths[faulty] = np.where(short, SHORT_TELEGRAM_BITS, room)[faulty]
     return lengths

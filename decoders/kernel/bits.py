@@ -1,12 +1,16 @@
 """Small kernels on bit strings. A place is a bit offset into one buffer, most significant bit first."""
 
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba import types
 from numpy.typing import NDArray
+
+from trackrecord.decoders.explanation import FAULT_KINDS
 
 Bytes = NDArray[np.uint8]
 Numbers = NDArray[np.int64]
@@ -21,15 +25,20 @@ MOST_BITS = 56
 # An unsigned index spares Numba's test for counting from the end.
 index: Callable[[Any], Any] = np.uint64
 
+# Numba's cache watches only a function's own file: not what it inlines from others, nor NUMBA_BOUNDSCHECK.
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_BUILD = f"{zlib.crc32(_SOURCES + repr((FAULT_KINDS, numba.config.BOUNDSCHECK)).encode()):08x}"
+
 
 def kernel(result: Any, *arguments: Any, inline: bool = False) -> Callable[[_Function], _Function]:
     """Compiles for one signature. Kernels allocate nothing, so they do without reference counting."""
     options = {"nogil": True, "cache": True, "_nrt": False, "no_cfunc_wrapper": True, "forceinline": inline}
 
     def compiled(function: _Function) -> _Function:
+        function.__qualname__ += f"_{_BUILD}"
         try:
             return cast(_Function, numba.njit(result(*arguments), **options)(function))
-        except RuntimeError:  # no folder that Numba may write its cache to
+        except (RuntimeError, OSError):  # no folder that Numba may write its cache to, or no room there
             return cast(_Function, numba.njit(result(*arguments), **options | {"cache": False})(function))
 
     return compiled
