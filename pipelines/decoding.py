@@ -25,7 +25,7 @@ def store(framed: Framed, holdings: Holdings, context: Context) -> Outcome:
     started = time.perf_counter()
     tables, removals = decode(framed, holdings, context.system_version)
     outcome = Outcome(removals=removals)
-    outcome.seconds["decode"] += time.perf_counter() - started
+    outcome.spent({"decode": time.perf_counter() - started})
     if not tables:
         return outcome
     outcome.quality_counts.append(measures.count(tables, context.gate.top_speed_kmh))
@@ -41,7 +41,7 @@ def store(framed: Framed, holdings: Holdings, context: Context) -> Outcome:
     outcome.spans += parts.spans(part, "decoded", parts.engines(dated), times, times)
     counts = pc.value_counts(tables["records"]["recording_id"])
     outcome.stored = Counter(dict(zip(*(column.to_pylist() for column in counts.flatten()), strict=True)))
-    outcome.seconds["write"] += time.perf_counter() - started
+    outcome.spent({"write": time.perf_counter() - started})
     for removal in removals:
         holdings.remove(removal)
     holdings.add(outcome.files, outcome.spans, tables)

@@ -1,6 +1,7 @@
 """The first step: input files to staged records, sorted by engine."""
 
 import hashlib
+import time
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -43,10 +44,11 @@ class Framing:
     """Each with its rank in the run."""
 
     def run(self, context: Context) -> Outcome:
+        started = time.perf_counter()
         stage = _Stage(context.store, context.batch_records // 2)
         readings = [_read(rank, file, context.read_options, stage) for rank, file in self.files]
         stage.flush()
-        return Outcome(readings=readings, pieces=stage.pieces)
+        return Outcome(readings=readings, pieces=stage.pieces, seconds=[("frame", time.perf_counter() - started)])
 
 
 def load(store: Store, pieces: Sequence[Piece]) -> dict[tuple[Source, str], pa.Table]:

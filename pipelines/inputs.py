@@ -49,7 +49,7 @@ class InputFile:
 def find(paths: Iterable[str | os.PathLike[str]]) -> list[InputFile]:
     """Every file named, in a stable order. Inside folders, hidden entries and warehouses are passed over."""
     found: dict[str, InputFile] = {}
-    for path in map(os.fspath, paths):
+    for path in (os.fspath(each) for each in paths):
         found |= {file.location: file for file in (_remote(path) if "://" in path else _local(path))}
     return [found[location] for location in sorted(found)]
 

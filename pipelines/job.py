@@ -133,7 +133,7 @@ def _enter(draft: Draft, settings: Settings, outcome: Outcome, named: Sequence[s
         waivers=report,
         quality_failures=failures,
         failed=any(p.severity in gravest for p in problems) or ledger.has_findings(connection, named, gravest),
-        seconds=outcome.seconds,
+        seconds=outcome.total_seconds(),
     )
 
 

@@ -46,7 +46,8 @@ def judge(changed: Iterable[Span], holdings: Holdings, context: Context) -> Outc
 
 def stage_findings(judgement: runner.Judgement, findings: pa.Table, context: Context) -> Outcome:
     outcome = Outcome(coverage=[judgement.coverage])
-    outcome.seconds.update({f"rule {rule}": seconds for rule, seconds in judgement.seconds.items()})
+    outcome.spent(judgement.seconds, "rule ")
+    outcome.spent(judgement.state_seconds, "state ")
     outcome.findings += context.store.write_part("", {"findings": findings})
     return outcome
 
@@ -59,8 +60,8 @@ def _judge_windows(
     outcome = Outcome()
     started = time.perf_counter()
     with slices.from_tables(_load(windows, holdings, names), only=names) as connection:
-        outcome.seconds["load"] += time.perf_counter() - started
-        outcome.seconds.update({f"state {n}": s for n, s in state.build(connection, state.stored()).items()})
+        outcome.spent({"load": time.perf_counter() - started})
+        outcome.spent(state.build(connection, state.stored()), "state ")
         found = _journeys(*(slices.fetch(connection, f"FROM {name}") for name in ("journeys", "journey_memory")))
         final: list[Journey] = []
         replaced: dict[str, list[int]] = defaultdict(list)

@@ -1,7 +1,7 @@
 """What the steps of a run share: its settings, its tasks, and the outcome that they add to."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import NamedTuple, Protocol, TypeVar
 
@@ -75,7 +75,16 @@ class Outcome:
     findings: list[ParquetFile] = field(default_factory=list)
     coverage: list[pa.Table] = field(default_factory=list)
     quality_counts: list[pa.Table] = field(default_factory=list)
-    seconds: Counter[str] = field(default_factory=Counter)
+    seconds: list[tuple[str, float]] = field(default_factory=list)
+
+    def spent(self, seconds: Mapping[str, float], prefix: str = "") -> None:
+        self.seconds += [(prefix + name, each) for name, each in seconds.items()]
+
+    def total_seconds(self) -> dict[str, float]:
+        totals: dict[str, float] = {}
+        for name, seconds in self.seconds:
+            totals[name] = totals.get(name, 0) + seconds
+        return totals
 
     def add(self, other: "Outcome") -> None:
         for name in (each.name for each in fields(self)):

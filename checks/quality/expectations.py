@@ -83,6 +83,7 @@ def _serve() -> None:
             name, arguments = pickle.load(sys.stdin.buffer)
         except EOFError:
             return
+        answer: tuple[Any, str | None]
         try:
             answer = (functions[name](*arguments), None)
         except Exception as error:

@@ -41,7 +41,7 @@ def judge(
     """Returns a sentence for each check that failed. `delivering` are the engines with new records."""
     with ledger.registered(connection, "counts", pa.concat_tables([measures.COUNTS.empty_table(), *counts])):
         ledger.change(connection, "enter_quality", run_id=run_id, min_records=gate.min_records)
-    rows = []
+    rows: list[tuple[Any, ...]] = []
     for suite, table in _subjects(connection, gate, run_id, delivering).items():
         if not table.num_rows:
             continue
