@@ -8,7 +8,7 @@ from typing import Any
 import duckdb
 
 from trackrecord.checks import language_tables, runner
-from trackrecord.checks.catalogue import Rule
+from trackrecord.checks.catalogue import Rule, per_content_tables
 from trackrecord.checks.mistakes import nearest
 from trackrecord.sql import slices, state
 from trackrecord.sql.engine import Connection
@@ -16,6 +16,8 @@ from trackrecord.sql.engine import Connection
 _REQUIRED = ("record_id", "failed", "summary", "evidence")
 _REQUIRED_OF_FLEET = ("journey_id", "nid_engine", "time")
 _WRITES = re.compile("(INSERT|UPDATE|DELETE|MERGE|COPY)_.*NODE")
+# Other table functions read files, run SQL from text, or change settings such as where the log is written.
+_TABLE_FUNCTIONS = ("unnest", "range", "generate_series", "json_each", "json_tree")
 _ONE_SELECT = "a rule is one SELECT and nothing else."
 
 
@@ -47,24 +49,36 @@ def _check_statement(connection: Connection, rule: Rule) -> None:
     if [statement.type for statement in connection.extract_statements(rule.query)] != [duckdb.StatementType.SELECT]:
         raise BindingError(rule, _ONE_SELECT)
     ((text,),) = connection.execute("SELECT json_serialize_sql(?::VARCHAR)", [rule.query]).fetchall()
-    nodes = list(_nodes(json.loads(text)))
-    if any(_WRITES.fullmatch(str(node.get("type"))) for node in nodes):
+    tree = json.loads(text)
+    nodes = list(_nodes(tree))
+    if tree.get("error") or any(_WRITES.fullmatch(str(node.get("type"))) for node in nodes):
         raise BindingError(rule, _ONE_SELECT)
 
     own = {str(entry["key"]).lower() for node in nodes if "cte_map" in node for entry in node["cte_map"]["map"]}
     everything = runner.tables_of(connection) | state.catalogue().keys() | language_tables.TABLES.keys()
     known = set(state.stored()) if rule.scope == "fleet" else everything
     for node in nodes:
+        if node.get("type") == "TABLE_FUNCTION" and node["function"]["function_name"].lower() not in _TABLE_FUNCTIONS:
+            allowed = ", ".join(_TABLE_FUNCTIONS)
+            problem = f"a rule cannot call {node['function']['function_name']}: it reads only tables and {allowed}."
+            raise BindingError(rule, problem, _line(rule, node["function"]))
         name = node["table_name"].lower() if node.get("type") == "BASE_TABLE" else None
         if name is None or name in own:
             continue
-        line = rule.query.encode().count(b"\n", 0, node["query_location"]) + 1
+        line = _line(rule, node)
         if name not in everything:
             raise BindingError(rule, f"unknown table '{name}'. {nearest(name, known)}", line)
         if name not in known:
             raise BindingError(rule, f"a fleet rule reads only stored tables: {', '.join(sorted(known))}.", line)
+        if rule.scope == "journey" and name in per_content_tables():
+            raise BindingError(rule, f'{name} holds each distinct content once: it needs scope = "message".', line)
         if name not in rule.sources:
             raise BindingError(rule, f"name {name} right after FROM or JOIN: only such tables are loaded.", line)
+
+
+def _line(rule: Rule, node: dict[str, Any]) -> int | None:
+    query = rule.query.encode()
+    return query.count(b"\n", 0, node["query_location"]) + 1 if node["query_location"] < len(query) else None
 
 
 def _check_columns(connection: Connection, rule: Rule) -> None:

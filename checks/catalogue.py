@@ -50,6 +50,11 @@ class Rule:
         return self.path.parent.name
 
     @property
+    def versions_text(self) -> str:
+        first, dash, last = self.versions.partition("-")
+        return f"{first} to {last}" if last else f"{first} and later" if dash else first or "all"
+
+    @property
     def built_in(self) -> bool:
         return self.path.is_relative_to(FOLDER)
 
@@ -66,7 +71,7 @@ class Rule:
     @property
     def per_content(self) -> bool:
         """It reads tables that hold each distinct content once, so its verdicts hold for every occurrence."""
-        return any(table.header.get("per_content") for name, table in state.catalogue().items() if name in self.sources)
+        return not self.sources.isdisjoint(per_content_tables())
 
     @property
     def query(self) -> str:
@@ -163,6 +168,11 @@ def _one_statement(path: Path, sql: str, limits: Mapping[str, Any]) -> str:
                 raise mistake(path, line, "a rule is one SELECT and nothing else, but more follows this semicolon.")
             return sql[: token.start()]
     return sql.rstrip()
+
+
+@cache
+def per_content_tables() -> frozenset[str]:
+    return frozenset(name for name, table in state.catalogue().items() if table.header.get("per_content"))
 
 
 @cache

@@ -36,7 +36,7 @@ def load(path: Path | str | None = None) -> Config:
     """Read the configuration, or give the defaults. Any mistake is a UsageError that names its file and line."""
     if path is None:
         return Config(tuple(catalogue.built_in().values()))
-    file = TomlFile(Path(path), _read(Path(path)))
+    file = TomlFile(Path(path), read_text(Path(path)))
     top = file.parse()
     file.refuse_unknown((), top, ["system_version", "rules", "waiver", "rbc_profile", "quality"])
 
@@ -60,7 +60,8 @@ def load(path: Path | str | None = None) -> Config:
     return config
 
 
-def _read(path: Path) -> str:
+def read_text(path: Path) -> str:
+    """A configuration or rule file, in whichever encoding an editor saved it."""
     from trackrecord.decoders.text import decode_text
 
     try:
@@ -96,7 +97,7 @@ def _own_rules(file: TomlFile, table: Mapping[str, Any]) -> dict[str, Rule]:
         hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
         if hidden or path.suffix.lower() != ".sql" or path.is_dir():
             continue
-        rule = catalogue.parse(path, _read(path))
+        rule = catalogue.parse(path, read_text(path))
         if rule.id in rules or rule.id in catalogue.built_in() or rule.id in _RULES_KEYS:
             owner = rules[rule.id].path if rule.id in rules else "trackrecord"
             raise mistake(path, 1, f"the id '{rule.id}' is taken by {owner}. Choose another.")

@@ -86,7 +86,7 @@ def judge(connection: Connection, rules: Iterable[Rule], *, skip: str | None = N
             present |= missing | state_seconds.keys()
         started = time.perf_counter()
         if rule.per_content and not counted:
-            connection.execute(_statement("occurrences"))
+            connection.execute(statement("occurrences"))
             counted = True
         try:
             counts, rows = _run(connection, rule)
@@ -112,7 +112,7 @@ def tables_of(connection: Connection) -> set[str]:
 
 
 def define_macros(connection: Connection) -> None:
-    connection.execute(_statement("macros"))
+    connection.execute(statement("macros"))
 
 
 def provide(connection: Connection, names: Iterable[str]) -> dict[str, float]:
@@ -162,15 +162,15 @@ def _run(connection: Connection, rule: Rule) -> tuple[tuple[int, ...], pa.Table 
 
 def _findings(connection: Connection, rows: list[pa.Table], *, fleet: bool) -> pa.Table:
     """Give the failed rows of all rules their time, engine, place and fingerprint, in one pass over the records."""
-    origins = _statement("no_origins" if fleet else "origins")
+    origins = statement("no_origins" if fleet else "origins")
     connection.register("failed_rows", pa.concat_tables(rows))
     try:
-        query = f"WITH origins AS (\n{origins}\n)\n{_statement('findings')}"
+        query = f"WITH origins AS (\n{origins}\n)\n{statement('findings')}"
         return connection.sql(query).to_arrow_table().cast(FINDINGS)
     finally:
         connection.unregister("failed_rows")
 
 
 @cache
-def _statement(name: str) -> str:
+def statement(name: str) -> str:
     return (Path(__file__).parent / "statements" / f"{name}.sql").read_text(encoding="utf-8")

@@ -9,7 +9,7 @@ device = "The trackside end: balise, loop, rbc or riu."
 bytes = "The real length."
 language = "The M_VERSION that it was decoded with."
 judged_as = "The same, or 0 if that version is a guess. Joins the language_ tables."
-newer = "Its version has a higher Y than any known, so it may use what the definitions lack."
+newer = "Its version has a higher Y than the one it was decoded with, so it may use what the definitions lack."
 duplicate = "From a duplicate balise that differs from its twin: judge it alone, but do not combine or count it."
 */
 SELECT
@@ -20,6 +20,9 @@ SELECT
     CASE
         WHEN m.medium <> 'radio' THEN m.medium::VARCHAR
         WHEN m.peer = 'riu' OR (m.nid_message IN (37, 153) AND m.source = 'rbc') THEN 'riu'
+        -- A list names no peer, so a general message is an RIU's if it holds what no RBC may send (8.4.4.4.1).
+        WHEN m.peer IS NULL AND m.nid_message = 24
+            AND m.message_id IN (SELECT message_id FROM packets WHERE nid_packet IN (143, 254)) THEN 'riu'
         ELSE 'rbc'
     END AS device,
     m.direction = 'to_train' AS to_train,

@@ -21,8 +21,9 @@ neighbours AS (
         area.m_mamode_name AS mode,
         round(sum(area.d_mamode_m) OVER profile, 1) AS start_m,
         round(start_m + area.l_mamode_m, 1) AS end_m,
-        lead(area) OVER profile AS next,
-        next.d_mamode = 0 OR (area.m_mamode <> 1 AND (area.l_mamode = 32767 OR next.d_mamode < area.l_mamode)) AS overlapping
+        lead(area.d_mamode) OVER profile AS step,
+        round(start_m + lead(area.d_mamode_m) OVER profile, 1) AS next_start_m,
+        step = 0 OR (area.m_mamode <> 1 AND (step < area.l_mamode OR (step > 0 AND area.l_mamode = 32767))) AS overlapping
     FROM listed
     WINDOW profile AS (PARTITION BY message_id, position ORDER BY number)
 ),
@@ -39,12 +40,12 @@ SELECT
     CASE WHEN p.sound THEN e.area IS NOT NULL END AS failed,
     format(
         'Mode profile area {} starts at {:g} m, inside area {} ({}), which starts at {:g} m{}',
-        e.area.number + 1, e.area.start_m + e.area.next.d_mamode_m, e.area.number, e.area.mode, e.area.start_m,
-        CASE WHEN e.area.next.d_mamode > 0 THEN coalesce(format(' and ends at {:g} m', e.area.end_m), ' and has no end') ELSE '' END
+        e.area.number + 1, e.area.next_start_m, e.area.number, e.area.mode, e.area.start_m,
+        CASE WHEN e.area.step > 0 THEN coalesce(format(' and ends at {:g} m', e.area.end_m), ' and has no end') ELSE '' END
     ) AS summary,
     {
         packet: packet_at(p), area: e.area.number, start_m: e.area.start_m, end_m: e.area.end_m,
-        next_start_m: round(e.area.start_m + e.area.next.d_mamode_m, 1)
+        next_start_m: e.area.next_start_m
     } AS evidence
 FROM trackside_packets AS p
 JOIN earliest AS e USING (message_id, position)

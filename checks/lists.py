@@ -1,0 +1,143 @@
+"""Judges lists of telegrams and radio messages by the rules on one message, without a warehouse."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+
+from trackrecord.checks import assembly, runner, waivers
+from trackrecord.checks.config import Config
+from trackrecord.checks.waivers import Waiver
+from trackrecord.decoders import batch, telegram_lists, versions
+from trackrecord.decoders.definitions import language
+from trackrecord.decoders.definitions.model import FIRST_MESSAGE_FROM_TRAIN, LONG_TELEGRAM_BITS
+from trackrecord.decoders.tables import ENVELOPES, RECORDS
+from trackrecord.decoders.telegram_lists import Entry
+from trackrecord.sql import slices, state
+
+_MOMENT = datetime(2000, 1, 1)
+_KEPT = ("rule", "severity", "clause", "nid_c", "nid_bg", "summary", "fingerprint", "waived", "waiver_reason")
+
+
+class Line(NamedTuple):
+    file: str
+    entry: Entry
+
+
+@dataclass(frozen=True)
+class Finding:
+    file: str
+    line: int
+    label: str
+    rule: str
+    severity: str
+    clause: str
+    nid_c: int | None
+    nid_bg: int | None
+    summary: str
+    evidence: Any
+    fingerprint: str
+    waived: bool
+    waiver_reason: str | None
+
+
+@dataclass(frozen=True)
+class Result:
+    checked: list[Line]
+    unreadable: list[Line]
+    findings: list[Finding]
+    """In the order of the lines."""
+    notes: list[str]
+    """What could not be judged, and why."""
+    expired: tuple[Waiver, ...]
+
+
+def judge(
+    files: Mapping[str, bytes], config: Config, kind: str | None = None, system_version: str | None = None
+) -> Result:
+    """`kind` is the medium of every line, if it is known; `system_version` that of the radio messages."""
+    lines = [Line(name, entry) for name, data in files.items() for entry in telegram_lists.read(name, data, kind)]
+    checked = [line for line in lines if not line.entry.error]
+    unreadable = [line for line in lines if line.entry.error]
+    if not checked:
+        return Result([], unreadable, [], [], ())
+    payloads = [_payload(line.entry, kind) for line in checked]
+    system_version = system_version or config.system_version
+
+    messages = batch.decode_payloads(payloads, system_version)["messages"]
+    rows = messages.select(assembly.Header._fields).drop_null().to_pylist()
+    groups = assembly.groups(assembly.Header(**row) for row in rows)
+    passages = [[each.message_id for each in one] for group in groups.values() for one in assembly.passages(group)]
+    loose = sorted(set(range(len(checked))) - {row["message_id"] for row in rows})
+    # Each passage is made by a train of its own, and one more receives the rest in the order of the list.
+    read = [(engine, index) for engine, indexes in enumerate([loose, *passages]) for index in indexes]
+
+    rules = [rule for rule in config.rules if rule.scope == "message"]
+    names = state.closure(["records", "messages", *(name for rule in rules for name in rule.sources)])
+    with slices.from_tables(_decoded(read, payloads, system_version), only=names) as connection:
+        raised = runner.judge(connection, rules).findings
+        slices.add(connection, "findings", raised, runner.statement("unwaived"))
+        expired = waivers.apply(connection, config.waivers, date.today()).expired
+        found = connection.table("findings").to_arrow_table().to_pylist()
+
+    findings = {}
+    for row in found:
+        index = read[row["record_id"]][1]
+        file, entry = checked[index]
+        kept = {name: row[name] for name in _KEPT}
+        finding = Finding(file, entry.line, entry.label, evidence=json.loads(row["evidence"]), **kept)
+        findings[index, row["rule"], row["summary"], row["evidence"]] = finding
+    notes = [*_gaps(groups, checked), *_guesses(messages)]
+    return Result(checked, unreadable, [findings[key] for key in sorted(findings)], notes, expired)
+
+
+def _payload(entry: Entry, kind: str | None) -> tuple[str, bytes]:
+    medium, data = kind or _medium(entry), entry.data
+    whole, odd_bits = divmod(LONG_TELEGRAM_BITS, 8)
+    if medium == "balise" and len(data) > whole:
+        # What does not fit the user bits is never sent.
+        data = data[:whole] + bytes([data[whole] & 0xFF00 >> odd_bits])
+    return medium, data
+
+
+def _medium(entry: Entry) -> str:
+    """A telegram opens with Q_UPDOWN = 1 and M_VERSION, which is the number of no radio message, and then Q_MEDIA."""
+    first, second = entry.data[:2].ljust(2, b"\0")
+    radio = first < FIRST_MESSAGE_FROM_TRAIN or any(first in each.radio for each in language().grammars.values())
+    # 146 is a message and version 1.2 too; only the length tells them apart.
+    if radio and first >= FIRST_MESSAGE_FROM_TRAIN:
+        radio = int.from_bytes(entry.data[1:3]) >> 6 in range(len(entry.data) - 4, len(entry.data) + 5)
+    if radio and not entry.shaped:
+        return "radio"
+    return "loop" if second >> 7 else "balise"
+
+
+def _decoded(
+    read: Sequence[tuple[int, int]], payloads: Sequence[tuple[str, bytes]], system_version: str | None
+) -> dict[str, pa.Table]:
+    rows = [
+        {"record_id": number, "message_id": number, "nid_engine": engine, "tie": number}
+        | {"source": "rbc" if payloads[index][0] == "radio" else "jru", "event_time": _MOMENT}
+        | {"medium": payloads[index][0], "payload": payloads[index][1]}
+        for number, (engine, index) in enumerate(read)
+    ]
+    envelopes, _ = versions.assign(pa.Table.from_pylist(rows, ENVELOPES), None, system_version)
+    return {"records": pa.Table.from_pylist(rows, RECORDS), **batch.decode_messages(envelopes)}
+
+
+def _gaps(groups: Mapping[tuple[int, int], assembly.Positions], lines: Sequence[Line]) -> Iterator[str]:
+    for (nid_c, nid_bg), positions in groups.items():
+        if absent := assembly.absent(positions):
+            file, entry = lines[min(headers[0].message_id for headers in positions.values())]
+            yield (
+                f"{file}:{entry.line}: group {nid_c}/{nid_bg} has no telegram for N_PIG {', '.join(map(str, absent))}, "
+                "so it was judged only in part."
+            )
+
+
+def _guesses(messages: pa.Table) -> Iterator[str]:
+    if guessed := messages["version_source"].to_pylist().count("fit"):
+        yield f"The system version of {guessed} of the radio messages was guessed; --system-version states it."
