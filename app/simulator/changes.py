@@ -6,7 +6,7 @@ from datetime import datetime
 from random import Random
 from typing import Any, Literal, NamedTuple
 
-from trackrecord.decoders.encoder import packet
+from trackrecord.decoders.encoder import Packet, packet
 from trackrecord.simulator.lines import Group, Line, worksite
 from trackrecord.simulator.planting import ANY_LINE, BY_BALISE, BY_RADIO, Edit, spare_group
 from trackrecord.simulator.route import BOTH_DIRECTIONS, METRES
@@ -101,10 +101,12 @@ def _tsr(line: Line, draw: Random) -> _Site:
     return _Site(lambda old: replace(old, restrictions=(*old.restrictions, tsr)), group, 65, "V_TSR", None, tsr.value)
 
 
-def _added(line: Line, draw: Random, number: int = 50, **state: Any) -> _Site:
+def _added(line: Line, draw: Random, number: int = 50, balises: int = 2, extra: tuple[Packet, ...] = ()) -> _Site:
     neighbour = line.group(draw.randrange(1, 12) * 2 + number % 2)
-    place = {"number": number, "nid_bg": 100 + number, "at_m": neighbour.at_m + draw.randint(200, 350)}
-    group = replace(neighbour, **({"role": "unlinked", "balises": 2} | place | state))
+    at_m = neighbour.at_m + draw.randint(200, 350)
+    group = replace(
+        neighbour, number=number, nid_bg=100 + number, at_m=at_m, role="unlinked", balises=balises, extra=extra
+    )
     return _Site(lambda old: replace(old, groups=tuple(sorted((*old.groups, group), key=lambda one: one.at_m))), group)
 
 

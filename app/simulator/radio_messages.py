@@ -6,7 +6,7 @@ Time stamps, NID_ENGINE and the reported position are left 0, for each train's r
 from functools import lru_cache
 
 from trackrecord.decoders.encoder import Packet, packet, radio
-from trackrecord.simulator.lines import VERSION_1, VERSION_2, Area, Group, Line
+from trackrecord.simulator.lines import VERSION_1, Area, Group, Line
 from trackrecord.simulator.route import BOTH_DIRECTIONS, METRES, Route, contact, national_values
 
 REPORT_CYCLE_S = 6
@@ -29,8 +29,6 @@ def from_train(nid: int, version: int, mode: int | None = None, m_error: int | N
     packets = [] if mode is None else [position_report(mode)]
     if m_error is not None:
         packets.append(packet(4, m_error=m_error))
-    if nid == 159 and version != VERSION_1:
-        packets.append(packet(2, versions=[{"m_version": supported} for supported in (VERSION_2, VERSION_1, 16)]))
     return radio(nid, version, packets, **columns)
 
 
@@ -48,7 +46,7 @@ def train_data(line: Line, version: int, mode: int, running_number: int) -> byte
 
 @_cached
 def to_train(nid: int, version: int, lrbg: Group | None, **columns: int) -> bytes:
-    return radio(nid, version, nid_lrbg=lrbg.nid_lrbg if lrbg else _UNKNOWN_LRBG, **columns)
+    return radio(nid, version, (), nid_lrbg=lrbg.nid_lrbg if lrbg else _UNKNOWN_LRBG, **columns)
 
 
 @_cached

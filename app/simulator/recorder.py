@@ -147,7 +147,7 @@ def _calendar(day: date, time_ms: NDArray[Any]) -> _Columns:
 def _transit(
     onboard_ms: NDArray[Any], from_train: NDArray[Any], noise: np.random.Generator
 ) -> tuple[NDArray[Any], NDArray[Any]]:
-    """When each message was sent, and when the RBC sent or got it. Neither side stamps two alike, and none overtakes."""
+    """When each message was sent, and when the RBC sent or got it. No two share a stamp, and none overtakes."""
     shortest, longest = (1000 * seconds for seconds in DELAY_S)
     delay_ms = (shortest + (longest - shortest) * noise.beta(2, 4, len(onboard_ms))).astype(np.int64)
     sent_ms, logged_ms = onboard_ms.copy(), onboard_ms.copy()

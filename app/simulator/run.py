@@ -140,8 +140,8 @@ class Run(ABC):
         yield self.draw.uniform(10, 25)
         self.record(11, m_driveractions=_VALIDATE_DATA)
         line = self.route.line
-        identities = {"nid_mn": self.area.nid_mn, "nid_operational": self.running_number}
-        rbc = contact(self.area) if line.level == 2 else {}
+        identities: dict[str, Any] = {"nid_mn": self.area.nid_mn, "nid_operational": self.running_number}
+        rbc: dict[str, Any] = contact(self.area) if line.level == 2 else {}
         self.record(2, l_train=line.train_length_m, v_maxtrain=line.train_kmh // 5, **identities, **rbc)
         self.record(24, m_adhesion=1, q_rbcentry=2 if rbc else 0, **identities, **rbc)
         self.record(49, nid_operational=self.running_number)
