@@ -255,7 +255,7 @@ class _Message:
         reader = Reader(self.bits)
         try:
             reader.pos = min(at, self.end)
-            return reader.read_bits(bits).u
+            return int(reader.read_bits(bits).u)
         except ReadError:
             return None
 
