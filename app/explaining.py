@@ -2,10 +2,10 @@
 
 import io
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from trackrecord.decoders import reference, telegram_lists
-from trackrecord.decoders.definitions.editions import issue_number, known_version, language_of
+from trackrecord.decoders.definitions.editions import FIT_ORDER, issue_number, known_version, language_of
 from trackrecord.decoders.errors import UsageError
 from trackrecord.decoders.explanation import Explanation
 from trackrecord.decoders.telegram_lists import Entry
@@ -18,7 +18,7 @@ class Item:
     place: str
     entry: Entry
     issue: str | None = None
-    """That of the recording it was framed from."""
+    """Where it is known: given, or that of the recording it was framed from."""
 
 
 def decode(data: bytes | str, kind: str, *, system_version: str | None = None, issue: str | None = None) -> Explanation:
@@ -31,13 +31,29 @@ def decode(data: bytes | str, kind: str, *, system_version: str | None = None, i
     entry = telegram_lists.parse_value(data if isinstance(data, str) else data.hex(), kind)
     if entry.error:
         raise UsageError(entry.error)
-    return reference.explain(kind, entry.data, system_version, issue)
+    return _explain(entry.data, kind, system_version, issue, None)
+
+
+def _explain(data: bytes, kind: str, version: str | None, issue: str | None, session: int | None) -> Explanation:
+    """A radio message without a given version takes the first that fits: its session's, its record's, any."""
+    found = reference.explain(kind, data, version, issue)
+    if found.version_source not in ("header", "lengths") or found.announced_version is not None:
+        return found
+    others = [(session, "session")] if session else []
+    if found.version_source == "header" and not found.readable:
+        others += [(each, "lengths") for each in FIT_ORDER]
+    for other, source in others:
+        again = reference.explain(kind, data, other, found.issue)
+        if again.readable:
+            again.version_source = source
+            return again
+    return found
 
 
 def explain_all(
     items: Iterable[Item], kind: str, system_version: str | None, issue: str | None
 ) -> Iterator[tuple[Item, Explanation | None]]:
-    """Unless a version is given, a radio message takes that of the latest message 32, where its lengths fit."""
+    """Each item with its explanation, or None if it has no bytes. The latest message 32 names the session."""
     if system_version is not None:
         known_version(system_version)
     if issue is not None:
@@ -47,15 +63,10 @@ def explain_all(
         if item.entry.error:
             yield item, None
             continue
-        found = reference.explain(kind, item.entry.data, system_version, issue or item.issue)
+        found = _explain(item.entry.data, kind, system_version, issue or item.issue, session)
         if found.announced_version is not None:
             session = found.announced_version if language_of(found.announced_version) else None
-        elif session and found.version_source in ("header", "lengths"):
-            in_session = reference.explain(kind, item.entry.data, session, found.issue)
-            if in_session.readable or not found.readable:
-                found = in_session
-                found.version_source = "session"
-        yield item, found
+        yield replace(item, issue=issue or item.issue), found
 
 
 def items_of_arguments(arguments: tuple[str, ...], kind: str) -> list[Item]:
@@ -65,18 +76,19 @@ def items_of_arguments(arguments: tuple[str, ...], kind: str) -> list[Item]:
     return [Item(f"argument {n}", telegram_lists.parse_value(text, kind)) for n, text in enumerate(arguments, 1)]
 
 
-def items_of_file(name: str, data: bytes, kind: str, issue: str | None) -> Iterable[Item]:
+def items_of_file(name: str, data: bytes, kind: str, issue: str | None) -> list[Item]:
     """A list of one message a line; else a juridical recording, or the bytes of one message."""
     listed = [Item(f"{name}:{entry.line}", entry) for entry in telegram_lists.read(name, data, kind)]
-    if kind == "jru":
-        if any(_is_one_record(item.entry.data) for item in listed):
-            return listed
-        if _is_one_record(data):
-            return [Item(name, Entry(1, data))]
-        return _recorded(name, data, issue, listed)
-    if all(item.entry.error for item in listed) and (entry := _one_message(data, kind)):
-        return [Item(name, entry)]
-    return listed
+    no_list = all(item.entry.error for item in listed)
+    if kind != "jru":
+        entry = _one_message(data, kind) if no_list else None
+        return [Item(name, entry)] if entry else listed
+    if any(_is_one_record(item.entry.data) for item in listed):
+        return listed
+    if _is_one_record(data):
+        return [Item(name, Entry(1, data))]
+    recorded = list(_recorded(name, data, issue))
+    return recorded if any(item.issue for item in recorded) or (recorded and no_list) else listed
 
 
 def _is_one_record(data: bytes) -> bool:
@@ -92,20 +104,23 @@ def _one_message(data: bytes, kind: str) -> Entry | None:
     return entry if not entry.error and reference.explain(kind, entry.data).readable else None
 
 
-def _recorded(name: str, data: bytes, issue: str | None, listed: list[Item]) -> Iterable[Item]:
+def _recorded(name: str, data: bytes, issue: str | None) -> Iterator[Item]:
     # Framing needs Arrow and Numba, for which a line of hex should not wait.
     from trackrecord.decoders import recordings
-    from trackrecord.decoders.frames import Frames, Reject
+    from trackrecord.decoders.frames import Reject, Summary
 
-    items: list[Item] = []
+    pieces: list[tuple[int, Entry, str | None]] = []
     for part in recordings.read(name, io.BytesIO(data), recordings.ReadOptions(issue=issue)):
-        if isinstance(part, Reject):
+        if isinstance(part, Summary):
+            recording = f"{name}/{part.member}" if part.member else name
+            for offset, entry, layout in sorted(pieces, key=lambda piece: piece[0]):
+                yield Item(f"{recording}, byte {offset}", entry, layout)
+            pieces = []
+        elif isinstance(part, Reject):
             error = f"{part.length} bytes are unreadable: {part.reason}"
-            items.append(Item(f"{name}, byte {part.byte_offset}", Entry(1, error=error)))
-        elif isinstance(part, Frames) and part.source == "jru":
-            places = zip(part.table["byte_offset"].to_pylist(), part.table["data"].to_pylist(), strict=True)
-            items += (Item(f"{name}, byte {offset}", Entry(1, record), part.layout) for offset, record in places)
-        elif isinstance(part, Frames):
+            pieces.append((part.byte_offset, Entry(1, error=error), None))
+        elif part.source == "jru":
+            records = zip(part.table["byte_offset"].to_pylist(), part.table["data"].to_pylist(), strict=True)
+            pieces += ((offset, Entry(1, record), part.layout) for offset, record in records)
+        else:
             raise UsageError(f"{name} is a log of radio messages, not of juridical records: use --kind radio")
-    framed = any(item.issue for item in items)
-    return items if framed or (items and all(item.entry.error for item in listed)) else listed

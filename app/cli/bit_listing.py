@@ -31,7 +31,7 @@ def _heading(item: Item, found: Explanation) -> str:
     entry = item.entry
     facts = [_KINDS[found.kind], f"shaped to {entry.shaped} bits" if entry.shaped else f"{len(entry.data)} bytes"]
     if found.issue:
-        facts.append(f"SUBSET-027 {found.issue}")
+        facts.append(f"SUBSET-027 {found.issue}{'' if item.issue else ' (a guess; set it with --issue)'}")
     if found.system_version:
         facts.append(f"system version {found.system_version}{_SOURCES.get(found.version_source or '', '')}")
     label = f" ({entry.label})" if entry.label else ""

@@ -1,6 +1,5 @@
 import json
 import sys
-from collections.abc import Iterable
 from pathlib import Path
 
 import click
@@ -36,7 +35,6 @@ def command(
 
     if bool(messages) == (file is not None):
         raise UsageError("give either messages in hex or --file")
-    items: Iterable[explaining.Item]
     if file is None:
         items = explaining.items_of_arguments(messages, kind)
     else:
