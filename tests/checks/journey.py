@@ -53,6 +53,7 @@ class Train:
     rbc_clock_s: float = 0
     odometry: float = 1  # metres measured per metre run
     antenna_m: float = 0  # from the antenna to the front end
+    prompt_lrbg: bool = False  # the record of a group's last telegram already names it as the LRBG
     lrbg: int = UNKNOWN_LRBG
     d_lrbg: float = 0  # negative while the train faces its LRBG
     orientation: int = 2
@@ -131,18 +132,19 @@ class Train:
         version = header.pop("version", self.version)
         header = {"nid_c": self.nid_c, "nid_bg": nid_bg, "n_total": balises - 1, "m_mcount": 255} | header
         order = list(range(balises))[:: -1 if reverse else 1]
+        d_lrbg = self.antenna_m + (0 if reverse else spacing * (balises - 1) * self.odometry)
+        position = {"lrbg": header["nid_c"] << 14 | nid_bg, "orientation": int(not reverse), "d_lrbg": d_lrbg}
         for n_pig in order:
             if n_pig != order[0]:
                 self._move(spacing)
+            if n_pig == order[-1] and linked and self.prompt_lrbg:
+                self.set(**position)
             if n_pig not in dead:
                 twin = duplicated and n_pig < 2
                 content = packets if n_pig == 0 or twin else ()
                 fields = {"n_pig": n_pig, "q_link": int(linked), "m_dup": n_pig + 1 if twin else 0} | header
                 self.record(6, carries=encoder.telegram(version, content, **fields))
-        if linked and len(dead) < balises:
-            self.lrbg, self.orientation = header["nid_c"] << 14 | nid_bg, int(not reverse)
-            self.d_lrbg = self.antenna_m + (0 if reverse else spacing * (balises - 1) * self.odometry)
-        return self
+        return self.set(**position) if linked and len(dead) < balises else self
 
     def receive(self, nid, *packets, jru=None, log=None, **columns):
         """A message from the RBC. `jru=False` or `log=False` leaves it out of that source."""
