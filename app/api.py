@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from trackrecord.checks import config as configuration
 from trackrecord.decoders.recordings import ReadOptions
@@ -13,9 +14,7 @@ from trackrecord.pipelines.runners import Runner
 PathLike = str | os.PathLike[str]
 
 
-def run(
-    paths: PathLike | Iterable[PathLike],
-    warehouse: PathLike = "warehouse",
+def settings(
     *,
     config: PathLike | None = None,
     format: str | None = None,
@@ -27,11 +26,10 @@ def run(
     workers: int | None = None,
     beam_options: Sequence[str] = (),
     progress: Progress | None = None,
-) -> RunResult:
-    """Decode and check what is new in these files, folders, globs or URLs, and publish it in the warehouse."""
-    files = inputs.find([paths] if isinstance(paths, str | os.PathLike) else paths)
+) -> Settings:
+    """The options of `run`, `recheck` and `watch`, checked."""
     loaded = configuration.load(os.fspath(config) if config else None)
-    settings = Settings(
+    return Settings(
         config=loaded,
         read_options=ReadOptions(format=format, issue=issue, profiles=loaded.profiles),
         system_version=system_version,
@@ -40,24 +38,17 @@ def run(
         runner=Runner(runner, tuple(beam_options), workers),
         progress=progress,
     )
-    return job.ingest(files, warehouse, settings)
 
 
-def recheck(
-    warehouse: PathLike = "warehouse",
-    *,
-    config: PathLike | None = None,
-    fail_on: str = "never",
-    runner: str = "local",
-    workers: int | None = None,
-    beam_options: Sequence[str] = (),
-    progress: Progress | None = None,
-) -> RunResult:
+def run(paths: PathLike | Iterable[PathLike], warehouse: PathLike = "warehouse", **options: Any) -> RunResult:
+    """Decode and check what is new in these files, folders, globs or URLs, and publish it in the warehouse.
+
+    `options` are those of `settings`.
+    """
+    chosen = settings(**options)
+    return job.ingest(inputs.find([paths] if isinstance(paths, str | os.PathLike) else paths), warehouse, chosen)
+
+
+def recheck(warehouse: PathLike = "warehouse", **options: Any) -> RunResult:
     """Judge everything stored with today's rules and configuration, without decoding it again."""
-    settings = Settings(
-        config=configuration.load(os.fspath(config) if config else None),
-        fail_on=fail_on,
-        runner=Runner(runner, tuple(beam_options), workers),
-        progress=progress,
-    )
-    return job.recheck(warehouse, settings)
+    return job.recheck(warehouse, settings(**options))

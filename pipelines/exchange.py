@@ -2,6 +2,7 @@
 
 import pickle
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 
 from trackrecord.decoders.errors import TrackrecordError, UsageError
@@ -14,19 +15,26 @@ _FAILURES = f"{STAGING}/failures"
 
 
 def save_outcome(store: Store, outcome: Outcome) -> None:
-    with store.create(_OUTCOME) as sink:
-        sink.write(pickle.dumps(outcome))
+    store.put(_OUTCOME, pickle.dumps(outcome))
 
 
-def load_outcome(store: Store) -> Outcome:
-    with store.open(_OUTCOME) as source:
-        outcome: Outcome = pickle.loads(source.read())
+def load_outcome(store: Store, path: str = _OUTCOME) -> Outcome:
+    outcome: Outcome = pickle.loads(store.get(path))
     return outcome
 
 
-def mark(store: Store, step: str, count: int, done: int | None = None) -> None:
-    """Note that a step has begun with `count` tasks, or that the task `done` has finished."""
-    store.create(f"{_PROGRESS}/{step}.{count}.{done}").close()
+def begin(store: Store, step: str, count: int) -> None:
+    store.put(f"{_PROGRESS}/{step}.{count}", b"")
+
+
+def once(store: Store, step: str, count: int, index: int, task: Callable[[], Outcome]) -> Outcome:
+    """A task's outcome. A runner that lost a worker repeats finished tasks too; they must name the same files again."""
+    path = f"{_PROGRESS}/{step}.{count}.{index}"
+    with suppress(FileNotFoundError):
+        return load_outcome(store, path)
+    outcome = task()
+    store.put(path, pickle.dumps(outcome))
+    return outcome
 
 
 def progress(store: Store) -> list[tuple[str, int, int]]:
@@ -38,16 +46,15 @@ def progress(store: Store) -> list[tuple[str, int, int]]:
 def save_failure(store: Store, error: Exception) -> None:
     """Runners wrap a worker's exception in their own; this keeps the message that is meant for the user."""
     name = "usage" if isinstance(error, UsageError) else "failure"
-    with suppress(OSError), store.create(f"{_FAILURES}/{name}") as sink:
-        sink.write(str(error).encode())
+    with suppress(OSError):
+        store.put(f"{_FAILURES}/{name}", str(error).encode(errors="backslashreplace"))
 
 
 def failure(store: Store, error: Exception) -> TrackrecordError:
     """What to tell the user of a pipeline that ended with `error`."""
     for name in store.list(_FAILURES):
-        with store.open(f"{_FAILURES}/{name}") as source:
-            if message := source.read().decode():
-                return UsageError(message) if name == "usage" else TrackrecordError(message)
+        message = store.get(f"{_FAILURES}/{name}").decode()
+        return UsageError(message) if name == "usage" else TrackrecordError(message)
     if isinstance(error, TrackrecordError):
         return error
     cause = str(error).strip().rpartition("\n")[2] or type(error).__name__

@@ -114,7 +114,7 @@ def _read(rank: int, file: InputFile, options: ReadOptions, stage: _Stage) -> Re
         identifier = identity.Identifier(identity.recording_id(origin, 0), rank)
         rejects: list[Reject] = []
         framed = record_bytes = framed_until = 0
-        for item in recordings.read(file.path, stream, options):
+        for item in recordings.read(file.path, stream, options, sha256):
             if isinstance(item, Reject):
                 rejects.append(item)
             elif isinstance(item, Frames) and item.table.num_rows:

@@ -51,16 +51,22 @@ class Ingest(beam.PTransform):  # type: ignore[misc]
 
     def __init__(self, files: Sequence[InputFile], context: Context) -> None:
         super().__init__()
-        self._files, self._context = files, context
+        self.files, self._context = files, context
 
     def expand(self, begin: beam.pvalue.PBegin) -> beam.PCollection:
-        return (
-            begin
-            | beam.Create([Outcome()])
-            | Step("Framing", partial(_plan_framing, self._files), self._context)
-            | Step("Decoding and checking", analysis.plan, self._context)
-            | Conclude(self._context)
-        )
+        framing_step = Step("Framing", partial(_plan_framing, self.files), self._context)
+        return begin | _seed(self._context) | framing_step | Analyse(self._context)
+
+
+class Analyse(beam.PTransform):  # type: ignore[misc]
+    """From the outcomes of framing to the outcome file."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+
+    def expand(self, outcomes: beam.PCollection) -> beam.PCollection:
+        return outcomes | Step("Decoding and checking", analysis.plan, self._context) | Conclude(self._context)
 
 
 class Recheck(beam.PTransform):  # type: ignore[misc]
@@ -72,7 +78,7 @@ class Recheck(beam.PTransform):  # type: ignore[misc]
 
     def expand(self, begin: beam.pvalue.PBegin) -> beam.PCollection:
         checking = Step("Checking", analysis.plan_recheck, self._context)
-        return begin | beam.Create([Outcome()]) | checking | Conclude(self._context)
+        return begin | _seed(self._context) | checking | Conclude(self._context)
 
 
 class Conclude(beam.PTransform):  # type: ignore[misc]
@@ -91,6 +97,11 @@ class Conclude(beam.PTransform):  # type: ignore[misc]
         return _gather(judged, "Gather") | "Save" >> beam.Map(_save, self._context)
 
 
+def _seed(context: Context) -> beam.PTransform:
+    # Dask keeps as many partitions as the first collection has elements.
+    return beam.Create([Outcome() for _ in range(4 * context.workers)], reshuffle=False)
+
+
 def _gather(outcomes: beam.PCollection, label: str) -> beam.PCollection:
     return outcomes | f"{label}Key" >> beam.Map(_one_key) | label >> beam.GroupByKey()
 
@@ -107,7 +118,7 @@ def _plan(gathered: Group, name: str, planner: Planner, context: Context) -> Ite
     outcome = Outcome.merge(gathered[1])
     tasks = planner(outcome, context)
     if tasks:
-        exchange.mark(context.store, name, len(tasks))
+        exchange.begin(context.store, name, len(tasks))
     for index, task in enumerate(tasks):
         yield index, _Job(task, name, index, len(tasks))
     yield max(0, len(tasks) - 1), outcome
@@ -119,11 +130,10 @@ def _work(group: Group, context: Context) -> Iterator[Any]:
             yield item
             continue
         try:
-            outcome = item.task.run(context)
+            outcome = exchange.once(context.store, item.step, item.count, item.index, partial(item.task.run, context))
         except TrackrecordError as error:
             exchange.save_failure(context.store, error)
             raise
-        exchange.mark(context.store, item.step, item.count, item.index)
         yield outcome
 
 

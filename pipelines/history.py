@@ -31,11 +31,9 @@ class History:
 
 
 def save(store: Store, history: History) -> None:
-    with store.create(_PATH) as sink:
-        sink.write(pickle.dumps(history))
+    store.put(_PATH, pickle.dumps(history))
 
 
 def load(store: Store) -> History:
-    with store.open(_PATH) as source:
-        history: History = pickle.load(source)
+    history: History = pickle.loads(store.get(_PATH))
     return history

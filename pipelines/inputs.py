@@ -65,13 +65,13 @@ def unread(files: Iterable[InputFile], known: Iterable[KnownFile], reading: str,
         latest[entry.path] = entry
         by_size.setdefault(entry.size, []).append(entry)
 
-    def settled(entry: KnownFile) -> bool:
-        return not entry.unfinished and entry.refused_with in (None, reading)
+    def settled(entry: KnownFile, waiting: bool = False) -> bool:
+        return bool(entry.sha256) and (waiting or not entry.unfinished) and entry.refused_with in (None, reading)
 
     result = []
     for file in files:
         last = latest.get(file.path)
-        if last and (last.size, last.modified_ns) == (file.size, file.modified_ns) and (growing or settled(last)):
+        if last and (last.size, last.modified_ns) == (file.size, file.modified_ns) and settled(last, growing):
             continue
         twins = frozenset(
             entry.sha256
@@ -116,6 +116,8 @@ def _passed_over(name: str) -> bool:
 def _remote(url: str) -> Iterator[InputFile]:
     scheme, _, rest = url.partition("://")
     pattern, mark, options = rest.partition("?")
+    if "@" in pattern.partition("/")[0]:
+        raise UsageError(f"{scheme}://...: credentials do not belong in a URL. Set AWS_ACCESS_KEY_ID and its secret.")
     wildcard = _WILDCARD.search(pattern)
     base = pattern[: wildcard.start()].rpartition("/")[0] if wildcard else pattern.rstrip("/")
     try:

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
+from functools import partial
 
 from trackrecord.checks import waivers
 from trackrecord.checks.config import Config
@@ -56,7 +57,7 @@ class Settings:
 def ingest(
     files: Sequence[InputFile], warehouse: str | os.PathLike[str], settings: Settings, command: str = "run"
 ) -> RunResult:
-    with drafting(warehouse) as draft:
+    with drafting(warehouse, command) as draft:
         options = settings.read_options
         known = ledger.known_files(draft.connection)
         unread = inputs.unread(files, known, framing.settings_digest(options), options.growing)
@@ -65,14 +66,14 @@ def ingest(
         outcome = _execute(draft, settings, (lambda graph, context: graph.Ingest(unread, context)) if unread else None)
         result = _enter(draft, settings, outcome, [file.path for file in files])
         read = sum(1 for reading in _first_readings(outcome.readings) if reading.recordings)
-        return _publish(draft, command, replace(result, known_files=len(files) - read))
+        return _publish(draft, replace(result, known_files=len(files) - read))
 
 
 def recheck(warehouse: str | os.PathLike[str], settings: Settings) -> RunResult:
-    with drafting(warehouse, create=False) as draft:
+    with drafting(warehouse, "recheck", create=False) as draft:
         draft.connection.execute("DELETE FROM findings")
         outcome = _execute(draft, settings, lambda graph, context: graph.Recheck(context))
-        return _publish(draft, "recheck", _enter(draft, settings, outcome, []))
+        return _publish(draft, _enter(draft, settings, outcome, []))
 
 
 def _execute(draft: Draft, settings: Settings, pipeline: Callable[..., object] | None) -> Outcome:
@@ -95,7 +96,7 @@ def _execute(draft: Draft, settings: Settings, pipeline: Callable[..., object] |
 
             with _reporting(context.store, settings.progress):
                 try:
-                    settings.runner.execute(pipeline(graph, context))
+                    settings.runner.execute(partial(pipeline, graph), context)
                 except Exception as error:
                     raise exchange.failure(context.store, error) from error
             outcome = exchange.load_outcome(context.store)
@@ -106,10 +107,10 @@ def _execute(draft: Draft, settings: Settings, pipeline: Callable[..., object] |
 def _enter(draft: Draft, settings: Settings, outcome: Outcome, named: Sequence[str]) -> RunResult:
     """Put an outcome into the draft. `named` are the call's files, whether or not they needed reading."""
     connection, store = draft.connection, Store(str(draft.root))
-    run_id = ledger.next_run_id(connection)
+    run_id = draft.run_id
     readings = _first_readings(outcome.readings)
     recordings: list[Recording] = [recording for reading in readings for recording in reading.recordings]
-    ledger.append(connection, "raw.input_files", [reading.file for reading in readings])
+    ledger.add_files(connection, [reading.file for reading in readings])
     duplicates = ledger.add_recordings(connection, run_id, recordings, outcome.stored)
     ledger.append(connection, "raw.part_spans", outcome.spans)
     draft.set_files(History(draft.published_files, []).after(outcome).files)
@@ -137,9 +138,9 @@ def _enter(draft: Draft, settings: Settings, outcome: Outcome, named: Sequence[s
     )
 
 
-def _publish(draft: Draft, command: str, result: RunResult) -> RunResult:
+def _publish(draft: Draft, result: RunResult) -> RunResult:
     counts = (result.recordings, result.records, result.duplicates, result.rejected_bytes)
-    draft.publish(command, "partial" if result.bad_input else "ok", counts)
+    draft.publish("partial" if result.bad_input else "ok", counts)
     return result
 
 

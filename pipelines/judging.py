@@ -10,13 +10,15 @@ import pyarrow.compute as pc
 
 from trackrecord.checks import runner
 from trackrecord.checks.catalogue import Rule
-from trackrecord.pipelines.windows import END, Backlog, Journey, Window
+from trackrecord.pipelines.windows import END, Backlog, Journey, Memory, Window
 from trackrecord.pipelines.work import Context, Outcome
 from trackrecord.sql import parts, slices, state
 from trackrecord.sql.engine import Connection
 from trackrecord.sql.holdings import Holdings
 from trackrecord.sql.ledger import Stretch
 from trackrecord.sql.parts import Removal, Span
+
+_RECALLED = pa.schema([("record_id", pa.int64()), ("position", pa.int16())])
 
 
 def judge(changed: Iterable[Span], holdings: Holdings, context: Context) -> Outcome:
@@ -60,6 +62,9 @@ def _judge_windows(
     outcome = Outcome()
     started = time.perf_counter()
     with slices.from_tables(_load(windows, holdings, names), only=names) as connection:
+        recalled = {scrap[:2] for window in windows.values() for scrap in window.scraps}
+        rows = [dict(zip(_RECALLED.names, each, strict=True)) for each in recalled]
+        slices.add(connection, "recalled_records", pa.Table.from_pylist(rows, _RECALLED))
         outcome.spent({"load": time.perf_counter() - started})
         outcome.spent(state.build(connection, state.stored()), "state ")
         found = _journeys(*(slices.fetch(connection, f"FROM {name}") for name in ("journeys", "journey_memory")))
@@ -106,7 +111,7 @@ def _run_rules(connection: Connection, rules: Sequence[Rule], judged: Sequence[S
 
 def _load(windows: Mapping[int, Window], holdings: Holdings, names: frozenset[str]) -> dict[str, pa.Table]:
     ranges = {engine: (window.context, window.until) for engine, window in windows.items()}
-    scraps = [(engine, *scrap) for engine, window in windows.items() for scrap in window.scraps]
+    scraps = [(engine, scrap.record_id, scrap.time) for engine, window in windows.items() for scrap in window.scraps]
     wanted = set(holdings.parts("decoded", ranges))
     for engine, _, moment in scraps:
         wanted.update(holdings.parts("decoded", {engine: (moment, moment + 1)}))
@@ -128,7 +133,7 @@ def _stored_journeys(holdings: Holdings, earliest: Mapping[int, int]) -> dict[in
     for part in holdings.parts("derived", ranges):
         journeys = holdings.read(part, "journeys", ["journey_id", "nid_engine", "started_at", "ended_at"])
         if journeys is not None:
-            memory = holdings.read(part, "journey_memory", ["journey_id", "record_id", "event_time"])
+            memory = holdings.read(part, "journey_memory", ["journey_id", "record_id", "position", "event_time"])
             for engine, each in _journeys(journeys, memory, part).items():
                 stored[engine] += each
     return stored
@@ -138,9 +143,9 @@ def _journeys(journeys: pa.Table, memory: pa.Table | None, part: str = "") -> di
     def rows(table: pa.Table, *names: str) -> Iterable[tuple[int, ...]]:
         return zip(*(table[name].cast(pa.int64()).to_pylist() for name in names), strict=True)
 
-    remembered: dict[int, set[tuple[int, int]]] = defaultdict(set)
-    for journey_id, record_id, moment in rows(memory, "journey_id", "record_id", "event_time") if memory else []:
-        remembered[journey_id].add((record_id, moment))
+    remembered: dict[int, set[Memory]] = defaultdict(set)
+    for journey_id, *entry in rows(memory, "journey_id", "record_id", "position", "event_time") if memory else []:
+        remembered[journey_id].add(Memory(*entry))
     found: dict[int, list[Journey]] = defaultdict(list)
     for engine, journey_id, start, end in rows(journeys, "nid_engine", "journey_id", "started_at", "ended_at"):
         found[engine].append(Journey(journey_id, start, end, frozenset(remembered[journey_id]), part))

@@ -16,13 +16,20 @@ _SETTLING = 3
 """So many stored journeys after late records are judged with them, to see whether their effect has died out."""
 
 
+class Memory(NamedTuple):
+    """An older record that later journeys need, and the packet of it that counts."""
+
+    record_id: int
+    position: int | None
+    time: int
+
+
 @dataclass(frozen=True)
 class Journey:
     journey_id: int
     start: int
     end: int
-    memory: frozenset[tuple[int, int]] = frozenset()
-    """The id and time of each record that later journeys need."""
+    memory: frozenset[Memory] = frozenset()
     part: str = field(default="", compare=False)
 
 
@@ -32,7 +39,7 @@ class Window(NamedTuple):
     context: int
     start: int
     until: int
-    scraps: frozenset[tuple[int, int]]
+    scraps: frozenset[Memory]
     rows: int
 
 
@@ -64,7 +71,7 @@ class Backlog:
                     until = span.first
                     break
                 rows += span.rows
-        scraps = frozenset(record for journey in before for record in journey.memory if record[1] < context)
+        scraps = frozenset(record for journey in before for record in journey.memory if record.time < context)
         return Window(context, start, until, scraps, rows)
 
     def settle(self, window: Window, found: Sequence[Journey]) -> tuple[int, list[Journey], list[Journey]]:

@@ -58,8 +58,11 @@ def _sql_type(kind: pa.DataType) -> str:
 
 def _shown(columns: Mapping[str, Column], owner: str, edition: str, scale: str | None) -> Iterator[Shown]:
     """`owner` is the list element that the columns belong to, `scale` the latest Q_SCALE."""
+    prefix = f"{owner}." if owner else ""
+    if scale is None and "q_scale" in columns:  # in a table that unites several layouts it may come last
+        scale = f'{prefix}"q_scale"'
     for name, column in columns.items():
-        raw = f'{owner}."{name}"' if owner else f'"{name}"'
+        raw = f'{prefix}"{name}"'
         if column.role == "list":
             element = f"{name}_element"
             inner = list(_shown(column.children, element, edition, scale))

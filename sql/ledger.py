@@ -75,8 +75,13 @@ def set_parquet_files(connection: Connection, files: Sequence[ParquetFile]) -> N
     connection.execute("DELETE FROM raw.part_spans WHERE part NOT IN (SELECT part FROM raw.parquet_files)")
 
 
-def next_run_id(connection: Connection) -> int:
-    return int(connection.execute("SELECT coalesce(max(run_id), 0) + 1 FROM runs").fetchall()[0][0])
+def next_run_id(connection: Connection, command: str, now: datetime) -> int:
+    return int(select(connection, "next_run_id", command=command, today=now.date())[0][0].as_py())
+
+
+def add_files(connection: Connection, files: Sequence[KnownFile]) -> None:
+    append(connection, "raw.input_files", files)
+    change(connection, "forget_grown_files")
 
 
 def add_recordings(
@@ -141,10 +146,14 @@ def has_findings(connection: Connection, paths: Sequence[str], severities: Seque
         return bool(select(connection, "findings_in_files", severities=severities).num_rows)
 
 
-def add_run(connection: Connection, command: str, started_at: datetime, status: str, counts: Sequence[int]) -> None:
+def add_run(
+    connection: Connection, run_id: int, command: str, started_at: datetime, status: str, counts: Sequence[int]
+) -> None:
     """`counts` are of recordings, records, duplicates and rejected bytes."""
     times = (moment.replace(tzinfo=None) for moment in (started_at, datetime.now(UTC)))
-    append(connection, "runs", [(next_run_id(connection), command, *times, status, *counts, version("trackrecord"))])
+    append(connection, "runs", [(run_id, command, *times, status, *counts, version("trackrecord"))])
+    if command == "watch":
+        change(connection, "fold_run", run_id=run_id)
 
 
 def add_coverage(connection: Connection, run_id: int, rules: Iterable[str], counts: Sequence[pa.Table]) -> None:
@@ -182,7 +191,7 @@ def _statements() -> dict[str, statements.Statement]:
 
 
 def select(connection: Connection, name: str, **parameters: object) -> pa.Table:
-    return connection.execute(_statements()[name].sql, parameters).to_arrow_table()
+    return connection.sql(_statements()[name].sql, params=parameters).to_arrow_table()
 
 
 def change(connection: Connection, name: str, **parameters: object) -> None:

@@ -24,11 +24,11 @@ class Tidied:
     findings_deleted: int = 0
 
 
-def compact(warehouse: str | os.PathLike[str]) -> Tidied:
-    with drafting(warehouse, create=False) as draft:
+def compact(warehouse: str | os.PathLike[str], *, command: str = "compact") -> Tidied:
+    with drafting(warehouse, command, create=False) as draft:
         schema.define_views(draft.connection)
         files = merge_small_parts(draft)
-        draft.publish("compact")
+        draft.publish()
         return Tidied(len(draft.published_files), len(files))
 
 
@@ -67,7 +67,7 @@ def prune(warehouse: str | os.PathLike[str], before: datetime) -> Tidied:
     """Delete the records and findings before a moment (UTC if it has no zone), and the journeys that had ended."""
     moment = before.astimezone(UTC).replace(tzinfo=None) if before.tzinfo else before
     limit = (moment - datetime(1970, 1, 1)) // timedelta(microseconds=1)
-    with drafting(warehouse, create=False) as draft:
+    with drafting(warehouse, "prune", create=False) as draft:
         schema.define_views(draft.connection)
         store = Store(str(draft.root))
         early = {span.part for span in ledger.spans(draft.connection) if span.first < limit}
@@ -85,7 +85,7 @@ def prune(warehouse: str | os.PathLike[str], before: datetime) -> Tidied:
         draft.set_files(files)
         ledger.change(draft.connection, "prune", before=moment)
         deleted = had - draft.connection.execute(findings).fetchall()[0][0]
-        draft.publish("prune")
+        draft.publish()
         return Tidied(
             len(draft.published_files), len(files), _records(draft.published_files) - _records(files), deleted
         )

@@ -80,6 +80,18 @@ class Store:
         self._fs.create_dir(f"{self._root}/{PurePosixPath(path).parent}")
         return self._fs.open_output_stream(f"{self._root}/{path}", compression=None)
 
+    def put(self, path: str, data: bytes) -> None:
+        """Write a small file whole or not at all."""
+        unfinished = f"{STAGING}/{new_name()}"
+        with self.create(unfinished) as sink:
+            sink.write(data)
+        self._fs.create_dir(f"{self._root}/{PurePosixPath(path).parent}")
+        self._fs.move(f"{self._root}/{unfinished}", f"{self._root}/{path}")
+
+    def get(self, path: str) -> bytes:
+        with self.open(path) as source:
+            return bytes(source.read())
+
     def open(self, path: str) -> pa.NativeFile:
         return self._fs.open_input_file(f"{self._root}/{path}")
 

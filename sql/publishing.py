@@ -22,8 +22,8 @@ _OURS = re.compile(r"[0-9a-f]{16}\.parquet")
 class Draft:
     """A private copy of the database. Nothing done to it shows before `publish`."""
 
-    def __init__(self, root: Path) -> None:
-        self._started_at = datetime.now(UTC)
+    def __init__(self, root: Path, command: str) -> None:
+        self._command, self._started_at = command, datetime.now(UTC)
         self.root = root
         self.staging = root / STAGING
         self.staging.mkdir()
@@ -37,6 +37,7 @@ class Draft:
             schema.create(self.connection)
         schema.set_folder(self.connection, root)
         self.published_files = ledger.parquet_files(self.connection)
+        self.run_id = ledger.next_run_id(self.connection, command, self._started_at)
 
     def set_files(self, files: Iterable[ParquetFile]) -> None:
         """Make these the draft's Parquet files. Staged ones move into place, where only the draft knows them."""
@@ -48,8 +49,8 @@ class Draft:
         ledger.set_parquet_files(self.connection, placed)
         schema.point_at(self.connection, placed, changed)
 
-    def publish(self, command: str, status: str = "ok", counts: Sequence[int] = (0, 0, 0, 0)) -> None:
-        ledger.add_run(self.connection, command, self._started_at, status, counts)
+    def publish(self, status: str = "ok", counts: Sequence[int] = (0, 0, 0, 0)) -> None:
+        ledger.add_run(self.connection, self.run_id, self._command, self._started_at, status, counts)
         self.connection.execute("CHECKPOINT")
         self.connection.close()
         _sync(self.staging / DATABASE)
@@ -77,7 +78,7 @@ class Draft:
 
 
 @contextmanager
-def drafting(folder: str | os.PathLike[str], *, create: bool = True) -> Iterator[Draft]:
+def drafting(folder: str | os.PathLike[str], command: str, *, create: bool = True) -> Iterator[Draft]:
     """Become the warehouse's one writer. Whatever happens, what is not published is cleared away."""
     root = Path(folder).absolute()
     if root.exists() and not root.is_dir():
@@ -95,7 +96,7 @@ def drafting(folder: str | os.PathLike[str], *, create: bool = True) -> Iterator
         _clear(root)
         draft = None
         try:
-            draft = Draft(root)
+            draft = Draft(root, command)
             yield draft
         finally:
             with suppress(Exception):  # the next writer clears up too; the work's own error matters more

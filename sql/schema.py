@@ -26,7 +26,7 @@ def create(connection: Connection) -> None:
 
 def define_views(connection: Connection) -> None:
     """Bring the public views and all comments up to this release."""
-    views = statements.load_folder(_HERE / "views")
+    views = state.public_views() | statements.load_folder(_HERE / "views")
     comments = tomllib.loads((_HERE / "comments.toml").read_text(encoding="utf-8"))
     selects = {name: decoded.select_list(name) for name in decoded.schemas()} | dict.fromkeys(state.stored(), "*")
     digest = hashlib.sha256(repr((selects, views, comments, state.catalogue())).encode()).hexdigest()

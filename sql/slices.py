@@ -39,7 +39,7 @@ def add(connection: Connection, name: str, table: pa.Table, select: str = "*") -
 
 
 def fetch(connection: Connection, query: str) -> pa.Table:
-    return connection.execute(query).to_arrow_table()
+    return connection.sql(query).to_arrow_table()
 
 
 @cache

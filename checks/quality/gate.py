@@ -38,7 +38,9 @@ def prepare(connection: Connection, gate: Gate, file: TomlFile | None) -> None:
 def judge(
     connection: Connection, gate: Gate, run_id: int, counts: Sequence[pa.Table], delivering: Sequence[int]
 ) -> tuple[str, ...]:
-    """Returns a sentence for each check that failed. `delivering` are the engines with new records."""
+    """Returns a sentence for each check that newly failed. `delivering` are the engines with new records."""
+    earlier = ledger.select(connection, "latest_quality").to_pylist()
+    told = {row["summary"] for row in earlier if row["run_id"] == run_id and not row["success"]}
     with ledger.registered(connection, "counts", pa.concat_tables([measures.COUNTS.empty_table(), *counts])):
         ledger.change(connection, "enter_quality", run_id=run_id, min_records=gate.min_records)
     rows: list[tuple[Any, ...]] = []
@@ -56,7 +58,9 @@ def judge(
         rows += [(run_id, *row) for row in _results(validation, checks, subjects)]
         ledger.append(connection, "raw.quality_validations", [(run_id, json.dumps(validation, default=str))])
     ledger.append(connection, "quality_results", sorted(rows, key=lambda row: row[1]))
-    return tuple(f"{name}: {summary}" for _, name, _, _, success, _, _, summary in rows if not success)
+    return tuple(
+        f"{name}: {summary}" for _, name, _, _, success, _, _, summary in rows if not success and summary not in told
+    )
 
 
 def _subjects(connection: Connection, gate: Gate, run_id: int, delivering: Sequence[int]) -> dict[str, pa.Table]:

@@ -1,5 +1,15 @@
+-- A run of `watch` comes here with each batch, and is judged anew on all that it has read.
+CREATE TABLE IF NOT EXISTS raw.quality_counts AS SELECT 0 AS run_id, * FROM counts LIMIT 0;
+CREATE OR REPLACE TABLE raw.quality_counts AS
+SELECT $run_id AS run_id, recording_id, sum(COLUMNS(* EXCLUDE (recording_id)))
+FROM (FROM counts UNION ALL BY NAME SELECT * EXCLUDE (run_id) FROM raw.quality_counts WHERE run_id = $run_id)
+GROUP BY recording_id;
+DELETE FROM recording_quality WHERE run_id = $run_id;
+DELETE FROM quality_results WHERE run_id = $run_id;
+DELETE FROM raw.quality_validations WHERE run_id = $run_id;
+
 INSERT INTO recording_quality BY NAME
-WITH sums AS (SELECT recording_id, sum(COLUMNS(* EXCLUDE (recording_id))) FROM counts GROUP BY recording_id),
+WITH sums AS (SELECT * EXCLUDE (run_id) FROM raw.quality_counts),
 judged AS (FROM sums WHERE records >= $min_records)
 SELECT
     run_id,
