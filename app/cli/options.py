@@ -69,6 +69,26 @@ def runner_options(command: Command) -> Command:
     return command
 
 
+def monitoring_options(command: Command) -> Command:
+    for option in (
+        click.option(
+            "--metrics-file",
+            type=click.Path(dir_okay=False, path_type=Path),
+            metavar="FILE",
+            help="Keep this Prometheus text file up to date, also on failure.",
+        ),
+        click.option(
+            "--log-format",
+            type=click.Choice(["text", "json"]),
+            default="text",
+            show_default=True,
+            help="With json, standard error has one JSON object per line.",
+        ),
+    ):
+        command = option(command)
+    return command
+
+
 class WithBeamOptions(click.Command):
     """Hands what follows `--` to the command as `beam_options`."""
 

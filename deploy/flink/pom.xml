@@ -84,8 +84,8 @@
                 <transformer implementation="org.apache.maven.plugins.shade.resource.ManifestResourceTransformer">
                   <mainClass>JobServer</mainClass>
                   <manifestEntries>
-                    <!-- Flink's serialisers reach into these packages, which Java 17 closes. -->
-                    <Add-Opens>java.base/java.lang java.base/java.util java.base/java.nio java.base/sun.nio.ch</Add-Opens>
+                    <!-- Flink's serialisers and JobServer reach into these packages, which Java 17 closes. -->
+                    <Add-Opens>java.base/java.lang java.base/java.net java.base/java.util java.base/java.nio java.base/sun.nio.ch</Add-Opens>
                   </manifestEntries>
                 </transformer>
               </transformers>

@@ -19,6 +19,9 @@ STREAMING = ("flink", "dataflow")
 _EXTRAS = {"dask": "distributed", "dataflow": "google.cloud.storage"}
 """For a runner that needs the extra of its name, a module that the extra brings."""
 
+# Beam says this on import, of a BigQuery client that nothing here uses.
+logging.root.addFilter(lambda record: not str(record.msg).startswith("apitools not found"))
+
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -72,7 +75,8 @@ class Runner:
             result.wait_until_finish()
 
     def _module(self) -> Any:
-        logging.getLogger("apache_beam").setLevel(logging.ERROR)
+        # A failure reaches the user as one message, without each worker's traceback.
+        logging.getLogger("apache_beam").setLevel(logging.INFO if os.getenv("TRACKRECORD_DEBUG") else logging.CRITICAL)
         return importlib.import_module(f"{__name__}.{self.name}")
 
 

@@ -5,6 +5,7 @@ import shutil
 import socket
 import subprocess
 import tempfile
+import threading
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -30,7 +31,7 @@ _START_SECONDS = 120
 _EMBEDDED = "[local]"
 _DEFAULTS = (
     # A step ends when its bundle does, and Flink would hold each open for a second.
-    "--max_bundle_time_millis=50",
+    "--max_bundle_time_mills=50",  # Flink's runner spells it so
     "--auto_watermark_interval=50",
     # The workers have trackrecord installed, so nothing is downloaded or staged for them.
     "--sdk_location=container",
@@ -88,6 +89,9 @@ def _worker_pool() -> Iterator[str]:
     beam_fn_api_pb2_grpc.add_BeamFnExternalWorkerPoolServicer_to_server(BeamFnExternalWorkerPoolServicer(), server)
     port = server.add_insecure_port(f"{_HOST}:0")
     server.start()
+    report = threading.excepthook
+    # The workers' threads lose their connections when a job ends, and the job itself tells why it did.
+    threading.excepthook = lambda failure: None if isinstance(failure.exc_value, grpc.RpcError) else report(failure)
     try:
         yield f"{_HOST}:{port}"
     finally:
