@@ -1,19 +1,35 @@
 /*
-description = """The records whose effect outlasts a journey, such as the one that gave the national values in force \
-at its end. Later journeys are judged with them, however long ago they were written."""
+description = """The records whose effect outlasts a journey: those behind the national values and the radio network in \
+force at its end. Later journeys are judged with them, however long ago they were written."""
 stored = true
 
 [columns]
 journey_id = "The journey at whose end the record still counts."
 nid_engine = "The on-board unit."
 record_id = "The record."
-position = "The packet of it that counts. NULL for a telegram whose header counts."
+position = "The packet of it that counts. NULL where the record counts as such."
 event_time = "When it was written."
 */
-WITH given AS (
-    SELECT nid_engine, sequence, message_id, position, event_time FROM messages JOIN packet_3 USING (message_id)
+WITH held AS (
+    SELECT j.journey_id, j.nid_engine, c.deleted_by, unnest([c.last_set, c.braking_set, c.added_set]) AS given
+    FROM journeys AS j
+    ASOF JOIN national_value_changes AS c ON c.nid_engine = j.nid_engine AND c.sequence <= j.last_sequence
+    WHERE c.basis <> 'unknown'
+),
+
+remembered AS (
+    SELECT journey_id, nid_engine, given.record_id AS record_id, given.position AS position, given.event_time AS event_time
+    FROM held
+    UNION
+    SELECT journey_id, nid_engine, given.complement.record_id, given.complement.position, given.complement.event_time FROM held
+    UNION
+    SELECT journey_id, nid_engine, deleted_by.record_id, NULL, deleted_by.event_time FROM held
+    UNION
+    SELECT j.journey_id, j.nid_engine, n.record_id, n.position, n.event_time
+    FROM journeys AS j
+    ASOF JOIN (
+        SELECT * FROM network_orders QUALIFY lead(sequence) OVER (PARTITION BY nid_engine ORDER BY sequence, position) IS DISTINCT FROM sequence
+    ) AS n ON n.nid_engine = j.nid_engine AND n.sequence <= j.last_sequence
 )
 
-SELECT j.journey_id, j.nid_engine, g.message_id AS record_id, g.position, g.event_time
-FROM journeys AS j
-ASOF JOIN given AS g ON g.nid_engine = j.nid_engine AND g.sequence <= j.last_sequence
+SELECT * FROM remembered WHERE record_id IS NOT NULL

@@ -1,0 +1,88 @@
+/*
+description = """Each set of national values that a train received: a packet 3, with the packet 203 of the same message \
+(026 6.6.3.2.3). Its values come in three parts, since a set in X = 1 leaves the last two as they are."""
+
+[columns]
+from_sequence = "Where it became applicable. NULL if it never did."
+doubtful = "Its direction or its place is unknown, so the train may or may not have taken it."
+main = "The values that every version has."
+braking = "The values for braking curves. NULL in X = 1 without packet 203."
+added = "The two values that X = 2 added. NULL in X = 1."
+*/
+WITH braking_parts AS (
+    SELECT
+        message_id, position,
+        {
+            q_nvguiperm: q_nvguiperm, q_nvsbfbperm: q_nvsbfbperm, q_nvinhsmicperm: q_nvinhsmicperm,
+            a_nvmaxredadh1_ms2: a_nvmaxredadh1_ms2, a_nvmaxredadh2_ms2: a_nvmaxredadh2_ms2,
+            a_nvmaxredadh3_ms2: a_nvmaxredadh3_ms2, m_nvavadh_factor: m_nvavadh_factor, m_nvebcl: m_nvebcl,
+            -- Without Q_NVKINT the correction factors take their defaults (026 A.3.2).
+            kv_int_min: coalesce(list_min(flatten([[e.m_nvkvint_factor FOR e IN k.steps] FOR k IN kv_sets])), 0.7),
+            kr_int_min: coalesce(list_min([e.m_nvkrint_factor FOR e IN kr_steps]), 0.9),
+            kt_int: coalesce(m_nvktint_factor, 1.1)
+        } AS braking
+    FROM (SELECT * FROM packet_3 WHERE language >= 32 UNION ALL BY NAME SELECT * FROM packet_203)
+),
+
+complements AS (
+    SELECT whole_id, arg_max({record_id: record_id, position: position, event_time: event_time}, (sequence, position)) AS packet
+    FROM border_packets
+    WHERE nid_packet = 203 AND applies
+    GROUP BY whole_id
+),
+
+radio_levels AS (
+    SELECT journey_id, sequence, record_id FROM level_intervals WHERE level IN ('2', '3')
+),
+
+-- What an RBC sends before it is responsible waits in the transition buffer (026 4.8.5).
+buffered AS (
+    SELECT
+        o.*,
+        CASE
+            WHEN o.sender = 'rbc' AND o.level NOT IN ('2', '3') THEN {sequence: l.sequence, record_id: l.record_id}
+            WHEN o.sender = 'rbc' AND h.order_sequence < o.sequence THEN {sequence: h.sequence, record_id: h.record_id}
+            ELSE {sequence: o.sequence, record_id: o.record_id}
+        END AS released
+    FROM (SELECT * FROM ordered_places WHERE nid_packet = 3) AS o
+    ASOF LEFT JOIN radio_levels AS l ON l.journey_id = o.journey_id AND l.sequence > o.sequence
+    ASOF LEFT JOIN rbc_handovers AS h
+        ON h.journey_id = o.journey_id AND h.to_nid_c = o.nid_c AND h.to_nid_rbc = o.nid_rbc AND h.sequence > o.sequence
+),
+
+timed AS (
+    SELECT
+        * EXCLUDE (released),
+        NOT recalled AND (applies IS NULL OR (target_m IS NULL AND NOT immediate)) AS unplaced,
+        CASE
+            WHEN recalled OR unplaced THEN {sequence: whole_sequence, record_id: record_id}
+            WHEN reached_sequence IS NULL OR released.sequence > replaced_sequence THEN NULL
+            WHEN released.sequence > reached_sequence THEN released
+            WHEN released.sequence IS NULL THEN NULL
+            WHEN reached_id = record_id THEN {sequence: whole_sequence, record_id: record_id}
+            ELSE {sequence: reached_sequence, record_id: reached_id}
+        END AS effect
+    FROM buffered
+)
+
+-- A set still awaited at the end of a journey may take effect in the next, where its place is unknown.
+SELECT
+    t.* EXCLUDE (effect, unplaced), t.unplaced OR (t.effect IS NULL AND t.replaced_sequence IS NULL) AS doubtful,
+    coalesce(t.effect.sequence, CASE WHEN doubtful THEN j.last_sequence END) AS from_sequence, t.effect.record_id AS from_id,
+    list_sort([e.nid_c FOR e IN p.countries]) AS countries,
+    {
+        v_nvshunt_kmh: v_nvshunt_kmh, v_nvstff_kmh: v_nvstff_kmh, v_nvonsight_kmh: v_nvonsight_kmh,
+        v_nvunfit_kmh: v_nvunfit_kmh, v_nvrel_kmh: v_nvrel_kmh, v_nvallowovtrp_kmh: v_nvallowovtrp_kmh,
+        v_nvsupovtrp_kmh: v_nvsupovtrp_kmh, d_nvroll_m: d_nvroll_m, d_nvovtrp_m: d_nvovtrp_m, d_nvpotrp_m: d_nvpotrp_m,
+        d_nvstff_m: d_nvstff_m, t_nvovtrp_s: t_nvovtrp_s, t_nvcontact_s: t_nvcontact_s, m_nvcontact: m_nvcontact,
+        m_nvderun: m_nvderun, q_nvsbtsmperm: q_nvsbtsmperm, q_nvemrrls: q_nvemrrls, q_nvdriver_adhes: q_nvdriver_adhes
+    } AS main,
+    CASE WHEN p.language >= 32 THEN {v_nvlimsuperv_kmh: v_nvlimsuperv_kmh, q_nvlocacc_m: q_nvlocacc_m} END AS added,
+    b.braking, CASE WHEN p.language < 32 THEN c.packet END AS complement
+FROM timed AS t
+JOIN journeys AS j USING (journey_id)
+JOIN packet_3 AS p ON p.message_id = t.record_id AND p.position = t.position
+LEFT JOIN complements AS c USING (whole_id)
+LEFT JOIN braking_parts AS b
+    ON b.message_id = if(p.language < 32, c.packet.record_id, t.record_id)
+    AND b.position = if(p.language < 32, c.packet.position, t.position)
