@@ -40,6 +40,7 @@ MODES = (
 VERSION_NAMES = tuple(version_text(m_version) for m_version in range(128))
 
 _BASELINE_2 = 230
+_DRIVER_PADDING = "\0 \xff"
 _NID_BG_BITS = 14
 _LRBG_IS_SOLR = 1
 _LRBG = ("q_scale", "nid_lrbg", "d_lrbg", "q_dirlrbg", "q_dlrbg", "l_doubtover", "l_doubtunder")
@@ -127,8 +128,10 @@ def _drivers(data: Bytes, starts: Numbers, bits: int) -> pa.Array:
     mark_changes(data, starts, bits, changed)
     changes = np.flatnonzero(changed)
     texts = arrays.latin_1(data, starts[changes], np.where(starts[changes] < 0, 0, bits)).dictionary_encode()
-    names = [text.strip("\0 ") for text in texts.dictionary.to_pylist()]
-    drivers = pa.array([name if name.strip("?\0 \xff") else None for name in names], pa.string()).dictionary_encode()
+    names = [text.strip(_DRIVER_PADDING) for text in texts.dictionary.to_pylist()]
+    drivers = pa.array(
+        [name if name.strip("?" + _DRIVER_PADDING) else None for name in names], pa.string()
+    ).dictionary_encode()
     codes = arrays.numbers_of(drivers.indices.take(texts.indices)).astype(np.int32)
     codes = np.repeat(codes, np.diff(changes, append=len(starts)))
     indices = arrays.nullable(np.maximum(codes, 0), valid=codes >= 0)

@@ -1,7 +1,6 @@
 """What identifies a juridical record, read without decoding it: engine, time and a hash of its content."""
 
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -13,8 +12,9 @@ from trackrecord.decoders.kernel import arrays
 from trackrecord.decoders.kernel.bits import Bytes, Numbers, hash_spans, peek
 
 _CENTURY = np.datetime64("2000-01")
-_MICROSECONDS_PER_TICK = 50_000
-_TICKS_PER_SECOND = 20
+_SECOND, _TICK = 1_000_000, 50_000
+_IMPOSSIBLE = -(1 << 60)
+"""Makes any sum negative, and so NULL."""
 _UNKNOWN_TTS = 31
 
 
@@ -57,27 +57,25 @@ def _locate(header: Layout, column: str, data: Bytes, starts: Numbers, ends: Num
 
 
 def _times(header: Layout, data: Bytes, starts: Numbers, ends: Numbers) -> pa.Array:
-    first, (last, last_bits) = place(header, "year")[0], place(header, "tts")
-    stamps = peek(data, starts + first, ends, last + last_bits - first)
-
-    def part(column: str) -> Numbers:
-        offset, bits = place(header, column)
-        return stamps >> last + last_bits - offset - bits & (1 << bits) - 1
-
-    hour, minutes, seconds, tts = (part(column) for column in ("hour", "minutes", "seconds", "tts"))
-    tts[tts == _UNKNOWN_TTS] = 0
-    days = _days()[part("year"), part("month"), part("day")]
-    valid = (days >= 0) & (hour < 24) & (minutes < 60) & (seconds < 60) & (tts < _TICKS_PER_SECOND)
-    ticks = (((days * 24 + hour) * 60 + minutes) * 60 + seconds) * _TICKS_PER_SECOND + tts
-    return arrays.nullable(ticks * _MICROSECONDS_PER_TICK, valid=valid).view(pa.timestamp("us"))
+    """The date, the time of day and its fraction are each looked up by their bits."""
+    date, clock, fraction = (place(header, column)[0] for column in ("year", "hour", "tts"))
+    end = sum(place(header, "tts"))
+    stamps = peek(data, starts + date, ends, end - date)
+    days, seconds, fractions = _microseconds()
+    times = days.take(stamps >> end - clock)
+    times += seconds.take(stamps >> end - fraction & len(seconds) - 1)
+    times += fractions.take(stamps & len(fractions) - 1)
+    return arrays.nullable(times).view(pa.timestamp("us"))
 
 
 @cache
-def _days() -> Any:
-    """Days since 1970 by raw YEAR, MONTH and DAY; -1 for a date that does not exist."""
+def _microseconds() -> tuple[Numbers, Numbers, Numbers]:
+    """By raw YEAR, MONTH and DAY, since 1970; by HOUR, MINUTES and SECONDS; and by TTS."""
     dates = np.arange(_CENTURY, _CENTURY + np.timedelta64(100 * 12, "M"), dtype="M8[D]")
     months = dates.astype("M8[M]")
     year, month = np.divmod((months - _CENTURY).astype(np.int64), 12)
-    days = np.full((128, 16, 32), -1, np.int64)
-    days[year, month + 1, (dates - months).astype(np.int64) + 1] = dates.astype(np.int64)
-    return days
+    days, seconds, fractions = (np.full(shape, _IMPOSSIBLE) for shape in ((128, 16, 32), (32, 64, 64), 32))
+    days[year, month + 1, (dates - months).astype(np.int64) + 1] = dates.astype("M8[us]").astype(np.int64)
+    seconds[:24, :60, :60] = np.arange(24 * 60 * 60).reshape(24, 60, 60) * _SECOND
+    fractions[: _SECOND // _TICK], fractions[_UNKNOWN_TTS] = np.arange(0, _SECOND, _TICK), 0
+    return days.ravel(), seconds.ravel(), fractions

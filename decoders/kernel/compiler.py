@@ -26,6 +26,8 @@ class Scope:
     columns: dict[str, Column]
     cells: dict[str, int] = field(default_factory=dict)
     lists: dict[str, "Scope"] = field(default_factory=dict)
+    spans: set[str] = field(default_factory=set)
+    """The columns that are stored as a place in the input, and copied out afterwards."""
     job_cell: int = 0
 
 
@@ -45,12 +47,8 @@ class Program:
     cells: Numbers
     cell_scopes: Numbers
     cell_widths: Numbers
-    """In bytes."""
-
-
-def is_span(column: Column) -> bool:
-    """Such a column is stored as a place in the input, and copied out afterwards."""
-    return column.role in ("text", "rest") or column.bits > MOST_BITS
+    widths: dict[int, int]
+    """In bytes, by cell."""
 
 
 class _Compiler:
@@ -103,7 +101,8 @@ class _Compiler:
         scope = Scope(self._take(op.SCOPE_SLOTS), columns)
         self.scopes.append(scope.slot)
         for name, column in columns.items():
-            if is_span(column):
+            if column.role in ("text", "rest") or column.bits > MOST_BITS:
+                scope.spans.add(name)
                 scope.cells[name] = self._cell(scope, 8)
                 self._cell(scope, 4)
             elif column.role == "rest_bits":
@@ -144,7 +143,7 @@ class _Compiler:
     def _field(self, node: Field, scope: Scope, steers: bool) -> int:
         variable, cell = node.variable, scope.cells.get(node.column)
         register = self._register(variable.name) if steers else op.SCRATCH
-        if cell is not None and is_span(scope.columns[node.column]):
+        if cell is not None and node.column in scope.spans:
             self._emit(op.SPAN, cell=cell, bits=variable.bits)
             return register
         name = self.variables.setdefault(variable.name, len(self.variables))
@@ -235,4 +234,5 @@ def program() -> Program:
         cells=np.array(list(compiler.cells), np.int64),
         cell_scopes=cell_scopes,
         cell_widths=cell_widths,
+        widths={cell: width for cell, (_, width) in compiler.cells.items()},
     )

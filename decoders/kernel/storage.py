@@ -11,7 +11,7 @@ from trackrecord.decoders.definitions.columns import Column
 from trackrecord.decoders.kernel import arrays
 from trackrecord.decoders.kernel import instructions as op
 from trackrecord.decoders.kernel.bits import Bytes, Numbers
-from trackrecord.decoders.kernel.compiler import Scope, is_span, program
+from trackrecord.decoders.kernel.compiler import Scope, program
 from trackrecord.decoders.kernel.machine import NO_BUFFERS, run
 from trackrecord.decoders.tables import catalogue
 
@@ -88,8 +88,7 @@ class Storage:
 
     def _cell(self, scope: Scope, cell: int) -> NDArray[Any]:
         start = self._slots[cell]
-        width = program().cell_widths[program().cells.searchsorted(cell)]
-        return self._buffers[width][start : start + self._slots[scope.slot]]
+        return self._buffers[program().widths[cell]][start : start + self._slots[scope.slot]]
 
     def _members(self, scope: Scope, fields: list[pa.Field]) -> list[pa.Array]:
         return [self._array(scope, scope.columns[field.name], field.type) for field in fields]
@@ -103,7 +102,7 @@ class Storage:
             return pa.Array.from_buffers(
                 kind, len(values), [arrays.validity(values >= 0), offsets], children=[elements]
             )
-        if not is_span(column):
+        if column.name not in scope.spans:
             return arrays.nullable(values)
         lengths = self._cell(scope, scope.cells[column.name] + 1)
         if pa.types.is_integer(kind):

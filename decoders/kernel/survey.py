@@ -61,7 +61,7 @@ class Survey:
 def survey(data: Bytes, starts: Numbers, ends: Numbers, media: Numbers, languages: Numbers) -> Survey:
     """Each of `languages` is a known version, or NO_LANGUAGE."""
     compiled = program()
-    packet_room, fault_room = 3 * len(starts) + 64, len(starts) // 8 + 64
+    packet_room, fault_room = 8 * len(starts) + 64, len(starts) // 8 + 64
     while True:
         found = Survey(
             np.empty((CONTENT_BITS + 1, len(starts)), np.int32),

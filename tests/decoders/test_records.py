@@ -81,7 +81,7 @@ def test_modes_are_named_by_their_baseline(issue, raw, mode):
 
 
 def test_driver_ids_lose_their_padding_and_unknown_ones_are_null():
-    drivers = ["4711", "4711", "    4711", "?" * 16, "Jörg" + "\0" * 12, "", "4711"]
+    drivers = ["4711", "4711", "    4711", "?" * 16, "Jörg" + "\0" * 12, "", "4711" + "\xff" * 12]
     table = oracle.decode_records([record("3.1.0", 1, driver=driver) for driver in drivers], "3.1.0")["records"]
     assert table["driver_id"].to_pylist() == ["4711", "4711", "4711", None, "Jörg", None, "4711"]
 
@@ -92,6 +92,9 @@ def test_driver_ids_lose_their_padding_and_unknown_ones_are_null():
         ("127:7 15:4 0:5 31:5 63:6 63:6 31:5", None),
         ("26:7 2:4 29:5 6:5 0:6 0:6 0:5", None),
         ("24:7 2:4 29:5 24:5 0:6 0:6 0:5", None),
+        ("24:7 2:4 29:5 6:5 0:6 60:6 0:5", None),
+        ("24:7 2:4 29:5 6:5 0:6 0:6 20:5", None),
+        ("99:7 12:4 31:5 23:5 59:6 59:6 1:5", datetime(2099, 12, 31, 23, 59, 59, 50_000)),
         ("24:7 2:4 29:5 6:5 0:6 1:6 31:5", datetime(2024, 2, 29, 6, 0, 1)),
     ],
 )
@@ -255,6 +258,20 @@ def test_a_radio_message_follows_its_peer(issue, nid, peer):
     assert_holds(rows["messages"][0], peer=peer, nid_c=300, nid_rbc=7, nid_message=24, direction="to_train")
     assert_holds(rows["radio_24"][0], t_train=1000, nid_lrbg=4915305)
     assert not rows["decode_faults"]
+
+
+def test_one_query_serves_every_issue(tmp_path):
+    bodies = {
+        "2.3.0": [(27, "32:7"), (22, "2:2 250:15")],
+        "3.1.0": [(20, SUPERVISION)],
+        "4.0.0": [(20, f"{SUPERVISION} 0:4")],
+    }
+    for issue, messages in bodies.items():
+        (tmp_path / f"{issue}.jru").write_bytes(b"".join(record(issue, *each) for each in [(1, "")] * 3 + messages))
+    query = "SELECT issue, max(v_perm_kmh), max(d_target_m), max(m_sdmtype_name) FROM jru_20 GROUP BY ALL ORDER BY ALL"
+    with load_files([tmp_path]) as tables:
+        rows = tables.execute(query).fetchall()
+    assert rows == [(230, 160, 2500, None), (310, 160, 2500, "TSM"), (400, 160, 2500, "RSM")]
 
 
 def test_no_records():

@@ -1,4 +1,4 @@
-"""Which system version a message is decoded with: its own, its session's, the header's, the configured one, or by fit."""
+"""The version to decode with: its own, its session's, the header's, the configured one, or by fit."""
 
 import pytest
 
