@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from trackrecord.decoders.encoder import Packet, packet
 from trackrecord.simulator.lines import Group, Line, worksite
-from trackrecord.simulator.planting import ANY_LINE, BY_BALISE, BY_RADIO, Edit, spare_group
+from trackrecord.simulator.planting import ANY_LINE, BALISES_FIRST, BY_BALISE, BY_RADIO, Edit, spare_group
 from trackrecord.simulator.route import BOTH_DIRECTIONS, METRES
 from trackrecord.simulator.run import TRIP_SIGNAL
 
@@ -75,7 +75,7 @@ def _speed(line: Line, draw: Random) -> _Site:
 def _gradient(line: Line, draw: Random) -> _Site:
     index = draw.randrange(1, len(line.gradients) - 1)
     old = line.gradients[index]
-    steeper = abs(old.value) + draw.randint(2, 5)
+    steeper = draw.randint(13, 17)
     apply = _with_value("gradients", index, steeper if old.value > 0 else -steeper)
     return _Site(apply, line.group_before(old.start_m), 21, "G_A", abs(old.value), steeper)
 
@@ -137,10 +137,8 @@ def _lost_coverage(line: Line, draw: Random) -> _Site:
 
 
 def _trips(line: Line, draw: Random) -> _Site:
-    return _Site(lambda old: replace(old, trip_share=0.5), line.group(2 * TRIP_SIGNAL))
+    return _Site(lambda old: replace(old, trips_often=True), line.group(2 * TRIP_SIGNAL))
 
-
-_BALISES_FIRST = ("level1", "level2", "border")
 
 CATALOGUE = {
     "balise-speed": Change("A line speed is lowered in the balises.", BY_BALISE, _speed),
@@ -151,10 +149,10 @@ CATALOGUE = {
     "rbc-gradient": Change("A gradient is made steeper in the RBCs.", BY_RADIO, _gradient),
     "rbc-national-value": Change("A national value is raised in the RBCs.", BY_RADIO, _national_value),
     "rbc-tsr": Change("A TSR is added in the RBCs.", BY_RADIO, _tsr),
-    "group-added": Change("An unlinked pair of balises is laid.", _BALISES_FIRST, _added),
-    "group-removed": Change("A mid-block group is taken out of the track and of linking.", _BALISES_FIRST, _removed),
+    "group-added": Change("An unlinked pair of balises is laid.", BALISES_FIRST, _added),
+    "group-removed": Change("A mid-block group is taken out of the track and of linking.", BALISES_FIRST, _removed),
     "lone-tsr-balise": Change(
-        "An unlinked single balise with a TSR is laid.", _BALISES_FIRST, _lone_balise, "tsr-on-single-balise"
+        "An unlinked single balise with a TSR is laid.", BALISES_FIRST, _lone_balise, "tsr-on-single-balise"
     ),
     "bad-update": Change(
         "An infill telegram gains a packet that is not permitted as infill.",
@@ -163,7 +161,7 @@ CATALOGUE = {
         "infill-packet-not-permitted",
     ),
     "balise-failure": Change(
-        "A balise stops working.", _BALISES_FIRST, _failure, "balise-missing-in-group", "read errors"
+        "A balise stops working.", BALISES_FIRST, _failure, "balise-missing-in-group", "read errors"
     ),
     "lost-coverage": Change("A radio hole opens.", BY_RADIO, _lost_coverage, "radio-silence", "radio gaps"),
     "more-trips": Change("Half of all runs are tripped.", ANY_LINE, _trips, rate="trips"),

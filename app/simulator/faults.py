@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from trackrecord.decoders.encoder import packet
 from trackrecord.simulator.lines import BORDER, Line
-from trackrecord.simulator.planting import ANY_LINE, BY_BALISE, BY_RADIO, Edit, spare_group
+from trackrecord.simulator.planting import ANY_LINE, BALISES_FIRST, BY_BALISE, BY_RADIO, Edit, spare_group
 from trackrecord.simulator.route import BOTH_DIRECTIONS, METRES
 
 
@@ -78,7 +78,7 @@ CATALOGUE = {
     "spare-value": Fault(
         "A telegram has a spare value of Q_SCALE, so trains reject the group.",
         "spare-value",
-        ("level2", "border"),
+        BY_RADIO,
         spare(1),
         {"extra": (_SPARE_SCALE,), "rejected": True},
     ),
@@ -135,12 +135,10 @@ CATALOGUE = {
     "bad-antenna": Fault(
         "One train misses balises and whole groups all along the line.",
         "linked-group-missed",
-        ("level1", "level2", "border"),
+        BALISES_FIRST,
         also=("balise-missing-in-group",),
     ),
-    "drifting-odometry": Fault(
-        "One train's odometer reads 11 % short.", "odometry-out-of-tolerance", ("level1", "level2", "border")
-    ),
+    "drifting-odometry": Fault("One train's odometer reads 11 % short.", "odometry-out-of-tolerance", BALISES_FIRST),
     "bad-modem": Fault("One train loses the connection twice a run, at varying places.", "radio-silence", BY_RADIO),
     "trip": Fault("One train is tripped once on the first day, and the emergency brake stops it.", None, ANY_LINE),
 }

@@ -19,6 +19,8 @@ LINES = {
 
 GROUPS = 25
 """Even numbers stand at a signal or block marker, odd ones in mid-block."""
+SPARE_GROUPS = (3, 5, 7, 9, 13, 15, 17, 19, 21)
+"""Those that a train can do without: in mid-block, with no order, and clear of the termini."""
 BORDER, STATION = 12, 6
 PLATFORM_M = 315
 """From the last group to the buffer stop."""
@@ -132,8 +134,7 @@ class Line:
     powerless: Stretch
     train_length_m: int
     train_kmh: int
-    trip_share: float = 0
-    """The share of runs that are tripped."""
+    trips_often: bool = False
 
     def group(self, number: int) -> Group:
         return next(group for group in self.groups if group.number == number)

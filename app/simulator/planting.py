@@ -7,14 +7,12 @@ from random import Random
 from typing import Protocol
 
 from trackrecord.decoders.errors import UsageError
-from trackrecord.simulator.lines import Line
+from trackrecord.simulator.lines import SPARE_GROUPS, Line
 
 ANY_LINE = ("level2", "level1", "border")
+BALISES_FIRST = ("level1", "level2", "border")
 BY_BALISE = ("level1",)
 BY_RADIO = ("level2", "border")
-
-_SPARE_GROUPS = (3, 5, 7, 9, 13, 15, 17, 19, 21)
-"""The mid-block groups that carry no order and that no train turns back on."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +31,7 @@ class Plant(Protocol):
 
 def spare_group(line: Line, slot: int) -> int:
     """The number of a group that no other slot has, whatever else is planted."""
-    return Random(f"{line.name}/spare").sample(_SPARE_GROUPS, len(_SPARE_GROUPS))[slot]
+    return Random(f"{line.name}/spare").sample(SPARE_GROUPS, len(SPARE_GROUPS))[slot]
 
 
 def choose(noun: str, names: Iterable[str], known: Mapping[str, Plant], lines: Mapping[str, Line]) -> dict[str, Line]:

@@ -7,7 +7,7 @@ from random import Random
 from typing import Any, NamedTuple
 
 from trackrecord.simulator.clockwork import Clockwork, Procedure, Reach, until
-from trackrecord.simulator.lines import BALISE_SPACING_M, GROUPS, PLATFORM_M, Area, Group
+from trackrecord.simulator.lines import BALISE_SPACING_M, PLATFORM_M, SPARE_GROUPS, Area, Group
 from trackrecord.simulator.motion import EMERGENCY_BRAKE, STOPS_SHORT_M, Motion, Supervision
 from trackrecord.simulator.route import Route, contact
 from trackrecord.simulator.telegrams import CLEAR, telegrams
@@ -83,12 +83,13 @@ class Run(ABC):
         self.running_number = int(f"{4000 + 2 * circumstances.variant + route.ascending}FFFF", 16)
         self.at_stop = {line.length_m}
         """The signals that show stop, and the buffer stop."""
-        # 7 and 12 have no common factor, so a share of the trains' variants is met exactly.
-        self.tripped = circumstances.tripped or circumstances.variant * 7 % 12 < 12 * line.trip_share
+        self.tripped = circumstances.tripped or (line.trips_often and circumstances.variant % 2 == 0)
         self._antenna = Random(f"{name}/antenna") if circumstances.bad_antenna else None
         self._may_move = False
 
     def play(self) -> None:
+        cab_a = int(self.route.ascending)
+        self.record(38, m_cab_a_status=cab_a, q_cab_b=1, m_cab_b_status=1 - cab_a)
         held = self.draw.choice([group for index, group in enumerate(self.route.signal_groups) if index % 3 == 2])
         holds = {held: self.draw.choice((None, None, self.draw.uniform(5, 40)))}
         if self.draw.random() < 0.75:
@@ -112,6 +113,7 @@ class Run(ABC):
         yield 0.5
 
     def aspect(self, group: Group) -> int:
+        """What the signal at or beyond the group shows. Level 2 has none."""
         return CLEAR
 
     @abstractmethod
@@ -165,9 +167,6 @@ class Run(ABC):
         return self.motion.speeds[-2:] == [0, 0]
 
     def _mission(self) -> Procedure:
-        self.record(
-            38, m_cab_a_status=int(self.route.ascending), q_cab_b=1, m_cab_b_status=int(not self.route.ascending)
-        )
         yield from self.start_of_mission()
         yield from self._move_off()
         yield from self._halted_at(self.route.line.length_m)
@@ -255,9 +254,7 @@ class Run(ABC):
 
     def _misread(self, group: Group) -> tuple[int, ...]:
         """Only groups that the train can do without are lost, and so never two in a row."""
-        if not self._antenna or group.role != "mid-block" or self.route.enters_country(group):
-            return ()
-        if group.number in (1, GROUPS - 2):
+        if not self._antenna or group.number not in SPARE_GROUPS:
             return ()
         return self._antenna.choices(((), (0,), (1,), (0, 1)), (5, 1, 1, 3))[0]
 
