@@ -56,7 +56,7 @@ class Clock:
         last = self._last.get(engine, _Last())
         flags = np.full(len(times), _GOOD, np.int8)
         start = times[0] if last.good == _NONE else last.good
-        if times[0] > last.event - 1 and start > _NONE and times[-1] - start < _YEAR and _ascends(times):
+        if times[0] >= last.event and times[-1] - start < _YEAR and _ascends(times):
             events, good = times, int(times[-1])
         else:
             if not _is_plausible(last.good) and _is_plausible(times).any():
@@ -89,7 +89,7 @@ def _ascends(times: Numbers) -> bool:
 
 
 def _is_plausible(times: Numbers | int) -> NDArray[np.bool_]:
-    return np.logical_and(times >= _PLAUSIBLE[0], times < _PLAUSIBLE[1])
+    return np.asarray((times >= _PLAUSIBLE[0]) & (times < _PLAUSIBLE[1]))
 
 
 def _flag_other_years(times: Numbers, flags: Flags, earlier: int) -> None:
@@ -150,4 +150,4 @@ def _fill_in(times: Numbers, flags: Flags, last: _Last) -> Numbers:
     first = after[0]
     opening = times[first] - elapsed[first] if last.event == _NONE else last.event
     events = elapsed + np.where(before < 0, opening, (times - elapsed)[before])
-    return np.maximum(np.minimum(events, np.append(times, -_NONE)[after]), last.event)  # type: ignore[no-any-return]
+    return np.asarray(np.maximum(np.minimum(events, np.append(times, -_NONE)[after]), last.event))

@@ -12,8 +12,8 @@ from trackrecord.decoders.hexadecimal import hex_digits, is_spreadsheet_number, 
 from trackrecord.decoders.logs import names
 from trackrecord.decoders.text import MAX_LINE_BYTES, decode_text, quote
 
-_COMMENT = re.compile(r"(?:#|(?:^|(?<=\s))(?://|--(?=\s|$))).*|^[;%].*?[g-wyzG-WYZ]{2}.*\s.*")
-_STAMP = re.compile(
+COMMENT = re.compile(r"(?:#|(?:^|(?<=\s))(?://|--(?=\s|$))).*|^[;%].*?[g-wyzG-WYZ]{2}.*\s.*")
+TIME_STAMP = re.compile(
     r"(?<![\w:.-])(?:\d{1,4}[-/.]\d\d?[-/.]\d{2,4}(?:[T_ ]\d\d?:\d\d(?::\d\d)?(?:[.,]\d+)?)?"
     r"|\d\d?:\d\d:\d\d(?:[.,]\d+)?)"
     r"(?: ?[AP]M)?(?:Z|[+-]\d\d:?\d\d)?(?![\w-]|:\w)"
@@ -64,7 +64,7 @@ def read(name: str, data: bytes, kind: str | None = None) -> list[Entry]:
         if len(line) > MAX_LINE_BYTES:
             entries.append(Entry(number, error=f"the line is longer than the limit of {MAX_LINE_BYTES} characters"))
             continue
-        if line in titles or not _COMMENT.sub("", line.strip().lstrip('"')).strip(' \t,;|"[]\u00a0'):
+        if line in titles or not COMMENT.sub("", line.strip().lstrip('"')).strip(' \t,;|"[]\u00a0'):
             continue
         if found := _header(line):
             header, separator = found
@@ -106,7 +106,7 @@ def _is_mostly_hex(text: str) -> bool:
 
 
 def _is_title(line: str) -> bool:
-    text = _STAMP.sub(" ", line)
+    text = TIME_STAMP.sub(" ", line)
     if re.search(r"[\w+/]{30}|(\b\w\w\W+){7}|\dE\+\d", text) or any(map(_is_mostly_hex, [text, *text.split()])):
         return False
     return line.lower().startswith("sep=") or (len(line.split()) > 1 and re.search(r"[^\W\d]{3}", text) is not None)
@@ -149,11 +149,11 @@ def _from_json(line: str, kind: str | None) -> Entry:
 
 
 def _from_free_text(line: str, kind: str | None) -> Entry:
-    text = _COMMENT.sub("", line.strip())
+    text = COMMENT.sub("", line.strip())
     if is_spreadsheet_number(text.strip('";,')):
         return parse_value(text.strip('";,'), kind)
-    labels = _STAMP.findall(text)
-    text = re.sub(r"=(?=[^=\s;,\"|])|(?<=[g-zG-Z]):|:(?=\s|\w{15})", r"\g<0> ", _STAMP.sub(" ", text))
+    labels = TIME_STAMP.findall(text)
+    text = re.sub(r"=(?=[^=\s;,\"|])|(?<=[g-zG-Z]):|:(?=\s|\w{15})", r"\g<0> ", TIME_STAMP.sub(" ", text))
     fields = [tokens for field in re.split(r"[,;\t|]", text) if (tokens := re.findall(r"[^\s\"'\[\]{}]+", field))]
     if sum(len(tokens) == 1 and len(tokens[0]) <= 4 for tokens in fields) >= 8:  # 0xA0, 0x00, ...
         fields = [[token for tokens in fields for token in tokens]]

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import BinaryIO, NamedTuple
 
+import numpy as np
+
 from trackrecord.decoders.errors import UsageError
 
 MAX_LINE_BYTES = 1 << 20
@@ -53,6 +55,14 @@ class Encoding:
             return line.decode(self.codec)
         except UnicodeDecodeError:
             return line.decode(self.code_page, "replace")
+
+    def outline(self, data: bytes) -> bytes:
+        """One byte for each code unit, so that places in it are places in the file. Only ASCII is kept as it is."""
+        if self.unit == 1:
+            return data
+        order = ">" if self.codec.endswith("be") else "<"
+        units = np.frombuffer(data, f"{order}u{self.unit}", len(data) // self.unit)
+        return bytes(np.where(units < 0x80, units, 0x80).astype(np.uint8))
 
     def rfind(self, data: bytes, character: str, end: int) -> int:
         """The last place of `character` before `end` that lies on a code unit, or -1."""

@@ -3,7 +3,7 @@
 import io
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING, BinaryIO, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -12,19 +12,19 @@ from trackrecord.decoders import ordering
 from trackrecord.decoders.containers import headers, issues
 from trackrecord.decoders.definitions.editions import issue_number, issue_text
 from trackrecord.decoders.frames import JRU_FRAMES, Frames, Reject, Summary
-from trackrecord.decoders.kernel.arrays import spans_of
+from trackrecord.decoders.kernel.arrays import Flags, spans_of
 from trackrecord.decoders.kernel.bits import Bytes, Numbers, peek
 
 if TYPE_CHECKING:
     from trackrecord.decoders.recordings import ReadOptions
 
-Piece = pa.Table | Reject
+Piece: TypeAlias = pa.Table | Reject
 """A table has the schema `JRU_FRAMES`, in the order of the file."""
 Found = tuple[int, int, bytes]
 """A record's offset and length in the file, and its bytes."""
 
 BATCH_RECORDS = 200_000
-_STRAY_NEIGHBOURS = 4
+_STRAY_NEIGHBOURS = 8
 
 
 @dataclass
@@ -122,24 +122,25 @@ def _screened(pieces: Iterable[Piece], facts: Facts) -> Iterator[Piece]:
         unfit = doubted > 1
         if unfit.any():
             unfit &= (doubted > 3) | (engines < 0) | ~np.isin(engines, engines[~unfit])
-        wrong = unfit | _strays(engines)
+        wrong = unfit | _strays(engines, doubted, data.take((starts >> 3) + headers.DATE_BYTE, mode="clip"))
         for row in np.flatnonzero(wrong).tolist():
             offset, length, record = (column[row].as_py() for column in piece.columns)
-            stray = f"damaged: one record of engine {engines[row]} among those of another"
+            stray = "damaged: its NID_ENGINE occurs nowhere else, amid the records of one train"
             yield Reject(offset, length, _why_unfit(record, facts.family) if unfit[row] else stray)
         if not wrong.all():
             yield piece.filter(~wrong) if wrong.any() else piece
 
 
-def _strays(engines: Numbers) -> "np.ndarray[tuple[int], np.dtype[np.bool_]]":
-    """A number that occurs once, in the middle of another train's records, is damage and not a train."""
+def _strays(engines: Numbers, doubted: Numbers, dates: Bytes) -> Flags:
+    """A number that occurs once, in the middle of another train's day, is damage and not a train."""
     strays = np.zeros(len(engines), np.bool_)
-    lone = np.flatnonzero((engines[1:-1] != engines[:-2]) & (engines[:-2] == engines[2:]) & (engines[1:-1] >= 0)) + 1
-    if len(lone) and len(engines) > 2 * _STRAY_NEIGHBOURS:
+    lone = np.flatnonzero((engines[1:-1] != engines[:-2]) & (engines[:-2] == engines[2:])) + 1
+    if len(lone):
         numbers, counts = np.unique(engines, return_counts=True)
         for row in lone[np.isin(engines[lone], numbers[counts == 1])].tolist():
-            around = engines[max(row - 2 * _STRAY_NEIGHBOURS, 0) : row + 2 * _STRAY_NEIGHBOURS + 1]
-            strays[row] = np.count_nonzero(around == engines[row - 1]) >= 2 * _STRAY_NEIGHBOURS
+            around = engines[max(row - _STRAY_NEIGHBOURS, 0) : row + _STRAY_NEIGHBOURS + 1]
+            surrounded = np.count_nonzero(around == engines[row - 1]) >= _STRAY_NEIGHBOURS
+            strays[row] = surrounded and (doubted[row] or dates[row] == dates[row - 1])
     return strays
 
 

@@ -4,9 +4,11 @@ A record counts only when what comes after it confirms where it ends. `prefix` i
 each record, and a place is where that prefix starts.
 """
 
+import numpy as np
 from numba import types
 
 from trackrecord.decoders.containers.headers import (
+    DATE_BYTE,
     LONGEST,
     NO_HEADER,
     SHORTEST,
@@ -72,11 +74,21 @@ def is_cut_short(data: Bytes, at: int, prefix: int, family: int) -> bool:
     return doubted == _CUT or (doubted <= 1 and _after(data, at, prefix) > data.size)
 
 
-@kernel(types.boolean, BYTES, INT, INT, INT, INT, inline=True)
+@kernel(types.boolean, BYTES, INT, INT, INT, INT)
 def _continues(data: Bytes, at: int, prefix: int, family: int, train: int) -> bool:
-    """A sound header, the end of the data, or a doubtful header of the same train."""
+    """A sound header, the end of the data, or a doubtful header of the same train that starts as one should."""
     doubted = _doubts(data, at, prefix, family)
-    return doubted <= 0 or (doubted <= 3 and train >= 0 and engine(data, at + prefix, family) == train)
+    # Erased memory reads as a proprietary message of 2047 bytes with an unknown time.
+    if doubted <= 0:
+        return read(data, 8 * (at - 1), 24) != 0xFFFFFF
+    if doubted > 3 or train < 0 or engine(data, at + prefix, family) != train:
+        return False
+    if is_message(read(data, 8 * (at + prefix), 8), family) and is_time(
+        read(data, 8 * (at + prefix) + TIME_AT, TIME_BITS)
+    ):
+        return True
+    beyond = _after(data, at, prefix)
+    return beyond == data.size or (beyond < data.size and engine(data, beyond + prefix, family) == train)
 
 
 @kernel(types.boolean, BYTES, INT, INT, INT, INT, types.boolean)
@@ -84,13 +96,13 @@ def _covers_another(data: Bytes, at: int, prefix: int, family: int, earlier: int
     """Whether a record starts inside this one: then this one lost bytes, or its length is wrong."""
     end = _after(data, at, prefix)
     own, later = engine(data, at + prefix, family), engine(data, end + prefix, family)
-    # The fourth byte is part of the date, and spares most places a closer look.
-    date, later_date = data[at + prefix + 3], read(data, 8 * (end + prefix + 3), 8)
+    # One byte of the date spares most places a closer look.
+    date, later_date = read(data, 8 * (at + prefix + DATE_BYTE), 8), read(data, 8 * (end + prefix + DATE_BYTE), 8)
     for inner in range(at + 1, min(end if thorough else end - SHORTEST + 1, data.size - SHORTEST)):
-        byte = data[inner + prefix + 3]
-        if (thorough or byte == date or byte == later_date) and _doubts(data, inner, prefix, family) == 0:
+        byte = np.int64(data[inner + prefix + DATE_BYTE])
+        if (thorough or byte == date or byte == later_date) and _doubts(data, inner, prefix, family) == 0:  # noqa: SIM109
             train, beyond = engine(data, inner + prefix, family), _after(data, inner, prefix)
-            if beyond == end or (train >= 0 and (train == own or train == later or train == earlier)):
+            if beyond == end or (train >= 0 and train in (own, later, earlier)):
                 return True
             followed = _doubts(data, beyond, prefix, family) == 0 and engine(data, beyond + prefix, family) == train
             if followed and _doubts(data, at, prefix, family) > 0:
@@ -98,8 +110,8 @@ def _covers_another(data: Bytes, at: int, prefix: int, family: int, earlier: int
     return False
 
 
-@kernel(types.boolean, BYTES, INT, INT, INT, INT)
-def _is_whole(data: Bytes, at: int, prefix: int, family: int, general_end: int) -> bool:
+@kernel(types.boolean, BYTES, INT, INT, INT)
+def _is_whole(data: Bytes, at: int, prefix: int, general_end: int) -> bool:
     """For a record that damage follows: whether it shows by itself that the damage starts after it."""
     end = _after(data, at, prefix)
     if data[at + prefix] == 1 and read(data, 8 * end - _END_BITS, _END_BITS) == general_end:
@@ -108,6 +120,16 @@ def _is_whole(data: Bytes, at: int, prefix: int, family: int, general_end: int) 
     if end + _FILL_BYTES > data.size or (fill != 0 and fill != (1 << 8 * _FILL_BYTES) - 1):
         return False
     return bool(data[end - 1] != data[end])
+
+
+@kernel(types.boolean, BYTES, INT, INT, INT)
+def _leads_on(data: Bytes, at: int, prefix: int, family: int) -> bool:
+    """Whether the next record is damaged but in its place: it has this one's date, and its length holds."""
+    end = _after(data, at, prefix)
+    beyond = _after(data, end, prefix)
+    if _date(data, end + prefix) != _date(data, at + prefix) or _doubts(data, end, prefix, family) == NO_HEADER:
+        return False
+    return beyond <= data.size and _continues(data, beyond, prefix, family, engine(data, at + prefix, family))
 
 
 @kernel(types.boolean, BYTES, INT, INT, INT, INT, INT[::1])
@@ -119,16 +141,8 @@ def _keeps_step(data: Bytes, at: int, prefix: int, family: int, doubted: int, st
         return False
     if _continues(data, end, prefix, family, train):
         return True
-    beyond = _after(data, end, prefix)
-    if _doubts(data, end, prefix, family) < NO_HEADER and beyond <= data.size:
-        # Only the next record's header is damaged, if its length leads to this train again.
-        if beyond == data.size or (_continues(data, beyond, prefix, family, train) and beyond + SHORTEST <= data.size):
-            same_day = data[end + prefix + 3] == data[at + prefix + 3]
-            if same_day or (train >= 0 and beyond < data.size and engine(data, beyond + prefix, family) == train):
-                return not _covers_another(data, at, prefix, family, state[ENGINE], True)
-    if doubted or not _is_whole(data, at, prefix, family, state[GENERAL_END]):
-        return False
-    return not _covers_another(data, at, prefix, family, state[ENGINE], True)
+    whole = _leads_on(data, at, prefix, family) or (not doubted and _is_whole(data, at, prefix, state[GENERAL_END]))
+    return whole and not _covers_another(data, at, prefix, family, state[ENGINE], True)
 
 
 @kernel(types.boolean, BYTES, INT, INT, INT, INT, INT[::1])
@@ -168,7 +182,8 @@ def follow(data: Bytes, stop: int, prefix: int, family: int, state: Numbers, sta
                 found = _keeps_step(data, at, prefix, family, doubted, state)
             else:
                 found = _starts_anew(data, at, prefix, family, doubted, state)
-            found = found and not _covers_another(data, at, prefix, family, state[ENGINE], not state[IN_STEP])
+            usual = state[IN_STEP] and not doubted and engine(data, at + prefix, family) == state[ENGINE]
+            found = found and not _covers_another(data, at, prefix, family, state[ENGINE], not usual)
         if found:
             starts[count] = at
             count += 1

@@ -11,6 +11,8 @@ BASELINE_2, BASELINE_3, BASELINE_4 = 230, 310, 400
 FAMILIES = (BASELINE_3, BASELINE_4, BASELINE_2)
 SHORTEST, LONGEST = 39, 2047
 TIME_AT, TIME_BITS = 19, 38
+DATE_BYTE = 3
+"""Holds the month and parts of the year and day."""
 NO_HEADER = 9
 """More doubts than a header can raise."""
 

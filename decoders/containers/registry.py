@@ -15,8 +15,11 @@ ENTRY_POINT_GROUP = "trackrecord.containers"
 
 # Asked in this order, and imported only when asked.
 BUILT_IN = {
+    "faiveley-cbf": "containers.faiveley",
     "jru": "containers.bare",
     "jru-length-prefixed": "containers.length_prefixed",
+    "eva-json": "containers.eva_json",
+    "jru-hex": "containers.hex_text",
     "rbc-xlsx": "logs.xlsx",
     "euroradio-capture": "euroradio.capture",
     "rbc-pattern": "logs.pattern",
@@ -79,3 +82,9 @@ def container(name: str) -> Container:
 @cache
 def _added() -> dict[str, metadata.EntryPoint]:
     return {entry.name: entry for entry in sorted(metadata.entry_points(group=ENTRY_POINT_GROUP), key=str)}
+
+
+def load_added() -> None:
+    """So that a broken package stops the call at its start, and not each file."""
+    for name in _added():
+        container(name)

@@ -18,6 +18,8 @@ _GLANCE_BYTES = 4096
 
 def confidence(head: bytes, prefix: int) -> float:
     """By how much of the head is records. At 1, no other format need be asked."""
+    if head.isascii() and b"\0" not in head and b"\n" in head:
+        return 0.0
     _, share = _best_family(head, prefix, at_start=True)
     return 1.0 if share > 0.9 else 0.4 + share / 2 if share else 0.0
 
@@ -39,7 +41,7 @@ def pieces(stream: BinaryIO, prefix: int, facts: Facts) -> Iterator[Piece]:
                 if start == 0 and _is_file_header(data, end, prefix, family):
                     facts.evidence.append(f"a file header of {end} bytes")
                 else:
-                    yield _unreadable(stream, start, end)
+                    yield unreadable(stream, start, end)
             yield spans_table(data, starts + prefix, ends, starts + offset, ends - starts)
             framed = offset + int(ends[-1])
         if last:
@@ -111,24 +113,26 @@ def _is_file_header(data: Bytes, length: int, prefix: int, family: int) -> bool:
     [train] = peek(data, np.array([8 * first + engine_at]), np.array([8 * len(data)]), 31)
     if train >> 7 and (peek(data, starts, limits, 31) == train).any():
         return False
-    same_date = data[prefix + 3] == data[first + 3] and data[prefix + 2] & 31 == data[first + 2] & 31
+    same_date = np.ptp(peek(data, 8 * np.array([prefix, first]) + headers.TIME_AT, np.full(2, 8 * len(data)), 16)) == 0
     return not (same_date or headers.stated_length(data, prefix) + prefix == length)
 
 
-def _unreadable(stream: BinaryIO, start: int, end: int) -> Reject:
+def unreadable(
+    stream: BinaryIO, start: int, end: int, cause: str = "no record here ends where another begins"
+) -> Reject:
     stream.seek(start)
     sample = stream.read(min(end - start, _GLANCE_BYTES))
     for byte, name in ((0xFF, "erased memory (FF bytes)"), (0, "zero bytes")):
         if sample.count(byte) > 0.9 * len(sample) >= 8:
             return Reject(start, end - start, f"{name} in place of records")
-    return Reject(start, end - start, "damaged: no record here ends where another begins")
+    return Reject(start, end - start, f"damaged: {cause}")
 
 
 def _tail(stream: BinaryIO, start: int, size: int, prefix: int, facts: Facts) -> Iterator[Reject]:
     stream.seek(start)
     data = np.frombuffer(stream.read(min(size - start, chaining.LOOKAHEAD)), np.uint8)
     if (len(data) >= 8 and data.min() == 0xFF) or not chaining.is_cut_short(data, 0, prefix, facts.family):
-        yield _unreadable(stream, start, size)
+        yield unreadable(stream, start, size)
     elif facts.growing:
         facts.pending = size - start
     else:

@@ -198,7 +198,7 @@ def _join_quoted(lines: Lines, separator: str, width: int) -> Lines:
             continue
         parts = texts[first : last + 1]
         whole_rows = [part.count(separator) >= width - 1 and bool(re.search(MESSAGE_LIKE, part)) for part in parts]
-        if not any(whole_rows[1:]) and len(split(" ".join(parts), separator, quoted=True)) == width:
+        if sum(whole_rows) <= 1 and len(split(" ".join(parts), separator, quoted=True)) == width:
             texts[first], length[first] = " ".join(parts), length[first : last + 1].sum()
             keep[first + 1 : last + 1] = False
     return replace(lines, text=pa.array(texts, pa.string()), length=length).select(keep)

@@ -91,7 +91,7 @@ def _flatten(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _cell(value: Any) -> str:
     if isinstance(value, str):
         return value.encode(errors="replace").decode().strip()
-    return "" if value is None else str(value) if isinstance(value, int | Decimal) else f"a JSON {type(value).__name__}"
+    return "" if value is None else str(value) if type(value) in (int, Decimal) else f"a JSON {type(value).__name__}"
 
 
 def _identify(value: dict[str, Any], profiles: list[LogProfile]) -> Columns:

@@ -61,10 +61,8 @@ class ObjectReader:
     def _items(self, data: bytes) -> list[tuple[int, int, str]]:
         """Found in a copy with one character for each code unit, so that places in it are places in the file."""
         unit = self._encoding.unit
-        order = ">" if self._encoding.codec.endswith("be") else "<"
-        units = np.frombuffer(data, f"{order}u{unit}", len(data) // unit)
         # Outside strings, only a byte-order mark is not ASCII.
-        outline = np.where(units < 128, units, ord(" ")).astype(np.uint8).tobytes().decode()
+        outline = self._encoding.outline(data).translate(bytes(range(128)).ljust(256)).decode()
         spans = ((match.start() * unit, match.end() * unit) for match in _ITEM.finditer(outline))
         return [(start, end, re.sub(r"[\r\n]", " ", self._encoding.decode(data[start:end]))) for start, end in spans]
 

@@ -130,8 +130,8 @@ def _adjoin(lines: Lines, row: int) -> bool:
 
 def _oldest_first(items: Iterator[pa.Table | Reject], facts: LogFacts) -> Iterator[pa.Table | Reject]:
     def known(table: pa.Table) -> Integers:
-        micros: Integers = table["time"].to_numpy()
-        return micros[micros != times.UNSET]
+        micros = table["time"].to_numpy()
+        return np.asarray(micros[micros != times.UNSET])
 
     return oldest_first(items, known, lambda: facts.note("the log is written newest first and was read from its end"))
 

@@ -140,7 +140,8 @@ class TimeReader:
                 cause = (
                     f"is ambiguous, and the log's dates do not settle the order; set date_order = {choices} in {WHERE}"
                 )
-                if not self._started:
+                # A few such dates among others are more likely damage, and cost only their lines.
+                if not self._started and 2 * ambiguous.sum() > len(times.micros):
                     first = int(ambiguous.argmax())
                     raise AmbiguousDateError(
                         int(group.rows[first]), f"time {quote(group.texts[first].as_py())} {cause}"
