@@ -6,8 +6,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import BinaryIO, NamedTuple
 
-import numpy as np
-
 from trackrecord.decoders.errors import UsageError
 
 MAX_LINE_BYTES = 1 << 20
@@ -60,6 +58,8 @@ class Encoding:
         """One byte for each code unit, so that places in it are places in the file. Only ASCII is kept as it is."""
         if self.unit == 1:
             return data
+        import numpy as np  # slow to import, and `decode` does without
+
         order = ">" if self.codec.endswith("be") else "<"
         units = np.frombuffer(data, f"{order}u{self.unit}", len(data) // self.unit)
         return bytes(np.where(units < 0x80, units, 0x80).astype(np.uint8))

@@ -32,6 +32,7 @@ FILE_HEADER_BYTES = range(32, 129)
 PLACE, IN_STEP, ENGINE, DATE, GENERAL_END, AT_FILE_START = range(6)
 _LONGEST_FILE_HEADER = FILE_HEADER_BYTES[-1]
 _CUT = -1
+_ERASED = 0xFFFFFF
 _END_BITS = 48
 _FILL_BYTES = 7
 
@@ -51,6 +52,9 @@ def _doubts(data: Bytes, at: int, prefix: int, family: int) -> int:
     """As `doubts`, or `_CUT` where the data ends before the header does and nothing so far speaks against one."""
     record, left = at + prefix, data.size - at - prefix
     length = stated_length(data, record)
+    # Erased memory would read as a proprietary message of 2047 bytes with an unknown time.
+    if read(data, 8 * record, 24) == _ERASED:
+        return NO_HEADER
     if prefix and left >= 3:
         # Some writers count the prefix in.
         stated = read(data, 8 * at, 16)
@@ -78,9 +82,8 @@ def is_cut_short(data: Bytes, at: int, prefix: int, family: int) -> bool:
 def _continues(data: Bytes, at: int, prefix: int, family: int, train: int) -> bool:
     """A sound header, the end of the data, or a doubtful header of the same train that starts as one should."""
     doubted = _doubts(data, at, prefix, family)
-    # Erased memory reads as a proprietary message of 2047 bytes with an unknown time.
     if doubted <= 0:
-        return read(data, 8 * (at - 1), 24) != 0xFFFFFF
+        return read(data, 8 * (at - 1), 24) != _ERASED
     if doubted > 3 or train < 0 or engine(data, at + prefix, family) != train:
         return False
     if is_message(read(data, 8 * (at + prefix), 8), family) and is_time(
@@ -105,7 +108,7 @@ def _covers_another(data: Bytes, at: int, prefix: int, family: int, earlier: int
             if beyond == end or (train >= 0 and train in (own, later, earlier)):
                 return True
             followed = _doubts(data, beyond, prefix, family) == 0 and engine(data, beyond + prefix, family) == train
-            if followed and _doubts(data, at, prefix, family) > 0:
+            if followed and (_after(data, beyond, prefix) <= end or _doubts(data, at, prefix, family) > 0):
                 return True
     return False
 

@@ -1,0 +1,19 @@
+"""What must hold for any bytes given to a reader: no exception, and every byte counted once."""
+
+from tests.decoders.containers.samples import ISSUES, journey, read_all
+from trackrecord.decoders.containers.writing import write
+
+
+def seeds(container, count=4):
+    return [b"\0" + write(journey(count, issue, seed=3), container) for issue in ISSUES]
+
+
+def check_reading(data, *formats, **options):
+    """The first byte chooses whether the format is named, and whether the file is still growing."""
+    choice = data[0] if data else 0
+    format = (None, *formats)[(choice >> 1) % (len(formats) + 1)]
+    for reading in read_all(data[1:], format=format, growing=bool(choice & 1), **options):
+        if reading.summary.layout:
+            assert all(int.from_bytes(record[1:3]) >> 5 == len(record) for record in reading.records)
+        assert not reading.summary.pending_bytes or choice & 1
+        reading.reasons.encode()

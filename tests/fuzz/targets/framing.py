@@ -1,0 +1,15 @@
+"""Bare and length-prefixed records."""
+
+from tests.decoders.containers.samples import record
+from tests.fuzz.recordings import check_reading, seeds
+
+INTERPRETED = True
+SEEDS = [
+    *(b"\2" + seed[1:] for seed in seeds("jru", 3)),
+    *(b"\4" + seed[1:] for seed in seeds("jru-length-prefixed", 3)),
+    b"\2" + b"HEADER".ljust(32) + record() + b"\xff" * 9 + record() * 2,
+]
+
+
+def check(data):
+    check_reading(data, "jru", "jru-length-prefixed")
