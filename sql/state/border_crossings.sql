@@ -31,7 +31,7 @@ WITH levels AS (
 level_orders AS (
     SELECT l.record_id, arg_min(o.record_id, o.sequence) AS order_record_id, min(o.event_time) AS announced_at
     FROM levels AS l
-    JOIN ordered_places AS o ON o.journey_id = l.journey_id AND o.nid_packet = 41 AND o.sequence > l.since_sequence
+    JOIN ordered_places AS o ON o.journey_id = l.journey_id AND o.nid_packet = 41 AND o.sequence >= l.since_sequence
     JOIN packet_41 AS p ON p.message_id = o.record_id AND p.position = o.position
     WHERE o.sequence <= l.sequence AND l.level IN [['0', 'NTC', '1', '2', '3'][e.m_leveltr + 1] FOR e IN p.levels]
         AND (o.level = l.previous_level OR o.sequence = l.sequence)

@@ -84,7 +84,7 @@ measured AS (
         CASE
             WHEN g.journey_id NOT IN (SELECT journey_id FROM radio_sessions) THEN NULL
             WHEN g.source = 'jru' THEN epoch(r.ended_at - g.started_at)
-            WHEN g.duration_s <= 300 THEN epoch(c.ended_at - g.started_at)
+            WHEN g.duration_s <= 300 AND coalesce(n.sequence > g.end_sequence, true) THEN epoch(c.ended_at - g.started_at)
         END AS recorded_s
     FROM placed AS g
     LEFT JOIN limits AS l USING (record_id)
@@ -93,6 +93,7 @@ measured AS (
     LEFT JOIN radio_supervision AS s ON s.journey_id = g.journey_id AND s.end_sequence = g.end_sequence
     ASOF LEFT JOIN errors AS e ON e.journey_id = g.journey_id AND e.sequence > g.sequence
     ASOF LEFT JOIN recorded_stretches AS r ON r.nid_engine = g.nid_engine AND r.sequence <= g.sequence
+    ASOF LEFT JOIN recorded_stretches AS n ON n.nid_engine = g.nid_engine AND n.sequence > g.sequence
 ),
 
 -- The train counts from the message's time stamp, so it can trip a little before the limit has passed since reception.

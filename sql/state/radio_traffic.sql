@@ -9,13 +9,22 @@ WITH heard AS (
     SELECT DISTINCT journey_id FROM radio_copies WHERE from_jru
 ),
 
+unmatched AS (
+    SELECT * FROM radio_copies WHERE NOT from_jru AND record_id NOT IN (SELECT rbc_record_id FROM radio_pairs)
+),
+
+-- What only the RBC logged while the JRU was recording radio traffic never reached the train.
+unheard AS (
+    SELECT u.record_id
+    FROM (SELECT * FROM unmatched WHERE jru_covers AND journey_id IN (SELECT journey_id FROM heard)) AS u
+    ASOF JOIN recorded_stretches AS r ON r.nid_engine = u.nid_engine AND r.started_at <= u.event_time
+    WHERE u.event_time <= r.ended_at
+),
+
 taken AS (
     SELECT * EXCLUDE (digest, jru_covers) FROM radio_copies WHERE from_jru
     UNION ALL
-    SELECT * EXCLUDE (digest, jru_covers)
-    FROM radio_copies
-    WHERE NOT from_jru AND NOT (jru_covers AND journey_id IN (SELECT journey_id FROM heard))
-        AND record_id NOT IN (SELECT rbc_record_id FROM radio_pairs)
+    SELECT * EXCLUDE (digest, jru_covers) FROM unmatched ANTI JOIN unheard USING (record_id)
     ORDER BY journey_id, rbc, sequence
 ),
 

@@ -1,0 +1,31 @@
+/*
+id = "default-national-values"
+title = "The train fell back to the default national values"
+severity = "warning"
+clause = "G76 4.1.1.1, 4.1.3, 5.1.3; SUBSET-026 3.18.2.5"
+scope = "journey"
+explanation = """The train read a group whose NID_C is not among those of the set in force, which deletes the set. \
+In X = 2 a linked group that the linking does not announce is not checked; in X = 1 it may be, and counts. Nothing can be \
+said before a set is recorded, or of a group that odometry cannot tell from the place where a new set starts."""
+action = "Give a set for this NID_C at or before the group, or add the NID_C to the set that holds there."
+*/
+WITH checks AS (
+    SELECT
+        *, min(CASE WHEN mismatch THEN sequence END) OVER holding AS deleted_sequence,
+        arg_min(certain, CASE WHEN mismatch THEN sequence END) OVER holding AS deleted_for_certain
+    FROM country_checks
+    WHERE part = 1
+    WINDOW holding AS (PARTITION BY nid_engine, from_sequence)
+)
+
+SELECT
+    record_id,
+    CASE
+        WHEN sequence > deleted_sequence THEN CASE WHEN deleted_for_certain THEN false END
+        WHEN NOT mismatch OR passage_id IS NOT NULL THEN mismatch
+    END AS failed,
+    format('Group {}/{} deleted the national values, which were for NID_C {}', nid_c, nid_bg, array_to_string(countries, ', '))
+        AS summary,
+    {countries: countries, set_record_id: set_id, set_position: set_position, unannounced: NOT certain} AS evidence,
+    nid_c, nid_bg
+FROM checks

@@ -1,0 +1,63 @@
+/*
+id = "mode-speed-exceeded"
+title = "The train ran faster than its mode allows"
+severity = "warning"
+clause = "UIC 4.3; SUBSET-026 3.11.7, 3.13.9.2"
+scope = "journey"
+explanation = """In SR, OS, SH or UN the speed was above the national value for that mode by more than the warning margin: \
+4 km/h up to 110 km/h, rising to 5 km/h at 140. A higher speed from a mode profile, or one that the driver entered for SR, \
+takes the national value's place. An RBC's log does not show the driver's entry, so it cannot prove this in SR. \
+A stretch in one mode gives one finding, at its worst record."""
+action = "Check which national values the train held, in `national_values`, and how it was driven."
+*/
+WITH intervals AS (
+    SELECT * FROM mode_intervals WHERE mode IN ('SR', 'OS', 'SH', 'UN')
+),
+
+profiles AS (
+    SELECT i.record_id AS interval_id, max(p.v_mamode_kmh) AS kmh
+    FROM intervals AS i
+    JOIN mode_profiles AS p ON p.journey_id = i.journey_id AND p.mode = i.mode
+    WHERE p.event_time <= i.ended_at AND coalesce(p.ended_at >= i.started_at, true)
+        AND coalesce(p.start_m <= i.end_m + 500, true) AND coalesce(p.end_m >= i.start_m - 500, true)
+    GROUP BY ALL
+),
+
+-- The speed is unknown where the recorder's layout for the entry is.
+entries AS (
+    SELECT a.journey_id, a.sequence, e.v_sr_kmh
+    FROM journey_axis AS a
+    JOIN jru_25 AS e USING (record_id)
+),
+
+samples AS (
+    SELECT a.record_id, a.source, a.sequence, a.mode, a.speed_kmh, i.record_id AS interval_id, v.record_id AS set_id, v.basis,
+        CASE a.mode WHEN 'SR' THEN v.v_nvstff_kmh WHEN 'OS' THEN v.v_nvonsight_kmh WHEN 'SH' THEN v.v_nvshunt_kmh ELSE v.v_nvunfit_kmh END
+            AS national_kmh,
+        a.mode = 'SR' AND coalesce(e.sequence >= i.sequence, false) AS entered, e.v_sr_kmh
+    FROM (SELECT * FROM journey_axis WHERE mode IN ('SR', 'OS', 'SH', 'UN') AND speed_kmh > 0) AS a
+    ASOF JOIN intervals AS i ON i.journey_id = a.journey_id AND i.sequence <= a.sequence
+    ASOF JOIN national_values AS v ON v.journey_id = a.journey_id AND v.sequence <= a.sequence
+    ASOF LEFT JOIN entries AS e ON e.journey_id = a.journey_id AND e.sequence <= a.sequence
+),
+
+limited AS (
+    SELECT
+        s.*, CASE WHEN entered THEN v_sr_kmh WHEN national_kmh IS NOT NULL THEN greatest(national_kmh, p.kmh) END AS limit_kmh,
+        speed_kmh - limit_kmh - (4 + least(greatest(limit_kmh - 110, 0), 30) / 30) AS excess_kmh,
+        CASE WHEN excess_kmh <= 0 THEN false WHEN source = 'jru' OR mode <> 'SR' THEN excess_kmh > 0 END AS failed
+    FROM samples AS s
+    LEFT JOIN profiles AS p USING (interval_id)
+)
+
+SELECT
+    record_id, failed, format('{:.0f} km/h in {}, where the limit was {:.0f} km/h', speed_kmh, mode, limit_kmh::DOUBLE) AS summary,
+    {
+        mode: mode, speed_kmh: speed_kmh, limit_kmh: limit_kmh, national_kmh: national_kmh, entered_by_driver: entered,
+        basis: basis, set_record_id: set_id
+    } AS evidence,
+    mode AS content
+FROM limited
+QUALIFY row_number() OVER (
+    PARTITION BY interval_id ORDER BY failed IS TRUE DESC, failed IS NULL DESC, excess_kmh DESC, sequence
+) = 1
