@@ -8,15 +8,7 @@ doubt_m = "Running total of the error that bridging by speed may have added. Use
 blind_m = "Running total of the metres over which a balise could have been read without being recorded."
 leg = "Counts the changes of running direction. Places compare only within one leg."
 */
-WITH members AS (
-    SELECT
-        *,
-        last_value(CASE WHEN record_id IN (SELECT journey_id FROM journey_starts) THEN record_id END IGNORE NULLS)
-            OVER (ROWS UNBOUNDED PRECEDING) AS journey_id
-    FROM ordered_records
-),
-
-neighbours AS (
+WITH neighbours AS (
     SELECT
         *,
         journey_id IS DISTINCT FROM lag(journey_id) OVER () AS opens,
@@ -29,7 +21,7 @@ neighbours AS (
         lag(mode) OVER () AS previous_mode,
         lag(level) OVER () AS previous_level,
         lag(telegram) OVER () AS after_telegram
-    FROM members
+    FROM ordered_records
     WHERE gives_state
 ),
 

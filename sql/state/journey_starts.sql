@@ -1,22 +1,34 @@
 /*
 description = "The instant at which each journey starts, its first record, and why it starts there."
 */
-WITH pauses AS (
+-- No gap of over 10 minutes, and no midnight, lies within a slot of 10 minutes.
+WITH slots AS (
+    SELECT nid_engine, min(event_time) AS event_time, max(event_time) AS last_time
+    FROM records
+    WHERE nid_engine IS NOT NULL
+    GROUP BY nid_engine, epoch_us(event_time) // 600000000
+),
+
+pauses AS (
     SELECT
         nid_engine, event_time,
         CASE
-            WHEN nid_engine IS DISTINCT FROM lag(nid_engine) OVER ()
-                OR epoch_us(event_time) - epoch_us(lag(event_time) OVER ()) > 600e6 THEN 'gap'
-            WHEN epoch_us(event_time) // 86400000000 <> epoch_us(lag(event_time) OVER ()) // 86400000000 THEN 'midnight'
+            WHEN coalesce(event_time > lag(last_time) OVER engine + INTERVAL 10 MINUTE, true) THEN 'gap'
+            WHEN event_time::DATE <> (lag(last_time) OVER engine)::DATE THEN 'midnight'
         END AS cause
-    FROM ordered_records
+    FROM slots
+    WINDOW engine AS (PARTITION BY nid_engine ORDER BY event_time)
 ),
 
 stand_bys AS (
     SELECT nid_engine, event_time, 'stand-by' AS cause
-    FROM ordered_records
-    WHERE from_jru
-    QUALIFY mode = 'SB' AND NOT lag(mode = 'SB') OVER () AND nid_engine = lag(nid_engine) OVER ()
+    FROM (
+        SELECT nid_engine, event_time, mode = 'SB' AS standing_by
+        FROM records
+        WHERE source = 'jru'
+        ORDER BY nid_engine, sequence, record_id
+    )
+    QUALIFY standing_by AND NOT lag(standing_by) OVER () AND nid_engine = lag(nid_engine) OVER ()
         AND event_time <= lag(event_time) OVER () + INTERVAL 10 MINUTE
 ),
 
@@ -36,5 +48,5 @@ starts AS (
 
 SELECT arg_min(r.record_id, (r.sequence, r.record_id)) AS journey_id, s.nid_engine, s.event_time AS started_at, s.cause
 FROM starts AS s
-JOIN ordered_records AS r ON r.nid_engine = s.nid_engine AND r.event_time = s.event_time
+JOIN records AS r ON r.nid_engine = s.nid_engine AND r.event_time = s.event_time
 GROUP BY s.nid_engine, s.event_time, s.cause

@@ -36,8 +36,8 @@ measured_m = "The same distance as the train measured it. NULL unless both passa
 doubt_m = "By how much bridging between records may have falsified measured_m."
 */
 -- Twice the odometry's tolerance (5 m + 5 %), so that a train that stops short of a group has not missed it.
-WITH awaited AS (
-    SELECT *, expected_m + accuracy_m + 10 + abs(offset_m - coalesce(anchor.offset_m, 0)) / 10 AS given_up_m
+WITH awaited AS NOT MATERIALIZED (
+    SELECT *, expected_m + accuracy_m + 10 + abs(coalesce(linked_m, offset_m)) / 10 AS given_up_m
     FROM linking_outcomes
 ),
 
@@ -45,7 +45,7 @@ overdue AS (
     SELECT w.record_id, w.position, w.entry, w.journey_id, w.leg, w.given_up_m
     FROM awaited AS w
     JOIN journeys AS j USING (journey_id)
-    WHERE w.found IS NULL AND w.given_up_m <= j.distance_m
+    WHERE w.found_record_id IS NULL AND w.given_up_m <= j.distance_m
 ),
 
 fixes AS (
@@ -67,16 +67,15 @@ SELECT
     ['trip', 'service brake', 'none'][reaction + 1] AS reaction,
     round(announced_m, 2) AS announced_m, basis_m, round(expected_m, 2) AS expected_m,
     CASE
-        WHEN found IS NOT NULL THEN 'found'
+        WHEN found_record_id IS NOT NULL THEN 'found'
         WHEN expected_m IS NULL THEN 'unknown'
         WHEN beyond_id IS NULL THEN 'not reached'
-        WHEN b.blind_m = anchor.blind_m THEN 'missed'
+        WHEN b.blind_m = previous_blind_m THEN 'missed'
         ELSE 'unknown'
     END AS outcome,
-    coalesce(found.record_id, beyond_id) AS outcome_record_id, found.passage_id AS passage_id,
-    anchor.nid_c AS previous_nid_c, anchor.nid_bg AS previous_nid_bg, anchor.accuracy_m AS previous_accuracy_m,
-    round(offset_m - anchor.offset_m, 2) AS linked_m,
-    round(found.distance_m - anchor.distance_m, 2) AS measured_m,
-    round(abs(found.doubt_m - anchor.doubt_m), 2) AS doubt_m
+    coalesce(found_record_id, beyond_id) AS outcome_record_id, passage_id,
+    previous_nid_c, previous_nid_bg, previous_accuracy_m,
+    round(linked_m, 2) AS linked_m, round(measured_m, 2) AS measured_m, round(doubt_m, 2) AS doubt_m
 FROM awaited
 LEFT JOIN beyond AS b USING (record_id, position, entry)
+ORDER BY nid_engine, sequence, offset_m

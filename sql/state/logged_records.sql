@@ -4,12 +4,9 @@ axis before it, and is unknown (NULL) before the first of its journey."""
 */
 WITH marked AS (
     SELECT
-        record_id, nid_engine, sequence, event_time, jru_covers, gives_state,
-        last_value(CASE WHEN record_id IN (SELECT journey_id FROM journey_starts) THEN record_id END IGNORE NULLS)
-            OVER so_far AS journey_id,
-        last_value(CASE WHEN gives_state THEN record_id END IGNORE NULLS) OVER so_far AS state_id
+        record_id, nid_engine, sequence, event_time, jru_covers, gives_state, journey_id,
+        last_value(CASE WHEN gives_state THEN record_id END IGNORE NULLS) OVER (ROWS UNBOUNDED PRECEDING) AS state_id
     FROM ordered_records
-    WINDOW so_far AS (ROWS UNBOUNDED PRECEDING)
 )
 
 SELECT

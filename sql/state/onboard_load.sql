@@ -1,62 +1,42 @@
 /*
-description = "For each record that adds to one of the on-board's stores, how many items that store then holds."
+description = """For each record that adds to one of the on-board's stores, how many items that store can then hold at \
+most. Only where this is too many need onboard_items be counted."""
 
 [columns]
 given = "Items that this record adds."
-held = "Items held after it. Those with no place on the axis are left out."
-placed = "Everything given so far in this journey has a place."
+most = "Items given since a packet last replaced everything ahead of the train."
 */
 WITH arrivals AS (
     SELECT
-        journey_id, store, sequence, record_id, min(received_m) AS received_m, min(system_version) AS system_version,
-        count(*) AS given, bool_and(placed) AS placed
-    FROM onboard_items
-    GROUP BY journey_id, store, sequence, record_id
-),
-
-places AS (
-    SELECT journey_id, store, received_m, min(sequence) AS sequence FROM arrivals GROUP BY ALL
-),
-
--- Most items are replaced by the very next record, and need no search for the one at which they are left behind.
-following AS (
-    SELECT journey_id, store, sequence, lead(sequence) OVER (PARTITION BY journey_id, store ORDER BY sequence) AS next_sequence
-    FROM arrivals
-),
-
-lasting AS (
-    SELECT i.*
-    FROM onboard_items AS i
-    JOIN following AS f USING (journey_id, store, sequence)
-    WHERE i.placed AND i.end_m > i.received_m AND coalesce(i.end_sequence > f.next_sequence, f.next_sequence IS NOT NULL)
-),
-
-changes AS (
-    SELECT journey_id, store, sequence, count(*) AS fresh, 0 AS carried
-    FROM onboard_items
-    WHERE placed AND end_m > received_m AND coalesce(end_sequence > sequence, true)
-    GROUP BY ALL
+        journey_id, store, record_id, sequence, received_m, system_version LIKE '1.%' AS version_1, elements AS given,
+        coalesce(from_m <= received_m, false) AS renews, origin_m IS NOT NULL AS placed
+    FROM track_updates
+    WHERE store NOT IN ('traction', 'current')
     UNION ALL
-    SELECT f.journey_id, f.store, f.next_sequence, 0, 1
-    FROM lasting AS i
-    JOIN following AS f USING (journey_id, store, sequence)
+    SELECT journey_id, 'section', record_id, sequence, received_m, NULL, sections, NOT infill, start_m IS NOT NULL
+    FROM movement_authorities
     UNION ALL
-    SELECT i.journey_id, i.store, least(i.end_sequence, p.sequence), 0, -1
-    FROM lasting AS i
-    ASOF LEFT JOIN places AS p ON p.journey_id = i.journey_id AND p.store = i.store AND p.received_m >= i.end_m
+    SELECT p.journey_id, 'linking', p.record_id, p.sequence, p.distance_m, NULL, l.n_iter + 1, NOT p.infill, p.origin_m IS NOT NULL
+    FROM received_packets AS p
+    JOIN packet_5 AS l USING (message_id, position)
+    WHERE p.nid_packet = 5 AND p.accepted
+    UNION ALL
+    SELECT journey_id, store, record_id, sequence, min(received_m), NULL, count(*), false, bool_and(end_m IS NOT NULL)
+    FROM onboard_singles
+    GROUP BY journey_id, store, record_id, sequence
 ),
 
 totals AS (
     SELECT
-        journey_id, store, sequence,
-        sum(fresh) + sum(sum(carried)) OVER (PARTITION BY journey_id, store ORDER BY sequence) AS held
-    FROM changes
-    WHERE sequence IS NOT NULL
-    GROUP BY journey_id, store, sequence
+        *, sum(given::DOUBLE) OVER (ROWS UNBOUNDED PRECEDING) AS total,
+        journey_id IS DISTINCT FROM lag(journey_id) OVER () OR store <> lag(store) OVER () AS opens
+    FROM (SELECT * FROM arrivals ORDER BY journey_id, store, sequence, renews DESC, given)
 )
 
 SELECT
-    journey_id, store, a.record_id, a.system_version, a.given, coalesce(t.held, 0)::INTEGER AS held,
-    bool_and(a.placed) OVER (PARTITION BY journey_id, store ORDER BY sequence) AS placed
-FROM arrivals AS a
-LEFT JOIN totals AS t USING (journey_id, store, sequence)
+    journey_id, store, record_id, sequence, received_m, version_1, given,
+    total - last_value(CASE WHEN opens OR renews THEN total - given END IGNORE NULLS) OVER so_far AS most,
+    last_value(CASE WHEN NOT placed THEN false WHEN opens OR renews THEN true END IGNORE NULLS) OVER so_far AS placed
+FROM totals
+WINDOW so_far AS (ROWS UNBOUNDED PRECEDING)
+QUALIFY given > 0

@@ -1,6 +1,7 @@
 /*
-description = """Each engine's records of both sources in the order of events, with the state that they give. This is \
-the only sort of all records: later tables read it in order, through windows with no PARTITION BY or ORDER BY, which stream."""
+description = """Each engine's records of both sources in the order of events, with their journey and the state that \
+they give. Later tables read it in order, through windows with no PARTITION BY or ORDER BY. These need no sort, as long \
+as no join comes before them."""
 
 [columns]
 jru_covers = "The train's own recorder was writing at about that time."
@@ -35,24 +36,36 @@ reports AS (
     )
     WHERE message_id IN (SELECT record_id FROM logged WHERE NOT jru_covers)
     QUALIFY position = min(position) OVER (PARTITION BY message_id)
+),
+
+states AS (
+    SELECT
+        record_id, nid_engine, sequence, event_time, true AS from_jru, true AS jru_covers, true AS gives_state,
+        clock IS NULL AS timed, nid_message = 6 AS telegram, speed_kmh, mode, level,
+        lrbg_nid_c::INTEGER * 16384 + lrbg_nid_bg AS nid_lrbg, d_lrbg_m,
+        CASE WHEN q_dirlrbg < 2 THEN q_dirlrbg::TINYINT END AS q_dirlrbg,
+        CASE WHEN q_dlrbg < 2 THEN q_dlrbg::TINYINT END AS q_dlrbg
+    FROM records
+    WHERE source = 'jru' AND nid_engine IS NOT NULL
+    UNION ALL
+    SELECT
+        l.record_id, l.nid_engine, l.sequence, l.event_time, false, l.jru_covers, p.message_id IS NOT NULL,
+        l.timed, false, p.v_train_kmh::SMALLINT,
+        ['FS', 'OS', 'SR', 'SH', 'UN', 'SL', 'SB', 'TR', 'PT', 'SF', 'IS', 'NL', 'LS', 'SN', 'RV', 'PS', 'AD', 'SM'][p.m_mode + 1],
+        ['0', 'NTC', '1', '2', '3'][p.m_level + 1], nullif(p.nid_lrbg, 16777215), p.d_lrbg_m,
+        CASE WHEN p.q_dirlrbg < 2 THEN p.q_dirlrbg::TINYINT END,
+        CASE WHEN p.q_dlrbg < 2 THEN p.q_dlrbg::TINYINT END
+    FROM logged AS l
+    LEFT JOIN reports AS p ON p.message_id = l.record_id
+),
+
+ordered AS (
+    SELECT *, record_id IN (SELECT journey_id FROM journey_starts) AS starts
+    FROM states
+    ORDER BY nid_engine, sequence, record_id
 )
 
 SELECT
-    record_id, nid_engine, sequence, event_time, true AS from_jru, true AS jru_covers, true AS gives_state,
-    clock IS NULL AS timed, nid_message = 6 AS telegram, speed_kmh, mode, level,
-    lrbg_nid_c::INTEGER * 16384 + lrbg_nid_bg AS nid_lrbg, d_lrbg_m,
-    CASE WHEN q_dirlrbg < 2 THEN q_dirlrbg::TINYINT END AS q_dirlrbg,
-    CASE WHEN q_dlrbg < 2 THEN q_dlrbg::TINYINT END AS q_dlrbg
-FROM records
-WHERE source = 'jru' AND nid_engine IS NOT NULL
-UNION ALL
-SELECT
-    l.record_id, l.nid_engine, l.sequence, l.event_time, false, l.jru_covers, p.message_id IS NOT NULL,
-    l.timed, false, p.v_train_kmh::SMALLINT,
-    ['FS', 'OS', 'SR', 'SH', 'UN', 'SL', 'SB', 'TR', 'PT', 'SF', 'IS', 'NL', 'LS', 'SN', 'RV', 'PS', 'AD', 'SM'][p.m_mode + 1],
-    ['0', 'NTC', '1', '2', '3'][p.m_level + 1], nullif(p.nid_lrbg, 16777215), p.d_lrbg_m,
-    CASE WHEN p.q_dirlrbg < 2 THEN p.q_dirlrbg::TINYINT END,
-    CASE WHEN p.q_dlrbg < 2 THEN p.q_dlrbg::TINYINT END
-FROM logged AS l
-LEFT JOIN reports AS p ON p.message_id = l.record_id
-ORDER BY nid_engine, sequence, record_id
+    * EXCLUDE (starts),
+    last_value(CASE WHEN starts THEN record_id END IGNORE NULLS) OVER (ROWS UNBOUNDED PRECEDING) AS journey_id
+FROM ordered

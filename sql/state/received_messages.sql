@@ -15,7 +15,7 @@ duplicates AS (
             WHEN b.record_id IN (SELECT message_id FROM defaults) THEN b.record_id
             ELSE a.record_id
         END AS message_id
-    FROM balise_reads AS a
+    FROM (SELECT * FROM balise_reads WHERE m_dup > 0) AS a
     JOIN balise_reads AS b ON b.passage_id = a.passage_id AND b.sequence > a.sequence
     WHERE b.n_pig = a.n_pig + CASE a.m_dup WHEN 1 THEN 1 WHEN 2 THEN -1 ELSE 0 END
 ),
@@ -24,56 +24,80 @@ radio_references AS (
     SELECT message_id, nid_lrbg, 0 AS d_ref_m FROM radio_2
     UNION ALL SELECT message_id, nid_lrbg, 0 FROM radio_3
     UNION ALL SELECT message_id, nid_lrbg, 0 FROM radio_9
-    UNION ALL SELECT message_id, nid_lrbg, 0 FROM radio_24 SEMI JOIN packets USING (message_id)
+    UNION ALL SELECT message_id, nid_lrbg, 0 FROM radio_24
     UNION ALL SELECT message_id, nid_lrbg, 0 FROM radio_28
     UNION ALL SELECT message_id, nid_lrbg, d_ref_m FROM radio_33
     UNION ALL SELECT message_id, nid_lrbg, 0 FROM radio_37
 ),
 
-carriers AS (
+-- Packets 44, 145 and 254 fill many telegrams, and tell the on-board nothing that it keeps.
+sent AS MATERIALIZED (
     SELECT
-        r.* EXCLUDE (blind_m), m.message_id, m.medium::VARCHAR AS medium, m.nid_c, m.nid_bg, m.nid_rbc, m.nid_message, m.payload,
-        m.system_version::VARCHAR AS system_version,
-        CASE WHEN m.medium = 'radio' THEN coalesce(m.peer::VARCHAR, 'rbc') ELSE m.medium::VARCHAR END AS sender
-    FROM messages AS m
-    SEMI JOIN packets AS p ON p.message_id = m.message_id
+        message_id, medium::VARCHAR AS medium, nid_c, nid_bg, nid_rbc, nid_message, hash(payload) AS digest,
+        system_version::VARCHAR AS system_version,
+        CASE WHEN medium = 'radio' THEN coalesce(peer::VARCHAR, 'rbc') ELSE medium::VARCHAR END AS sender
+    FROM messages
+    WHERE message_id IN (
+        SELECT message_id FROM packets WHERE q_dir IS NOT NULL AND nid_packet NOT IN (44, 145, 254)
+        EXCEPT SELECT message_id FROM duplicates
+        EXCEPT SELECT message_id FROM broken_messages
+    )
+),
+
+-- A group is the reference of its own telegrams.
+from_balises AS (
+    SELECT
+        r.record_id, r.journey_id, r.nid_engine, 'jru' AS source, r.sequence, r.event_time, r.distance_m, r.doubt_m, r.leg,
+        r.speed_kmh, r.mode, r.level, m.* EXCLUDE (digest), r.passage_id, 0::DOUBLE AS d_ref_m,
+        m.nid_c AS ref_nid_c, m.nid_bg AS ref_nid_bg, p.direction AS running_direction,
+        CASE WHEN p.journey_id = r.journey_id THEN p.location_m END AS ref_location_m, p.sequence AS ref_sequence
+    FROM sent AS m
+    JOIN balise_reads AS r ON r.record_id = m.message_id
+    JOIN balise_passages AS p ON p.passage_id = r.passage_id
+),
+
+carriers AS (
+    SELECT r.* EXCLUDE (blind_m, lrbg_nid_c, lrbg_nid_bg), m.*
+    FROM sent AS m
     JOIN journey_records AS r ON r.record_id = m.message_id
-    ANTI JOIN (SELECT message_id FROM duplicates UNION ALL SELECT message_id FROM broken_messages) AS ignored
-        ON ignored.message_id = m.message_id
-    WHERE m.direction = 'to_train'
+    WHERE m.medium <> 'balise'
 ),
 
 heard AS (
-    SELECT journey_id, nid_engine, event_time, payload FROM carriers WHERE source = 'jru' AND medium = 'radio'
+    SELECT journey_id, nid_engine, event_time, digest FROM carriers WHERE source = 'jru' AND medium = 'radio'
 ),
 
 -- What only the RBC logged, while the JRU was recording radio traffic, never arrived.
 arrived AS (
-    SELECT c.* EXCLUDE (payload) FROM carriers AS c WHERE c.source = 'jru'
+    SELECT c.* EXCLUDE (digest, jru_covers) FROM carriers AS c WHERE c.source = 'jru'
     UNION ALL
-    SELECT c.* EXCLUDE (payload)
+    SELECT c.* EXCLUDE (digest, jru_covers)
     FROM carriers AS c
     ANTI JOIN heard AS h
-        ON h.nid_engine = c.nid_engine AND h.payload = c.payload
+        ON h.nid_engine = c.nid_engine AND h.digest = c.digest
         AND h.event_time BETWEEN c.event_time - INTERVAL 5 MINUTE AND c.event_time + INTERVAL 5 MINUTE
     WHERE c.source = 'rbc' AND NOT (c.jru_covers AND c.journey_id IN (SELECT journey_id FROM heard))
 ),
 
 addressed AS (
     SELECT
-        a.*, b.passage_id, coalesce(r.d_ref_m, 0)::DOUBLE AS d_ref_m,
-        CASE a.medium WHEN 'balise' THEN a.nid_c ELSE nullif(r.nid_lrbg, 16777215) // 16384 END::SMALLINT AS ref_nid_c,
-        CASE a.medium WHEN 'balise' THEN a.nid_bg ELSE nullif(r.nid_lrbg, 16777215) % 16384 END::SMALLINT AS ref_nid_bg
+        a.*, coalesce(r.d_ref_m, 0)::DOUBLE AS d_ref_m,
+        (nullif(r.nid_lrbg, 16777215) // 16384)::SMALLINT AS ref_nid_c,
+        (nullif(r.nid_lrbg, 16777215) % 16384)::SMALLINT AS ref_nid_bg
     FROM arrived AS a
-    LEFT JOIN balise_reads AS b ON b.record_id = a.record_id
     LEFT JOIN radio_references AS r ON r.message_id = a.message_id
+),
+
+located AS (
+    SELECT * FROM from_balises
+    UNION ALL BY NAME
+    SELECT a.*, g.direction AS running_direction, g.location_m AS ref_location_m, g.sequence AS ref_sequence
+    FROM addressed AS a
+    ASOF LEFT JOIN group_references AS g
+        ON g.journey_id = a.journey_id AND g.leg = a.leg AND g.nid_c = a.ref_nid_c AND g.nid_bg = a.ref_nid_bg
+        AND g.sequence <= a.sequence
 )
 
-SELECT
-    a.*, g.direction AS running_direction, g.location_m AS ref_location_m, g.sequence AS ref_sequence,
-    c.sequence AS cleared_sequence, c.event_time AS cleared_at, c.distance_m AS cleared_m
-FROM addressed AS a
-ASOF LEFT JOIN group_references AS g
-    ON g.journey_id = a.journey_id AND g.leg = a.leg AND g.nid_c = a.ref_nid_c AND g.nid_bg = a.ref_nid_bg
-    AND g.sequence <= a.sequence
-ASOF LEFT JOIN track_resets AS c ON c.journey_id = a.journey_id AND c.sequence > a.sequence
+SELECT a.*, c.sequence AS cleared_sequence, c.event_time AS cleared_at, c.distance_m AS cleared_m
+FROM located AS a
+LEFT JOIN track_resets AS c ON c.journey_id = a.journey_id AND a.sequence >= c.since_sequence AND a.sequence < c.sequence

@@ -1,5 +1,6 @@
 /*
-description = "Each packet of received_messages, with the place on the journey's axis that its distances count from."
+description = """Each packet of received_messages, with the place on the journey's axis that its distances count from. \
+Authorities, linking and profiles for the other direction are left out."""
 
 [columns]
 applies = "Q_DIR agrees with the running direction (026 3.6.3.1). NULL if that is unknown."
@@ -11,51 +12,14 @@ origin_m = "The reference group's location plus shift_m. NULL if unknown, or if 
 basis_m = "The group passed that origin_m is reckoned from. Places with one basis differ by no odometry error."
 cleared_sequence = "The next of track_resets."
 */
-WITH directed AS (
+WITH directed AS NOT MATERIALIZED (
     SELECT
-        m.*, p.position, p.nid_packet, coalesce(p.q_dir, 2) AS q_dir, coalesce(p.infill, false) AS infill,
-        CASE WHEN coalesce(p.q_dir, 2) = 2 THEN true ELSE p.q_dir = m.running_direction END AS applies
+        m.*, p.position, p.nid_packet, p.q_dir,
+        CASE WHEN p.q_dir = 2 THEN true ELSE p.q_dir = m.running_direction END AS applies
     FROM received_messages AS m
     JOIN packets AS p USING (message_id)
-),
-
-infill_groups AS (
-    SELECT
-        d.message_id, d.position, d.journey_id, d.leg, d.sequence,
-        arg_max(coalesce(i.nid_c, d.ref_nid_c, d.nid_c), i.position) AS nid_c, arg_max(i.nid_bg, i.position) AS nid_bg
-    FROM directed AS d
-    JOIN packet_136 AS i
-        ON i.message_id = d.message_id AND i.position < d.position AND (i.q_dir = d.q_dir OR 2 IN (i.q_dir, d.q_dir))
-    WHERE d.infill
-    GROUP BY d.message_id, d.position, d.journey_id, d.leg, d.sequence
-),
-
-announced AS (
-    SELECT
-        d.journey_id, d.leg, d.sequence, coalesce(l.nid_c, d.ref_nid_c) AS nid_c, l.nid_bg,
-        min(l.direction) AS direction, min(d.ref_location_m + l.offset_m) AS location_m,
-        min(d.ref_location_m) AS basis_m
-    FROM directed AS d
-    JOIN linking_entries AS l USING (message_id, position)
-    WHERE d.applies AND NOT d.infill AND d.d_ref_m = 0 AND d.journey_id IN (SELECT journey_id FROM infill_groups)
-    GROUP BY ALL
-),
-
--- Linking tells the on-board where the infill's group is. Without it, the later passage tells us.
-infill_origins AS (
-    SELECT
-        i.message_id, i.position, i.nid_c, i.nid_bg,
-        CASE WHEN a.location_m >= m.distance_m - 50 THEN a.direction ELSE g.direction END AS direction,
-        CASE WHEN a.location_m >= m.distance_m - 50 THEN a.location_m ELSE g.location_m END AS location_m,
-        CASE WHEN a.location_m >= m.distance_m - 50 THEN a.basis_m ELSE g.location_m END AS basis_m
-    FROM infill_groups AS i
-    JOIN received_messages AS m USING (message_id)
-    ASOF LEFT JOIN announced AS a
-        ON a.journey_id = i.journey_id AND a.leg = i.leg AND a.nid_c = i.nid_c AND a.nid_bg = i.nid_bg
-        AND a.sequence <= i.sequence
-    ASOF LEFT JOIN group_references AS g
-        ON g.journey_id = i.journey_id AND g.leg = i.leg AND g.nid_c = i.nid_c AND g.nid_bg = i.nid_bg
-        AND g.sequence >= i.sequence
+    WHERE p.q_dir IS NOT NULL AND p.nid_packet NOT IN (44, 136, 145, 254)
+        AND (applies IS NOT FALSE OR p.nid_packet NOT IN (5, 12, 15, 21, 27))
 ),
 
 level_orders AS (
@@ -66,32 +30,35 @@ level_orders AS (
 ),
 
 radio_supervised AS (
-    SELECT journey_id FROM directed WHERE nid_packet = 15
+    SELECT journey_id FROM received_messages WHERE nid_message IN (3, 33)
 ),
 
 placed AS (
     SELECT
+        i.message_id IS NOT NULL AS infill,
         d.* REPLACE (
             -- A loop has no passage to give a direction: its data applies if its group lies on the train's way.
             coalesce(d.applies, CASE WHEN d.medium = 'loop' AND i.location_m IS NOT NULL THEN true END) AS applies,
-            CASE WHEN d.infill THEN i.nid_c ELSE d.ref_nid_c END::SMALLINT AS ref_nid_c,
-            CASE WHEN d.infill THEN i.nid_bg ELSE d.ref_nid_bg END::SMALLINT AS ref_nid_bg,
-            CASE WHEN d.infill THEN i.location_m ELSE d.ref_location_m END AS ref_location_m
+            CASE WHEN i.message_id IS NOT NULL THEN i.nid_c ELSE d.ref_nid_c END::SMALLINT AS ref_nid_c,
+            CASE WHEN i.message_id IS NOT NULL THEN i.nid_bg ELSE d.ref_nid_bg END::SMALLINT AS ref_nid_bg,
+            CASE WHEN i.message_id IS NOT NULL THEN i.location_m ELSE d.ref_location_m END AS ref_location_m
         ),
-        CASE WHEN d.infill THEN i.direction WHEN d.q_dir < 2 THEN d.q_dir ELSE d.running_direction END::TINYINT
+        CASE WHEN i.message_id IS NOT NULL THEN i.direction WHEN d.q_dir < 2 THEN d.q_dir ELSE d.running_direction END::TINYINT
             AS ref_direction,
-        CASE WHEN d.infill THEN i.basis_m ELSE d.ref_location_m END AS basis_m,
+        CASE WHEN i.message_id IS NOT NULL THEN i.basis_m ELSE d.ref_location_m END AS basis_m,
         -- Level 1 data is not for a train that an RBC or a national system leads, unless a change of level was announced.
         d.sender <> 'rbc' AND d.nid_packet IN (5, 12, 16, 21, 27, 39, 40, 51, 52, 68, 69, 70, 71, 80, 206, 239)
             AND (d.mode IN ('UN', 'SN') OR (d.level IN ('2', '3') AND d.journey_id IN (SELECT journey_id FROM radio_supervised)))
             AND NOT coalesce(o.event_time <= d.event_time + INTERVAL 2 SECOND, false) AS wrong_level
     FROM directed AS d
-    LEFT JOIN infill_origins AS i USING (message_id, position)
+    LEFT JOIN infill_origins AS i
+        ON i.message_id = d.message_id AND d.position > i.position AND d.position < i.until_position
+        AND i.q_dir = coalesce(nullif(d.q_dir, 2), d.running_direction, i.default_q_dir)
     LEFT JOIN level_orders AS o ON o.journey_id = d.journey_id AND o.leg = d.leg AND o.level = d.level
 )
 
 SELECT
-    * EXCLUDE (wrong_level, d_ref_m, jru_covers),
+    * EXCLUDE (wrong_level, d_ref_m),
     applies IS NOT FALSE AND wrong_level IS NOT TRUE
         AND coalesce(mode NOT IN ('SL', 'NL', 'SH', 'PS', 'IS', 'SF', 'RV', 'TR'), true) AS accepted,
     CASE WHEN d_ref_m = 0 THEN 0 WHEN ref_direction = 1 THEN d_ref_m WHEN ref_direction = 0 THEN -d_ref_m END AS shift_m,

@@ -1,6 +1,5 @@
 /*
 description = "Each track condition (packets 39, 40, 67, 68, 69, 206, 239) that a train took, repetitions included."
-view = true
 public = true
 
 [columns]

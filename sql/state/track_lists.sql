@@ -1,6 +1,5 @@
 /*
 description = "Every packet that describes the track as a list of elements, in one shape."
-view = true
 public = true
 
 [columns]

@@ -42,6 +42,12 @@ def repetition_close_to_the_condition(train):
     )
 
 
+@cases.passes(LATE)
+def repetition_to_a_train_with_faulty_odometry(train):
+    approach(train.set(odometry=0.85), conditions((PANTOGRAPH, 2000, 50)))
+    train.drive(1697).pass_group(3, conditions((PANTOGRAPH, 200, 50)))
+
+
 @cases.raises(LATE, times=1)
 def late_by_radio_though_far_from_the_lrbg(train):
     train.set(level="2", log=True).pass_group(1).receive(24, speeds({0: 180}, end=9000)).drive(1500)

@@ -49,10 +49,19 @@ WITH capacities (store, what, letter, capacity) AS (
 loads AS (
     SELECT
         *,
-        store = 'mode profile' AND system_version LIKE '1.%' AS older,
+        store = 'mode profile' AND version_1 AS older,
         if(older, $mode_profiles_version_1, capacity) AS allowed
     FROM onboard_load
     JOIN capacities USING (store)
+),
+
+counted AS (
+    SELECT l.record_id, l.store, count(*) AS held
+    FROM onboard_items AS i
+    JOIN (SELECT DISTINCT journey_id, store, record_id, sequence, received_m FROM loads WHERE most > allowed) AS l
+        USING (journey_id, store)
+    WHERE i.sequence <= l.sequence AND coalesce(i.end_sequence > l.sequence, true) AND i.end_m > l.received_m
+    GROUP BY ALL
 )
 
 -- One packet that is too long by itself is too-many-iterations' to report.
@@ -64,3 +73,4 @@ SELECT
     CASE WHEN older THEN 'SUBSET-040 6.3.1.1' ELSE coalesce('SUBSET-040 4.3.2.1.1 ' || letter, 'SUBSET-040 4.5.1.2') END AS clause,
     store AS content
 FROM loads
+LEFT JOIN counted USING (record_id, store)

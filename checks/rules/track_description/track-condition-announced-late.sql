@@ -16,6 +16,7 @@ main_switch_s = 11
 other_s = 10
 odometry_m = 5
 odometry_percent = 5
+faulty_odometry_percent = 25
 */
 WITH timed AS (
     SELECT
@@ -36,8 +37,9 @@ firsts AS (
     FROM timed AS c
     ANTI JOIN timed AS e
         ON e.journey_id = c.journey_id AND e.leg = c.leg AND e.kind = c.kind AND e.sequence < c.sequence
-        AND c.start_m BETWEEN e.start_m - $odometry_m - abs(c.basis_m - e.basis_m) * $odometry_percent / 100
-            AND e.end_m + $odometry_m + abs(c.basis_m - e.basis_m) * $odometry_percent / 100
+        -- A train with faulty odometry must not make the track look late, so what could be the same is taken to be.
+        AND greatest(e.start_m - c.start_m, c.start_m - e.end_m) <= $odometry_m
+            + abs(c.basis_m - e.basis_m) * if(c.length_m <= e.length_m, $faulty_odometry_percent, $odometry_percent) / 100
     -- What lies wholly behind the train is no announcement.
     WHERE coalesce(c.end_m >= c.announced_m, true)
 ),

@@ -13,6 +13,7 @@ action = "Repeat in packet 68 every condition that the train has not yet left, i
 [limits]
 odometry_m = 5
 odometry_percent = 5
+faulty_odometry_percent = 25
 */
 WITH updates AS (
     SELECT
@@ -32,7 +33,8 @@ conditions AS (
 awaited AS (
     SELECT
         u.record_id, u.position, c.code, c.start_m, c.end_m, c.record_id AS given_in,
-        $odometry_m + abs(u.basis_m - c.basis_m) * $odometry_percent / 100 AS error_m
+        $odometry_m + abs(u.basis_m - c.basis_m) * $odometry_percent / 100 AS error_m,
+        $odometry_m + abs(u.basis_m - c.basis_m) * $faulty_odometry_percent / 100 AS faulty_m
     FROM updates AS u
     JOIN conditions AS c ON c.record_id = u.previous_id AND c.position = u.previous_position
     WHERE u.elements > 0 AND c.end_m > u.received_m + error_m AND c.start_m < u.from_m - error_m
@@ -46,7 +48,7 @@ forgotten AS (
     FROM awaited AS a
     ANTI JOIN conditions AS c
         ON c.record_id = a.record_id AND c.position = a.position AND c.code = a.code
-        AND c.start_m < a.end_m + a.error_m AND c.end_m > a.start_m
+        AND c.start_m < a.end_m + a.faulty_m AND c.end_m > a.start_m - a.faulty_m
     GROUP BY ALL
 )
 
