@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -25,9 +26,14 @@ MOST_BITS = 56
 # An unsigned index spares Numba's test for counting from the end.
 index: Callable[[Any], Any] = np.uint64
 
-# Numba's cache watches only a function's own file: not what it inlines from others, nor NUMBA_BOUNDSCHECK.
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-_BUILD = f"{zlib.crc32(_SOURCES + repr((FAULT_KINDS, numba.config.BOUNDSCHECK)).encode()):08x}"
+
+@cache
+def _build(folder: Path) -> str:
+    """Numba's cache watches only a function's own file: not what it inlines from others, nor NUMBA_BOUNDSCHECK."""
+    own = map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))
+    neighbours = (text for text in map(Path.read_bytes, sorted(folder.glob("*.py"))) if b"@kernel(" in text)
+    sources = b"".join((*own, *neighbours))
+    return f"{zlib.crc32(sources + repr((FAULT_KINDS, numba.config.BOUNDSCHECK)).encode()):08x}"
 
 
 def kernel(result: Any, *arguments: Any, inline: bool = False) -> Callable[[_Function], _Function]:
@@ -35,7 +41,7 @@ def kernel(result: Any, *arguments: Any, inline: bool = False) -> Callable[[_Fun
     options = {"nogil": True, "cache": True, "_nrt": False, "no_cfunc_wrapper": True, "forceinline": inline}
 
     def compiled(function: _Function) -> _Function:
-        function.__qualname__ += f"_{_BUILD}"
+        function.__qualname__ += f"_{_build(Path(function.__code__.co_filename).parent)}"
         try:
             return cast(_Function, numba.njit(result(*arguments), **options)(function))
         except (RuntimeError, OSError):  # no folder that Numba may write its cache to, or no room there
@@ -84,12 +90,12 @@ def copy_spans(data: Bytes, starts: Numbers, lengths: Numbers, offsets: Numbers,
         while left >= MOST_BITS:
             word = read(data, at, MOST_BITS)
             for step in range(7):
-                out[index(to + step)] = word >> 48 - 8 * step
+                out[index(to + step)] = word >> 48 - 8 * step & 0xFF
             at, left, to = at + MOST_BITS, left - MOST_BITS, to + 7
         if left > 0:
             word = read(data, at, left) << MOST_BITS - left
             for step in range(left + 7 >> 3):
-                out[index(to + step)] = word >> 48 - 8 * step
+                out[index(to + step)] = word >> 48 - 8 * step & 0xFF
 
 
 @kernel(types.void, BYTES, NUMBERS, INT, types.boolean[::1])
@@ -126,4 +132,4 @@ def hash_spans(data: Bytes, starts: Numbers, ends: Numbers, gaps: Numbers, gap_b
                 state = _mix(state ^ index(read(data, at, step)))
                 at += step
             at, stop = at + gap_bits, end
-        out[row] = state
+        out[row] = np.int64(state)

@@ -86,7 +86,9 @@ class _Compiler:
                 step["skip_bits"] = own + following.get("skip_bits", 0)
                 step["skip_to"] = following.get("skip_to", number + 1)
         names = op.INSTRUCTION.names or ()
-        return np.array([tuple(step.get(name, 0) for name in names) for step in self.code], op.INSTRUCTION)
+        rows = [tuple(step.get(name, 0) for name in names) for step in self.code]
+        # As records, whose operands are attributes without the compiler too: the fuzzer runs the machine that way.
+        return np.array(rows, np.dtype((np.record, op.INSTRUCTION)))
 
     def _take(self, count: int) -> int:
         self.slots += count
