@@ -14,6 +14,8 @@ def connect(database: Path | str = ":memory:", **settings: str | int | bool) -> 
     offline = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
     connection = duckdb.connect(str(database), config={**offline, **settings})
     connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+    # Where DuckDB guesses few rows it runs an ASOF join as a nested loop, which is quadratic if the guess is wrong.
+    connection.execute("SET asof_loop_join_threshold = 0")
     return connection
 
 

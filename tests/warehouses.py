@@ -4,6 +4,8 @@ import subprocess
 import sys
 
 import trackrecord
+from trackrecord.decoders import recordings
+from trackrecord.decoders.frames import Frames
 from trackrecord.sql import state
 
 # Which file a record was first met in depends on how the downloads were cut.
@@ -49,3 +51,17 @@ def command(*arguments, **options):
     """Run trackrecord as a process of its own."""
     line = [sys.executable, "-m", "trackrecord", *map(str, arguments)]
     return subprocess.run(line, capture_output=True, text=True, check=False, **options)
+
+
+def records_of(path):
+    """The records of a bare JRU file, each as its bytes."""
+    with path.open("rb") as stream:
+        items = list(recordings.read(path.name, stream, recordings.ReadOptions()))
+    return [record for item in items if isinstance(item, Frames) for record in item.table["data"].to_pylist()]
+
+
+def light_config(folder, gate=False):
+    """A configuration with one cheap rule, for tests that are not about the rules."""
+    path = folder / "light.toml"
+    path.write_text(f'[rules]\nselect = ["too-many-iterations"]\n[quality]\nenabled = {str(gate).lower()}\n')
+    return path
