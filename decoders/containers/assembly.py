@@ -121,7 +121,7 @@ def _screened(pieces: Iterable[Piece], facts: Facts) -> Iterator[Piece]:
         doubted, engines = inspect(data, starts >> 3, ends >> 3, facts.family)
         unfit = doubted > 1
         if unfit.any():
-            unfit &= (doubted > 3) | (engines < 0) | ~np.isin(engines, engines[~unfit])
+            unfit &= (doubted > headers.MOST_DOUBTS) | (engines < 0) | ~np.isin(engines, engines[~unfit])
         wrong = unfit | _strays(engines, doubted, data.take((starts >> 3) + headers.DATE_BYTE, mode="clip"))
         for row in np.flatnonzero(wrong).tolist():
             offset, length, record = (column[row].as_py() for column in piece.columns)

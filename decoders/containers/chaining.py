@@ -10,6 +10,7 @@ from numba import types
 from trackrecord.decoders.containers.headers import (
     DATE_BYTE,
     LONGEST,
+    MOST_DOUBTS,
     NO_HEADER,
     SHORTEST,
     TIME_AT,
@@ -84,7 +85,7 @@ def _continues(data: Bytes, at: int, prefix: int, family: int, train: int) -> bo
     doubted = _doubts(data, at, prefix, family)
     if doubted <= 0:
         return read(data, 8 * (at - 1), 24) != _ERASED
-    if doubted > 3 or train < 0 or engine(data, at + prefix, family) != train:
+    if doubted > MOST_DOUBTS or train < 0 or engine(data, at + prefix, family) != train:
         return False
     if is_message(read(data, 8 * (at + prefix), 8), family) and is_time(
         read(data, 8 * (at + prefix) + TIME_AT, TIME_BITS)
@@ -140,7 +141,7 @@ def _keeps_step(data: Bytes, at: int, prefix: int, family: int, doubted: int, st
     """For a record that starts where the one before it ends. Spare values are content, to be reported later."""
     end, train = _after(data, at, prefix), engine(data, at + prefix, family)
     known = train >= 0 and (train == state[ENGINE] or train == engine(data, end + prefix, family))
-    if doubted > (3 if known else 1):
+    if doubted > (MOST_DOUBTS if known else 1):
         return False
     if _continues(data, end, prefix, family, train):
         return True
@@ -153,6 +154,8 @@ def _starts_anew(data: Bytes, at: int, prefix: int, family: int, doubted: int, s
     """For a candidate after damage, which needs more proof than chance can give."""
     end, train = _after(data, at, prefix), engine(data, at + prefix, family)
     opening = state[AT_FILE_START] != 0 and at <= _LONGEST_FILE_HEADER
+    if doubted > 1 and not (opening and at == 0 and _doubts(data, end, prefix, family) == 0):
+        return False
     if (train >= 0 and train == state[ENGINE]) or (opening and at == 0):
         return _keeps_step(data, at, prefix, family, doubted, state)
     date = _date(data, at + prefix)
@@ -180,7 +183,7 @@ def follow(data: Bytes, stop: int, prefix: int, family: int, state: Numbers, sta
     while at < stop and count < starts.size:
         doubted, end = _doubts(data, at, prefix, family), _after(data, at, prefix)
         found = False
-        if 0 <= doubted <= (3 if state[IN_STEP] else 1) and end <= data.size:
+        if 0 <= doubted <= MOST_DOUBTS and end <= data.size:
             if state[IN_STEP]:
                 found = _keeps_step(data, at, prefix, family, doubted, state)
             else:

@@ -51,8 +51,11 @@ def may_become_readable(head: bytes) -> bool:
 
     if len(head) <= chaining.FILE_HEADER_BYTES[-1] + 8 and b"\n" not in head:
         return True
-    first_line = len(head) < text.HEAD_BYTES and text.decode_head(head).isprintable()
-    return first_line or streams.may_be_opening(head)
+    sample = text.decode_head(head)
+    open_json = sample.lstrip().startswith(("[", "{")) and sample.count("{") + sample.count("[") > sample.count(
+        "}"
+    ) + sample.count("]")
+    return (len(head) < text.HEAD_BYTES and (sample.isprintable() or open_json)) or streams.may_be_opening(head)
 
 
 def refusal(head: bytes) -> str:

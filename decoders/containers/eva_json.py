@@ -4,7 +4,6 @@ The lists are searched for, not parsed with the document, so that damage or a cu
 """
 
 import io
-import json
 import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, BinaryIO
@@ -24,11 +23,13 @@ LONGEST_LIST = 1 << 18
 _KEY = rb'"(?i:raw[_ ]?data)"\s*+:\s*+'
 _ITEM = re.compile(
     _KEY
-    + rb'(?P<list>\[[^\]\["{}]{0,%d}+\]?)' % LONGEST_LIST
+    + rb"(?P<list>\[[^\]\[{}:]{0,%d}+\]?)" % LONGEST_LIST
     # What damage leaves: a list that lost its key, and bytes that JSON never has.
     + rb"|(?P<loose>,(?:\s*+-?\d{1,3}+\s*+,){16,}+)|(?P<blank>[\0-\x08\x0e-\x19\xff](?:(?<=[^\xff])|\xff{3})[^\"\]]*+)"
 )
 _SIGNATURE = re.compile(_KEY + rb"\[\s*+-?\d")
+# Unsigned bytes mean the same.
+_BYTES = {b"%d" % number: number & 0xFF for number in range(-128, 256)}
 _LOOSE = "a list of numbers that is no rawData: it is damaged, or was exported with isRaw true instead of false"
 
 
@@ -76,11 +77,10 @@ def _item(match: re.Match[bytes], offset: int, length: int) -> Found | Reject | 
         return Reject(
             offset, length, _LOOSE if match["loose"] else "damaged: erased memory or other bytes that are not JSON"
         )
+    if not (numbers := match["list"].removesuffix(b"]")[1:].translate(None, b" \t\r\n")):
+        return None
     try:
-        numbers = json.loads(match["list"].decode("latin-1"))
-        # Unsigned bytes mean the same.
-        record = bytes([number + 256 if -128 <= number < 0 else number for number in numbers])
-    except (ValueError, TypeError):
-        shown = text.quote(" ".join(match["list"].decode("latin-1").split()))
+        return offset, length, bytes(map(_BYTES.__getitem__, numbers.split(b",")))
+    except KeyError:
+        shown = text.quote(numbers.decode("latin-1"))
         return Reject(offset, length, f"damaged: rawData is not a list of bytes from -128 to 255: {shown}")
-    return (offset, length, record) if record else None

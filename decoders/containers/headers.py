@@ -13,6 +13,8 @@ SHORTEST, LONGEST = 39, 2047
 TIME_AT, TIME_BITS = 19, 38
 DATE_BYTE = 3
 """Holds the month and parts of the year and day."""
+MOST_DOUBTS = 3
+"""What a record may have if its neighbours vouch for its train."""
 NO_HEADER = 9
 """More doubts than a header can raise."""
 
@@ -84,6 +86,16 @@ def _has_version(data: Bytes, at: int, family: int) -> bool:
 
 
 @kernel(INT, BYTES, INT, INT)
+def _controls(data: Bytes, start: int, end: int) -> int:
+    """How many of the Latin-1 characters between these bits are neither text nor zero."""
+    count = 0
+    for place in range(start, end, 8):
+        character = read(data, place, 8)
+        count += 0 < character < 32 or 127 <= character < 160
+    return count
+
+
+@kernel(INT, BYTES, INT, INT)
 def _odd_fields(data: Bytes, at: int, family: int) -> int:
     start, nid = 8 * at, read(data, 8 * at, 8)
     body = stated_length(data, at) - (header_bits(data, at, family) + 7 >> 3)
@@ -94,12 +106,8 @@ def _odd_fields(data: Bytes, at: int, family: int) -> int:
     number_at = start + engine_place(data, at, family)
     if family == BASELINE_2:
         # This header has no version to go by, but a long DRIVER_ID, which is text.
-        controls = 0
-        for place in range(start + 139, number_at, 8):
-            character = read(data, place, 8)
-            controls += 0 < character < 32 or 127 <= character < 160
         count += 120 < read(data, start + 132, 7) < 127
-        return count + min(controls, 2) + (read(data, number_at + 24, 3) > 4)
+        return count + min(_controls(data, start + 139, number_at), 2) + (read(data, number_at + 24, 3) > 4)
     speed = read(data, number_at - 138, 10)
     count += 600 < speed < 1023
     count += not _has_version(data, at, family)
@@ -117,6 +125,14 @@ def doubts(data: Bytes, at: int, family: int) -> int:
         other = BASELINE_3 if family == BASELINE_4 else BASELINE_4
         return count if _odd_fields(data, at, other) else NO_HEADER
     return count
+
+
+@kernel(types.boolean, BYTES, INT, INT)
+def is_typical(data: Bytes, at: int, family: int) -> bool:
+    """Beyond being sound: a clock that is set, a train with a number, and a driver in text."""
+    stamp, number_at = read(data, 8 * at + TIME_AT, TIME_BITS), 8 * at + engine_place(data, at, family)
+    dated = 0 < stamp >> 31 < 100 and 1 <= stamp >> 27 & 15 <= 12 and stamp >> 22 & 31 > 0
+    return dated and engine(data, at, family) >= 0 and _controls(data, number_at - 128, number_at) == 0
 
 
 @kernel(types.void, BYTES, NUMBERS, NUMBERS, INT, INT[::1], INT[::1])

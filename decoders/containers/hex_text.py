@@ -25,7 +25,7 @@ _COMMENT = re.compile(r"#|//|^[\s\"]*[;%](?![\s;]*(?:0[xX])?[0-9a-fA-F]{2}\W*[0-
 _WORD = re.compile(r"[^\s,;|:_\-\"'=\[\]{}()<>\\\u200b\ufeff]+")
 _BYTE_PREFIX = re.compile(r"0[xX]([0-9a-fA-F])\b|0[xX]|\\x")
 _HEX = re.compile(r"[0-9a-fA-F]+")
-_MUCH_HEX = re.compile(r"(?:[0-9a-fA-F]{2}(?:[ ,:-]*+(?:0[xX])?)){10}")
+_MUCH_HEX = re.compile(r"(?:[0-9a-fA-F]{2}(?:[\s,;:_-]*+(?:[0\\][xX])?)){10}")
 _BLANK_MEMORY = re.compile("[\0\xff\ufffd\uffff]{4}")
 _LINES_TRIED = 12
 _LABEL_DIGITS = 48

@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from trackrecord.decoders.containers import chaining, headers
+from trackrecord.decoders.containers import chaining, headers, issues
 from trackrecord.decoders.containers.assembly import Facts, Piece, inspect, spans_table
 from trackrecord.decoders.frames import Reject
 from trackrecord.decoders.kernel.bits import Bytes, Numbers, peek
@@ -20,8 +20,10 @@ def confidence(head: bytes, prefix: int) -> float:
     """By how much of the head is records. At 1, no other format need be asked."""
     if head.isascii() and b"\0" not in head and b"\n" in head:
         return 0.0
+    if not prefix and _opens_with_prefixes(head):
+        return 0.0
     _, share = _best_family(head, prefix, at_start=True)
-    return 1.0 if share > 0.9 else 0.4 + share / 2 if share else 0.0
+    return 1.0 if share == 1 or (share > 0.9 and len(head) > _GLANCE_BYTES) else 0.4 + share / 2 if share else 0.0
 
 
 def pieces(stream: BinaryIO, prefix: int, facts: Facts) -> Iterator[Piece]:
@@ -41,7 +43,7 @@ def pieces(stream: BinaryIO, prefix: int, facts: Facts) -> Iterator[Piece]:
                 if start == 0 and _is_file_header(data, end, prefix, family):
                     facts.evidence.append(f"a file header of {end} bytes")
                 else:
-                    yield unreadable(stream, start, end)
+                    yield _no_records(stream, start, end, prefix, family)
             yield spans_table(data, starts + prefix, ends, starts + offset, ends - starts)
             framed = offset + int(ends[-1])
         if last:
@@ -64,6 +66,12 @@ def may_be_opening(head: bytes) -> bool:
     )
 
 
+def _opens_with_prefixes(head: bytes) -> bool:
+    """Spares a search of the whole head for bare records."""
+    places = (0, 2 + int.from_bytes(head[:2]))
+    return all(int.from_bytes(head[at : at + 2]) == int.from_bytes(head[at + 3 : at + 5]) >> 5 > 0 for at in places)
+
+
 def _new_state(*, at_start: bool) -> Numbers:
     return np.array([0, False, -1, -1, -1, at_start], np.int64)
 
@@ -82,16 +90,25 @@ def _best_family(sample: bytes, prefix: int, *, at_start: bool) -> tuple[int, fl
     for stop in sorted({min(_GLANCE_BYTES, len(data)), len(data)} - {0}):
         for family in headers.FAMILIES:
             starts, ends = _follow(data, stop, prefix, family, _new_state(at_start=at_start))
-            if not len(starts):
+            if not len(starts) or _is_a_pattern(sample[starts[0] + prefix :][: headers.SHORTEST]):
                 continue
-            sound = np.count_nonzero(inspect(data, starts + prefix, ends, family)[0] == 0)
+            doubted, _ = inspect(data, starts + prefix, ends, family)
+            sound = starts[doubted == 0] + prefix
             share = min(int((ends - starts).sum()) / stop, 1.0)
-            if share > 0.9 and sound > 0.9 * len(starts):
+            if share > 0.9 and len(sound) > 0.9 * len(starts):
                 return family, share
-            # Without one sound header, only an unbroken chain is believed.
-            if stop == len(data) and (sound or share > 0.98):
-                best = max(best, (sound + len(starts) / 4, share, family), key=lambda each: each[0])
+            # Tables in foreign files chain here and there. The less of the sample does, the more the records must show.
+            chained = (share > 0.98 and doubted.max() <= 1) or (share > 0.7 and 2 * len(sound) > len(starts))
+            if stop == len(data) and (chained or any(headers.is_typical(data, at, family) for at in sound.tolist())):
+                best = max(best, (len(sound) + len(starts) / 4, share, family), key=lambda each: each[0])
     return best[2], best[1]
+
+
+def _is_a_pattern(header: bytes) -> bool:
+    """A few bytes repeated over and over chain perfectly, and so may text in columns."""
+    return (header.isascii() and header.decode().isprintable()) or any(
+        header.startswith(header[period:]) for period in range(1, len(header) // 2)
+    )
 
 
 def _find_family(stream: BinaryIO, size: int, prefix: int) -> int:
@@ -117,9 +134,7 @@ def _is_file_header(data: Bytes, length: int, prefix: int, family: int) -> bool:
     return not (same_date or headers.stated_length(data, prefix) + prefix == length)
 
 
-def unreadable(
-    stream: BinaryIO, start: int, end: int, cause: str = "no record here ends where another begins"
-) -> Reject:
+def unreadable(stream: BinaryIO, start: int, end: int, cause: str) -> Reject:
     stream.seek(start)
     sample = stream.read(min(end - start, _GLANCE_BYTES))
     for byte, name in ((0xFF, "erased memory (FF bytes)"), (0, "zero bytes")):
@@ -128,11 +143,20 @@ def unreadable(
     return Reject(start, end - start, f"damaged: {cause}")
 
 
+def _no_records(stream: BinaryIO, start: int, end: int, prefix: int, family: int) -> Reject:
+    stream.seek(start)
+    other, share = _best_family(stream.read(min(end - start, _GLANCE_BYTES)), prefix, at_start=start == 0)
+    if other != family and share > 0.5:
+        found, used = issues.FAMILY_NAMES[other], issues.FAMILY_NAMES[family]
+        return Reject(start, end - start, f"these seem to be records of SUBSET-027 {found}, in a file read as {used}")
+    return unreadable(stream, start, end, "no record here ends where another begins")
+
+
 def _tail(stream: BinaryIO, start: int, size: int, prefix: int, facts: Facts) -> Iterator[Reject]:
     stream.seek(start)
     data = np.frombuffer(stream.read(min(size - start, chaining.LOOKAHEAD)), np.uint8)
     if (len(data) >= 8 and data.min() == 0xFF) or not chaining.is_cut_short(data, 0, prefix, facts.family):
-        yield unreadable(stream, start, size)
+        yield _no_records(stream, start, size, prefix, facts.family)
     elif facts.growing:
         facts.pending = size - start
     else:
