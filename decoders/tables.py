@@ -8,7 +8,7 @@ import pyarrow as pa
 from trackrecord.decoders.definitions.columns import Column, shapes
 from trackrecord.decoders.definitions.model import Definition
 
-LABEL = pa.dictionary(pa.int8(), pa.string())
+LABEL = pa.dictionary(pa.int16(), pa.string())
 SOURCES = ("jru", "rbc")
 _TIME = pa.timestamp("us")
 
@@ -172,6 +172,7 @@ def catalogue() -> dict[str, TypedTable]:
     }
 
 
+@cache
 def schemas() -> dict[str, pa.Schema]:
     """Every table that decoding yields, apart from the intermediate `envelopes`."""
     fixed = {"records": RECORDS, "messages": MESSAGES, "packets": PACKETS, "decode_faults": DECODE_FAULTS}

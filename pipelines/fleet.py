@@ -46,13 +46,13 @@ class FleetCheck:
 
     def run(self, context: Context) -> Outcome:
         names = self.rule.sources & set(state.stored())
-        found = {name: [context.store.read(f) for f in self.history.files if f.table == name] for name in names}
+        found = {name: context.store.read_table(self.history.files, name) for name in names}
         empty = [name for name in names if not found[name]]
         with slices.from_tables({}, only=state.closure(empty), threads=context.workers) as connection:
             state.build(connection, empty)
             for name in names.difference(empty):
                 connection.execute(f"DROP TABLE IF EXISTS {name}")
-                slices.add(connection, name, pa.concat_tables(found[name]))
+                slices.add(connection, name, found[name])
             bounded = f"FROM (\n{self.rule.sql}\n) WHERE epoch_us(time) BETWEEN {self.start} AND {self.until - 1}"
             judgement = runner.judge(connection, [replace(self.rule, sql=bounded)])
         findings = judgement.findings.append_column("scope", pa.repeat("fleet", judgement.findings.num_rows))

@@ -93,7 +93,7 @@ def _store_state(connection: Connection, final: Sequence[Journey], context: Cont
     part, journeys = parts.new_name(), tables["journeys"]
     times = (parts.microseconds(journeys[name]) for name in ("started_at", "ended_at"))
     return Outcome(
-        files=list(context.store.write_part(part, tables)),
+        files=context.store.write_part(part, tables),
         spans=parts.spans(part, "derived", parts.engines(journeys), *times),
     )
 

@@ -6,29 +6,21 @@ from dataclasses import dataclass
 
 from trackrecord.pipelines import history
 from trackrecord.pipelines.work import Context, Outcome
-from trackrecord.sql.parts import ParquetFile, Removal
+from trackrecord.sql.parts import ParquetFile, Removal, by_part
 
 
 def plan(outcome: Outcome, context: Context) -> list["Rewrite"]:
     removals: dict[str, list[Removal]] = defaultdict(list)
     for removal in outcome.removals:
         removals[removal.part].append(removal)
-    files: dict[str, list[ParquetFile]] = defaultdict(list)
-    for file in history.load(context.store).after(outcome).files if removals else []:
-        files[file.part].append(file)
+    files = by_part(history.load(context.store).after(outcome).files if removals else [])
     return [Rewrite(files[part], removals[part]) for part in sorted(removals)]
 
 
 @dataclass(frozen=True)
 class Rewrite:
-    files: Sequence[ParquetFile]
+    files: list[ParquetFile]
     removals: Sequence[Removal]
 
     def run(self, context: Context) -> Outcome:
-        outcome = Outcome()
-        for file in self.files:
-            rewritten = context.store.rewrite(file, self.removals)
-            if rewritten != file:
-                outcome.dropped.append(file)
-                outcome.files += [rewritten] if rewritten else []
-        return outcome
+        return Outcome(dropped=self.files, files=context.store.rewrite(self.files, self.removals))

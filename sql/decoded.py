@@ -22,14 +22,11 @@ class Shown(NamedTuple):
 
 
 @cache
-def schemas() -> dict[str, pa.Schema]:
-    return tables.schemas()
-
-
-@cache
 def select_list(name: str) -> str:
-    if name in ("records", "messages"):
+    if name == "records":
         return f"* EXCLUDE (tie), {_SEQUENCE}"
+    if name == "messages":
+        return f"message_id, message_id AS record_id, * EXCLUDE (message_id, tie), {_SEQUENCE}"
     if name not in tables.catalogue():
         return "*"
     shown = (f'{column.expression} AS "{column.name}"' for column in typed_columns(name))

@@ -8,6 +8,7 @@ import numpy.typing as npt
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from trackrecord.decoders.tables import schemas
 from trackrecord.sql.parts import Ids, Kind, ParquetFile, Removal, Span, Store, engines, microseconds
 
 Ranges = Mapping[int, tuple[int, int]]
@@ -19,22 +20,20 @@ class Holdings:
 
     def __init__(self, store: Store, files: Iterable[ParquetFile], spans: Iterable[Span]) -> None:
         self.store = store
-        self._files: dict[str, dict[str, ParquetFile]] = defaultdict(dict)
+        self._files: dict[str, list[ParquetFile]] = defaultdict(list)
         self._spans: dict[tuple[Kind, int], list[Span]] = defaultdict(list)
         self._removals: dict[str, list[Removal]] = defaultdict(list)
-        self._in_memory: dict[str, pa.Table] = {}
+        self._in_memory: dict[str, Mapping[str, pa.Table]] = {}
         self.add(files, spans)
 
     def add(
         self, files: Iterable[ParquetFile], spans: Iterable[Span], tables: Mapping[str, pa.Table] | None = None
     ) -> None:
         """Take note of a part. Its `tables`, if given, spare reading the newest part back."""
-        if tables is not None:
-            self._in_memory = {}
         for file in files:
-            self._files[file.part][file.table] = file
+            self._files[file.part].append(file)
             if tables is not None:
-                self._in_memory[file.path] = tables[file.table]
+                self._in_memory = {file.part: tables}
         for span in spans:
             self._spans[span.kind, span.nid_engine].append(span)
 
@@ -57,14 +56,11 @@ class Holdings:
 
     def read(self, part: str, name: str, columns: Sequence[str] | None = None) -> pa.Table | None:
         """One table of one part. `columns` must include the key of any removal."""
-        file = self._files[part].get(name)
-        if file is None:
-            return None
-        table = self._in_memory.get(file.path)
+        held = self._in_memory.get(part)
+        table = self.store.read_table(self._files[part], name, columns) if held is None else held.get(name)
         if table is None:
-            table = self.store.read(file, columns)
-        elif columns is not None:
-            table = table.select(columns)
+            return None
+        table = table.select(columns or table.column_names)
         for removal in self._removals[part]:
             table = removal.apply(table)
         return table
@@ -81,10 +77,8 @@ class Holdings:
             if not wanted.any():
                 continue
             ids = tables[parent][key].combine_chunks()
-            for name in self._files[part].keys() & set(names) - {"records", "messages"}:
-                if name.startswith("jru_") == (parent == "records"):
-                    child = self.read(part, name)
-                    assert child is not None
+            for name in schemas().keys() & set(names) - {"records", "messages"}:
+                if name.startswith("jru_") == (parent == "records") and (child := self.read(part, name)):
                     tables[name] = child if wanted.all() else child.filter(pc.is_in(child[key], ids))
         return tables
 

@@ -1,7 +1,6 @@
 """Keeping a warehouse small: merging its small parts, and deleting what is past retention."""
 
 import os
-from collections import defaultdict
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
@@ -35,9 +34,7 @@ def compact(warehouse: str | os.PathLike[str], *, command: str = "compact") -> T
 def merge_small_parts(draft: Draft, small_bytes: int = _FULL_BYTES // 2) -> list[ParquetFile]:
     """Merge neighbours in time. Returns the draft's files."""
     store = Store(str(draft.root))
-    by_part: dict[str, list[ParquetFile]] = defaultdict(list)
-    for file in ledger.parquet_files(draft.connection):
-        by_part[file.part].append(file)
+    by_part = parts.by_part(ledger.parquet_files(draft.connection))
     earliest: dict[str, Span] = {}
     for span in sorted(ledger.spans(draft.connection), key=lambda span: (span.first // parts.DAY, span.nid_engine)):
         earliest.setdefault(span.part, span)
@@ -53,10 +50,8 @@ def merge_small_parts(draft: Draft, small_bytes: int = _FULL_BYTES // 2) -> list
             filled[span.kind] += size
     for group in (group for each in groups.values() for group in each if len(group) > 1):
         merged = parts.new_name()
-        tables: dict[str, list[ParquetFile]] = defaultdict(list)
-        for file in (file for part in group for file in by_part.pop(part)):
-            tables[file.table].append(file)
-        by_part[merged] = [store.write(name, merged, _joined(store, each)) for name, each in tables.items()]
+        tables = store.read_part([file for part in group for file in by_part.pop(part)])
+        by_part[merged] = store.write_part(merged, {name: _sorted(table) for name, table in tables.items()})
         ledger.change(draft.connection, "merge_spans", merged=merged, parts=group)
     files = [file for each in by_part.values() for file in each]
     draft.set_files(files)
@@ -71,15 +66,13 @@ def prune(warehouse: str | os.PathLike[str], before: datetime) -> Tidied:
         schema.define_views(draft.connection)
         store = Store(str(draft.root))
         early = {span.part for span in ledger.spans(draft.connection) if span.first < limit}
-        removals: dict[str, list[Removal]] = defaultdict(list)
-        for file in draft.published_files:
-            if file.part in early and file.table in _DATED:
-                key, time = _DATED[file.table]
-                rows = store.read(file, [key, time])
-                ids = np.asarray(rows[key])[parts.microseconds(rows[time]) < limit]
-                removals[file.part].append(Removal(file.part, key, ids))
-        kept = [store.rewrite(f, removals[f.part]) if f.part in early else f for f in draft.published_files]
-        files = [file for file in kept if file]
+        files = []
+        for part, stored in parts.by_part(draft.published_files).items():
+            removals = []
+            for name, (key, time) in _DATED.items() if part in early else ():
+                if rows := store.read_table(stored, name, [key, time]):
+                    removals.append(Removal(part, key, np.asarray(rows[key])[parts.microseconds(rows[time]) < limit]))
+            files += store.rewrite(stored, removals) if any(len(each.ids) for each in removals) else stored
         findings = "SELECT count(*) FROM findings"
         had = draft.connection.execute(findings).fetchall()[0][0]
         draft.set_files(files)
@@ -102,7 +95,6 @@ def _records(files: list[ParquetFile]) -> int:
     return sum(file.rows for file in files if file.table == "records")
 
 
-def _joined(store: Store, files: list[ParquetFile]) -> pa.Table:
-    table = pa.concat_tables(store.read(file) for file in files)
+def _sorted(table: pa.Table) -> pa.Table:
     order = [(name, "ascending") for name in ("nid_engine", "event_time") if name in table.column_names]
     return table.sort_by(order) if order else table

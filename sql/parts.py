@@ -5,6 +5,7 @@ messages, derived parts what the trains knew. Files never change; removing rows 
 """
 
 import uuid
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import PurePosixPath
@@ -17,6 +18,8 @@ import pyarrow.compute as pc
 import pyarrow.fs
 import pyarrow.parquet as pq
 
+from trackrecord.sql import packing
+
 Kind = Literal["decoded", "derived"]
 Ids = npt.NDArray[np.int64]
 
@@ -25,8 +28,8 @@ NO_ENGINE = -1
 DAY = 86_400_000_000
 ROW_GROUP = 131_072
 
-_HASHES = {"record_id", "message_id"}
-_RISING = {"byte_offset", "t_train"}
+_UNIQUE = ("record_id", "message_id", "payload")
+_RISING = ("byte_offset", "t_train")
 
 
 class ParquetFile(NamedTuple):
@@ -107,13 +110,15 @@ class Store:
     def write(self, name: str, part: str, table: pa.Table) -> ParquetFile:
         """Stage a table under a name of its own, so that a retried task cannot touch an earlier attempt's file."""
         path = f"{STAGING}/parquet/{name}/{new_name()}.parquet"
-        rising = [f.name for f in table.schema if f.name in _RISING or pa.types.is_timestamp(f.type)]
-        plain = _HASHES | set(rising) | {"payload"}
+        rising = [f.name for f in table.schema if f.name.endswith(_RISING) or pa.types.is_timestamp(f.type)]
+        plain = {*rising, *(name for name in table.column_names if name.endswith(_UNIQUE))}
         with self.create(path) as sink:
             pq.write_table(
                 table,
                 sink,
                 row_group_size=ROW_GROUP,
+                max_rows_per_page=ROW_GROUP,
+                data_page_size=8 << 20,
                 compression="zstd",
                 use_dictionary=[leaf for leaf in _leaves(table.schema) if leaf not in plain],
                 column_encoding=dict.fromkeys(rising, "DELTA_BINARY_PACKED"),
@@ -125,17 +130,39 @@ class Store:
         with self.open(file.path) as source:
             return pq.ParquetFile(source).read(columns, use_threads=False)
 
-    def rewrite(self, file: ParquetFile, removals: Iterable[Removal]) -> ParquetFile | None:
-        """The file without the removed rows: itself if it has none of them, and None if no row is left."""
-        table = self.read(file)
-        for removal in removals:
-            table = removal.apply(table)
-        if table.num_rows == file.rows:
-            return file
-        return self.write(file.table, file.part, table) if table.num_rows else None
+    def read_table(
+        self, files: Sequence[ParquetFile], name: str, columns: Sequence[str] | None = None
+    ) -> pa.Table | None:
+        """One table of some parts, from the files that hold it; None if they have no row of it."""
+        found = []
+        if name == "records" or name in packing.PACKED:
+            columns = columns or list(packing.homes(name))
+            stored = (self.read(f, packing.stored_columns(name, columns)) for f in files if f.table == "records")
+            found += [packing.unpack(name, columns, table) for table in stored]
+        found += [self.read(file, columns) for file in files if file.table == name != "records"]
+        return pa.concat_tables(found) if any(found) else None
 
-    def write_part(self, part: str, tables: Mapping[str, pa.Table]) -> Sequence[ParquetFile]:
-        return [self.write(name, part, table) for name, table in tables.items() if table.num_rows]
+    def read_part(self, files: Sequence[ParquetFile]) -> dict[str, pa.Table]:
+        names = {file.table for file in files}
+        names |= packing.PACKED.keys() if "records" in names else set()
+        return {name: table for name in sorted(names) if (table := self.read_table(files, name))}
+
+    def rewrite(self, files: Sequence[ParquetFile], removals: Sequence[Removal]) -> list[ParquetFile]:
+        """New files for a part, without the removed rows."""
+        tables = self.read_part(files)
+        for removal in removals:
+            tables = {name: removal.apply(table) for name, table in tables.items()}
+        return self.write_part(files[0].part, tables)
+
+    def write_part(self, part: str, tables: Mapping[str, pa.Table]) -> list[ParquetFile]:
+        return [self.write(name, part, table) for name, table in packing.pack(tables).items() if table.num_rows]
+
+
+def by_part(files: Iterable[ParquetFile]) -> dict[str, list[ParquetFile]]:
+    grouped: dict[str, list[ParquetFile]] = defaultdict(list)
+    for file in files:
+        grouped[file.part].append(file)
+    return grouped
 
 
 def new_name() -> str:

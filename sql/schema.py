@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from trackrecord.decoders import tables
-from trackrecord.sql import decoded, slices, state, statements
+from trackrecord.sql import decoded, packing, slices, state, statements
 from trackrecord.sql.engine import Connection, literal
 from trackrecord.sql.parts import ParquetFile
 from trackrecord.sql.warehouse import FORMAT_VERSION
@@ -28,12 +28,15 @@ def define_views(connection: Connection) -> None:
     """Bring the public views and all comments up to this release."""
     views = state.public_views() | statements.load_folder(_HERE / "views")
     comments = tomllib.loads((_HERE / "comments.toml").read_text(encoding="utf-8"))
-    selects = {name: decoded.select_list(name) for name in decoded.schemas()} | dict.fromkeys(state.stored(), "*")
-    digest = hashlib.sha256(repr((selects, views, comments, state.catalogue())).encode()).hexdigest()
+    selects = {name: decoded.select_list(name) for name in tables.schemas()} | dict.fromkeys(state.stored(), "*")
+    sources = {name: packing.source(name) for name in selects}
+    digest = hashlib.sha256(repr((selects, sources, views, comments, state.catalogue())).encode()).hexdigest()
     if connection.execute("SELECT views_digest FROM warehouse").fetchall() == [(digest,)]:
         return
     script = [f"CREATE VIEW IF NOT EXISTS raw.{name} AS {select}" for name, select in _without_rows().items()]
-    script += [f"CREATE OR REPLACE VIEW {name} AS SELECT {select} FROM raw.{name}" for name, select in selects.items()]
+    script += [
+        f"CREATE OR REPLACE VIEW {name} AS SELECT {select} FROM {sources[name]}" for name, select in selects.items()
+    ]
     script += [f"CREATE OR REPLACE VIEW {view.name} AS {view.sql}\n" for view in statements.in_order(views, views)]
     described: dict[str, Mapping[str, Any]] = {
         **{name: _typed_description(name) for name in tables.catalogue()},
@@ -63,7 +66,7 @@ def point_at(connection: Connection, files: Sequence[ParquetFile], changed: Coll
 
 
 def _without_rows() -> dict[str, str]:
-    selects = {name: decoded.no_rows(schema) for name, schema in decoded.schemas().items()}
+    selects = {name: decoded.no_rows(schema) for name, schema in packing.stored_schemas().items()}
     with slices.from_tables({}, only=state.closure(state.stored())) as empty:
         state.build(empty, state.stored())
         return selects | {name: _no_rows_like(empty, name) for name in state.stored()}

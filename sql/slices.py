@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from trackrecord.decoders.tables import schemas
 from trackrecord.sql import decoded, statements
 from trackrecord.sql.engine import Connection, connect, spill_folder
 
@@ -15,7 +16,7 @@ def from_tables(tables: Mapping[str, pa.Table], only: Collection[str] | None = N
     connection = connect(threads=threads, temp_directory=spill_folder())
     connection.execute("CREATE SCHEMA raw")
     views = []
-    for name, schema in decoded.schemas().items():
+    for name, schema in schemas().items():
         if only is not None and name not in only:
             continue
         select = decoded.select_list(name)

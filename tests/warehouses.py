@@ -6,7 +6,7 @@ import sys
 import trackrecord
 from trackrecord.decoders import recordings
 from trackrecord.decoders.frames import Frames
-from trackrecord.sql import state
+from trackrecord.sql import packing
 
 # Which file a record was first met in depends on how the downloads were cut.
 _PROVENANCE = {"recording_id", "byte_offset", "byte_length"}
@@ -21,10 +21,9 @@ def snapshot(warehouse):
     """Every row of the findings, the decoded tables and the stored state, as sorted text by table."""
     with trackrecord.open_warehouse(warehouse) as connection:
         filled = {name for (name,) in connection.execute("SELECT table_name FROM raw.parquet_files").fetchall()}
-        assert filled & set(state.stored()) or "records" not in filled
         tables = {}
-        for name in ["findings", *sorted(filled)]:
-            source = name if name == "findings" else f"raw.{name}"
+        for name in ["findings", *sorted(filled | packing.PACKED.keys())]:
+            source = name if name == "findings" else packing.source(name)
             left_out = [*_PROVENANCE, "tie", "driver_id"]
             compared = f"SELECT COLUMNS(lambda c: c NOT IN {left_out} AND NOT c LIKE '%sequence') FROM {source}"
             tables[name] = [

@@ -59,7 +59,7 @@ def nullable(values: NDArray[Any], dtype: Any = None, valid: Flags | None = None
 
 
 def labels(codes: NDArray[Any], names: Sequence[str]) -> pa.Array:
-    codes = codes.astype(np.int8, copy=False)
+    codes = codes.astype(np.int16, copy=False)
     indices = nullable(np.maximum(codes, 0), valid=codes >= 0)
     return pa.DictionaryArray.from_arrays(indices, pa.array(names, pa.string()), safe=False)
 
