@@ -82,9 +82,7 @@ def trial(folder: Path, **settings: Any) -> bool:
         outcome = "MISSED" if not audit.found(fault) else "BLAMED WRONGLY" if not audit.blamed(fault) else "right"
         print(f"  {fault.name:<24}{fault.side:<7}{fault.rule or '-':<30}{len(audit.caused_by(fault)):>7,}  {outcome}")
     alarms = audit.false_alarms()
-    print(
-        f"  False alarms: {len(alarms)}; rejects: {len(result.rejects)}; quality failures: {len(result.quality_failures)}"
-    )
+    print(f"  False alarms: {len(alarms)}; rejects: {len(result.rejects)}; quality: {len(result.quality_failures)}")
     for rule, count in Counter(alarm.rule for alarm in alarms).items():
         print(f"    {count} of {rule}, such as {next(alarm for alarm in alarms if alarm.rule == rule)}")
     for failure in result.quality_failures:

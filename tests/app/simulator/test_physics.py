@@ -47,7 +47,8 @@ def test_time_runs_forward_with_a_general_message_every_5_s(ask):
 
 def test_acceleration_and_braking_are_those_of_a_train(ask):
     ((braking, pulling),) = ask(
-        "SELECT min(a), max(a) FROM (SELECT (speed_kmh::INT - previous_kmh) / 3.6 / seconds AS a FROM steps WHERE seconds >= 2)"
+        "SELECT min(a), max(a) FROM"
+        " (SELECT (speed_kmh::INT - previous_kmh) / 3.6 / seconds AS a FROM steps WHERE seconds >= 2)"
     )
     assert -1.3 < braking < -0.9  # the trip
     assert 0.5 < pulling < 1.2
@@ -76,7 +77,8 @@ def test_no_train_exceeds_its_permitted_speed(ask):
     ((over, top),) = ask("""
         SELECT max(s.speed_kmh::INT - p.v_perm), max(s.speed_kmh)
         FROM steps AS s
-        ASOF JOIN (SELECT nid_engine, time, v_perm FROM jru_20 JOIN records USING (record_id)) AS p USING (nid_engine, time)
+        ASOF JOIN (SELECT nid_engine, time, v_perm FROM jru_20 JOIN records USING (record_id)) AS p
+            USING (nid_engine, time)
         WHERE s.mode IN ('FS', 'SR')
     """)
     assert over <= 0
@@ -106,12 +108,15 @@ def test_modes_follow_the_procedures(ask):
 
 def test_the_trip_is_where_the_ground_truth_says(fleet, ask):
     (trip,) = fleet.faults
-    brakes = "SELECT nid_engine, time, speed_kmh > 40 FROM jru_3 JOIN records USING (record_id) WHERE m_brake_command_state = 1"
-    assert ask(brakes) == [(trip.nid_engine, trip.time, True)]
+    brakes = "SELECT nid_engine, time, speed_kmh > 40 FROM jru_3 JOIN records USING (record_id)"
+    assert ask(f"{brakes} WHERE m_brake_command_state = 1") == [(trip.nid_engine, trip.time, True)]
 
 
 def test_signals_show_every_aspect_also_as_infill(ask):
-    aspects = "SELECT DISTINCT p.infill, if(a.v_main = 0, 0, 1 + a.n_iter) FROM packet_12 a JOIN packets p USING (message_id, position)"
+    aspects = """
+        SELECT DISTINCT p.infill, if(a.v_main = 0, 0, 1 + a.n_iter)
+        FROM packet_12 AS a JOIN packets AS p USING (message_id, position)
+    """
     assert set(ask(aspects)) == {(infill, blocks) for infill in (False, True) for blocks in (0, 1, 2)}
 
 
