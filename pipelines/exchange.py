@@ -39,7 +39,7 @@ def once(store: Store, step: str, count: int, index: int, task: Callable[[], Out
 
 def progress(store: Store) -> list[tuple[str, int, int]]:
     """Each step begun, how many of its tasks are done, and how many it has."""
-    marks = Counter(tuple(name.split(".")[:2]) for name in store.list(_PROGRESS))
+    marks = Counter(tuple(name.split(".")[:2]) for name in store.names(_PROGRESS))
     return [(step, seen - 1, int(count)) for (step, count), seen in marks.items()]
 
 
@@ -52,7 +52,7 @@ def save_failure(store: Store, error: Exception) -> None:
 
 def failure(store: Store, error: Exception) -> TrackrecordError:
     """What to tell the user of a pipeline that ended with `error`."""
-    for name in store.list(_FAILURES):
+    for name in store.names(_FAILURES):
         message = store.get(f"{_FAILURES}/{name}").decode()
         return UsageError(message) if name == "usage" else TrackrecordError(message)
     if isinstance(error, TrackrecordError):

@@ -29,7 +29,7 @@ DAY = 86_400_000_000
 ROW_GROUP = 131_072
 
 _UNIQUE = ("record_id", "message_id", "payload")
-_RISING = ("byte_offset", "t_train")
+_RISING = ("byte_offset", "t_train", "sequence")
 
 
 class ParquetFile(NamedTuple):
@@ -103,7 +103,7 @@ class Store:
         local = isinstance(self._fs, pyarrow.fs.LocalFileSystem)
         return pa.memory_map(f"{self._root}/{path}") if local else self.open(path)
 
-    def list(self, folder: str) -> list[str]:
+    def names(self, folder: str) -> list[str]:
         selector = pyarrow.fs.FileSelector(f"{self._root}/{folder}", allow_not_found=True)
         return [entry.base_name for entry in self._fs.get_file_info(selector)]
 
