@@ -24,13 +24,13 @@ _LONGEST_LINE = 300
 
 
 @contextmanager
-def answer(warehouse: Path, query: str) -> Iterator[Connection]:
-    """The connection with the query's result ready to be fetched. Errors while fetching are explained too."""
+def confined(warehouse: Path, query: str) -> Iterator[Connection]:
+    """A connection on which `query` may be run. Errors in running it become short messages."""
     with open_warehouse(warehouse) as connection:
         _confine(connection, warehouse)
         try:
             _check(connection, query)
-            yield connection.execute(query)
+            yield connection
         except duckdb.PermissionException as error:
             raise UsageError(
                 "Only the warehouse can be read here. To combine it with other files, open trackrecord.duckdb in "
