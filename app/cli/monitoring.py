@@ -6,7 +6,7 @@ import sys
 import time
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import asdict
 from pathlib import Path
 
@@ -27,6 +27,7 @@ class Monitor:
     def __init__(self, as_json: bool) -> None:
         self._as_json = as_json
         self._began = time.monotonic()
+        self._tasks_done: dict[str, int] = {}
         self.metrics: MetricsFile | None = None
 
     @property
@@ -44,19 +45,16 @@ class Monitor:
         if self._as_json:
             json_logs.emit(level, event, message, **fields)
 
-    @contextmanager
-    def steps(self) -> Iterator[progress.Report]:
-        told: dict[str, int] = {}
+    def log_progress(self, step: str, done: int, count: int) -> None:
+        if self._tasks_done.get(step) != done:
+            self._tasks_done[step] = done
+            self.log("progress", f"{step}: {done} of {count} tasks done", step=step, done=done, tasks=count)
 
-        def log(step: str, done: int, count: int) -> None:
-            if told.get(step) != done:
-                told[step] = done
-                self.log("progress", f"{step}: {done} of {count} tasks done", step=step, done=done, tasks=count)
-
-        with nullcontext(log) if self._as_json else progress.steps() as report:
-            yield report
+    def steps(self) -> AbstractContextManager[progress.Report]:
+        return nullcontext(self.log_progress) if self._as_json else progress.steps()
 
     def published(self, result: RunResult, seconds: float) -> None:
+        self._tasks_done.clear()
         for note, recordings in result.notes.items():
             self.log("note", note, recordings=recordings)
         for reject in result.rejects[:_MOST_EVENTS]:

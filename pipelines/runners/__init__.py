@@ -75,9 +75,11 @@ class Runner:
             result.wait_until_finish()
 
     def _module(self) -> Any:
+        module = importlib.import_module(f"{__name__}.{self.name}")
         # A failure reaches the user as one message, without each worker's traceback.
-        logging.getLogger("apache_beam").setLevel(logging.INFO if os.getenv("TRACKRECORD_DEBUG") else logging.CRITICAL)
-        return importlib.import_module(f"{__name__}.{self.name}")
+        for library in ("apache_beam", "distributed"):
+            logging.getLogger(library).setLevel(logging.INFO if os.getenv("TRACKRECORD_DEBUG") else logging.CRITICAL)
+        return module
 
 
 def _installed(module: str) -> bool:

@@ -90,4 +90,4 @@ def _check_workers(flags: Sequence[str], context: Context) -> None:
 
 
 def _staged(context: Context) -> bool:
-    return bool(context.store.list(STAGING))
+    return bool(context.store.names(STAGING))
