@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -24,7 +25,14 @@ def stored() -> list[str]:
 
 def public_views() -> dict[str, Statement]:
     """The views that the warehouse shows too. They read only stored and decoded tables, and each other."""
-    return {name: table for name, table in catalogue().items() if table.header.get("public")}
+    return {name: _with_inherited_comments(table) for name, table in catalogue().items() if table.header.get("public")}
+
+
+def _with_inherited_comments(view: Statement) -> Statement:
+    comments: dict[str, str] = {}
+    for table in statements.in_order(catalogue(), [view.name]):
+        comments |= table.header.get("columns", {})
+    return replace(view, header={**view.header, "columns": comments})
 
 
 def closure(names: Iterable[str]) -> frozenset[str]:

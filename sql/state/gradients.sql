@@ -4,28 +4,7 @@ view = true
 public = true
 
 [columns]
-journey_id = "The journey."
-nid_engine = "The on-board unit."
-leg = "Counts the journey's changes of running direction."
-record_id = "The record of the message that gave it."
-sequence = "That record's place in the engine's order of events."
-event_time = "When it was received."
-received_m = "Distance run when it was received."
-sender = "'balise', 'loop', 'rbc' or 'riu'."
-nid_c = "Country or region of the sender."
-nid_bg = "The sending balise group."
-nid_rbc = "The sending RBC or infill unit."
-ref_nid_c = "Country or region of the reference group."
-ref_nid_bg = "The group that the distances count from: the sender, the LRBG of a radio message, or the group that infill names."
-ref_direction = "The direction of that group in which they count: 1 nominal, 0 reverse, NULL unknown."
-infill = "Given as infill."
-length_m = "Its length. NULL if it has no end."
-offset_m = "Metres from the reference group to its start, D_REF included. The same for every train."
-start_m = "Its start on the journey's axis. NULL if the reference group or the running direction is unknown."
-end_m = "Its end on the axis."
 kept_to_m = "How far it stayed valid after all later packets; start_m if they replaced all of it, NULL if without end."
-end_sequence = "Sequence of the record that replaced or cleared it. NULL if none did in this journey."
-ended_at = "The time of that record."
 gradient_permille = "Positive uphill."
 */
 SELECT

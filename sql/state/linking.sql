@@ -10,7 +10,6 @@ leg = "Counts the journey's changes of running direction."
 record_id = "The record of the message that gave it."
 sequence = "That record's place in the engine's order of events."
 event_time = "When it was received."
-received_m = "Distance run when it was received."
 sender = "'balise', 'loop', 'rbc' or 'riu'."
 nid_rbc = "The sending RBC or infill unit."
 ref_nid_c = "Country or region of the reference group."
@@ -22,11 +21,9 @@ nid_bg = "The announced group."
 direction = "How it is to be passed: 1 nominal, 0 reverse."
 accuracy_m = "Q_LOCACC."
 reaction = "What the train does if it misses the group: 'trip', 'service brake' or 'none'."
-announced_m = "Its place on the axis, reckoned from the group at basis_m."
-basis_m = "Location of the group passed that announced_m rests on."
 expected_m = "Its place on the axis, reckoned from the last group found before it."
 outcome = "'found', 'missed', 'not reached', or 'unknown' where no JRU recorded that stretch."
-outcome_record_id = "The record that shows it found, or the first one well beyond where it should have been."
+outcome_record_id = "Without a passage: the record that names it as the LRBG, or the first one well beyond where it should have been."
 passage_id = "The passage, if its telegrams were recorded."
 previous_nid_c = "Country or region of the last group found before it."
 previous_nid_bg = "The last group found before it."
@@ -62,10 +59,10 @@ beyond AS (
 )
 
 SELECT
-    journey_id, nid_engine, leg, record_id, sequence, event_time, received_m, sender, nid_rbc,
+    journey_id, nid_engine, leg, record_id, sequence, event_time, sender, nid_rbc,
     ref_nid_c, ref_nid_bg, ref_direction, offset_m, nid_c, nid_bg, direction, accuracy_m,
     ['trip', 'service brake', 'none'][reaction + 1] AS reaction,
-    round(announced_m, 2) AS announced_m, basis_m, round(expected_m, 2) AS expected_m,
+    round(expected_m, 2) AS expected_m,
     CASE
         WHEN found_record_id IS NOT NULL THEN 'found'
         WHEN expected_m IS NULL THEN 'unknown'
@@ -73,7 +70,7 @@ SELECT
         WHEN b.blind_m = previous_blind_m THEN 'missed'
         ELSE 'unknown'
     END AS outcome,
-    coalesce(found_record_id, beyond_id) AS outcome_record_id, passage_id,
+    CASE WHEN passage_id IS NULL THEN coalesce(found_record_id, beyond_id) END AS outcome_record_id, passage_id,
     previous_nid_c, previous_nid_bg, previous_accuracy_m,
     round(linked_m, 2) AS linked_m, round(measured_m, 2) AS measured_m, round(doubt_m, 2) AS doubt_m
 FROM awaited

@@ -83,3 +83,4 @@ SELECT
     least(lead(event_time) OVER journey, cleared_at) AS ended_at
 FROM authorities
 WINDOW journey AS (PARTITION BY journey_id ORDER BY sequence, position)
+ORDER BY nid_engine, sequence, position

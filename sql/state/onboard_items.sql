@@ -7,8 +7,9 @@ view = true
 WITH lists AS (
     SELECT
         journey_id, message_id, position, sequence, origin_m, if(nid_packet = 5, 'linking', 'section') AS store,
-        least(cleared_sequence, min(sequence) FILTER (NOT infill) OVER later) AS end_sequence,
-        first_value(CASE WHEN infill THEN {sequence: sequence, origin_m: origin_m} END IGNORE NULLS) OVER later AS extension
+        least(cleared_sequence, min(CASE WHEN NOT infill THEN sequence END) OVER later) AS end_sequence,
+        min(CASE WHEN infill THEN sequence END) OVER later AS infill_sequence,
+        first_value(CASE WHEN infill THEN origin_m END IGNORE NULLS) OVER later AS infill_origin_m
     FROM received_packets
     WHERE nid_packet IN (5, 12) AND accepted AND journey_id IN (SELECT journey_id FROM received_packets WHERE infill)
     WINDOW later AS (
@@ -31,7 +32,7 @@ FROM track_description
 UNION ALL
 SELECT
     l.journey_id, l.store, l.sequence,
-    least(l.end_sequence, CASE WHEN l.origin_m + e.offset_m > l.extension.origin_m + 1 THEN l.extension.sequence END),
+    least(l.end_sequence, CASE WHEN l.origin_m + e.offset_m > l.infill_origin_m + 1 THEN l.infill_sequence END),
     l.origin_m + e.offset_m
 FROM lists AS l
 JOIN entries AS e USING (message_id, position)

@@ -23,3 +23,4 @@ UNION ALL
 SELECT journey_id, nid_engine, leg, event_time, nid_c, nid_bg, direction, expected_m, 'announced', NULL
 FROM linking
 WHERE outcome <> 'found' AND expected_m IS NOT NULL
+ORDER BY nid_engine, event_time, location_m

@@ -7,23 +7,10 @@ public = true
 end_sequence = "Sequence of the record that replaced or cleared it. NULL if none did in this journey."
 ended_at = "The time of that record."
 */
-WITH successors AS NOT MATERIALIZED (
-    SELECT
-        nid_engine, journey_id, store, record_id, position,
-        lead(from_m) OVER store AS next_from_m, lead(sequence) OVER store AS next_sequence,
-        lead(event_time) OVER store AS next_at
-    FROM track_updates
-    WINDOW store AS (PARTITION BY nid_engine, journey_id, store, cleared_sequence ORDER BY sequence, position)
-),
-
-followed AS NOT MATERIALIZED (
-    SELECT * FROM track_elements JOIN successors USING (nid_engine, journey_id, store, record_id, position)
-),
-
 -- Nearly always it is the next packet that replaces an element, or none. Only the rest need a search.
-outlived AS (
+WITH outlived AS (
     SELECT e.nid_engine, e.store, e.record_id, e.position, e.entry, min(u.sequence) AS sequence, min(u.event_time) AS event_time
-    FROM followed AS e
+    FROM track_elements AS e
     JOIN track_updates AS u
         ON u.journey_id = e.journey_id AND u.store = e.store AND u.cleared_sequence IS NOT DISTINCT FROM e.cleared_sequence
         AND u.sequence >= e.next_sequence AND u.from_m <= e.start_m AND (u.record_id <> e.record_id OR u.position > e.position)
@@ -36,5 +23,5 @@ SELECT
     CASE WHEN e.next_from_m <= e.start_m THEN e.next_sequence ELSE coalesce(o.sequence, e.cleared_sequence) END
         AS end_sequence,
     CASE WHEN e.next_from_m <= e.start_m THEN e.next_at ELSE coalesce(o.event_time, e.cleared_at) END AS ended_at
-FROM followed AS e
+FROM track_elements AS e
 LEFT JOIN outlived AS o USING (nid_engine, store, record_id, position, entry)

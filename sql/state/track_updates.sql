@@ -29,6 +29,9 @@ shift_m = "D_REF, positive in ref_direction."
 origin_m = "The place on the axis that its distances count from. NULL if unknown."
 basis_m = "Location of the group passed that origin_m rests on."
 from_m = "It replaces what lay beyond this place."
+next_from_m = "The same place for the next packet in this store."
+next_sequence = "That packet's sequence."
+next_at = "Its time."
 later_from_m = "The nearest place from which any later packet replaces it."
 cleared_sequence = "Sequence of the record at which a change of mode or direction emptied the store."
 cleared_at = "The time of that record."
@@ -89,6 +92,7 @@ SELECT
     journey_id, nid_engine, leg, record_id, position, sequence, event_time, distance_m AS received_m,
     sender, nid_c, nid_bg, nid_rbc, ref_nid_c, ref_nid_bg, ref_direction, infill, nid_packet, system_version, store,
     elements::SMALLINT AS elements, shift_m, origin_m, basis_m, from_m,
+    lag(from_m) OVER later AS next_from_m, lag(sequence) OVER later AS next_sequence, lag(event_time) OVER later AS next_at,
     min(from_m) OVER later AS later_from_m, cleared_sequence, cleared_at
 FROM placed
 WINDOW later AS (

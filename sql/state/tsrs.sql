@@ -74,3 +74,4 @@ SELECT
     CASE WHEN ending.cause = 'replaced' AND repeated THEN 'repeated' ELSE ending.cause END AS ended_by,
     ending.sequence AS end_sequence, ending.event_time AS ended_at
 FROM endings
+ORDER BY nid_engine, sequence, position

@@ -238,6 +238,11 @@ def odometry_65_m_long_to_a_loosely_placed_group(train):
     measured(train, 1.065, accuracy=12)
 
 
+@cases.raises("odometry-out-of-tolerance", times=1)
+def misplaced_group_between_two_right_ones(train):
+    train.pass_group(1, linking({2: 500, 3: 1000})).drive(577).pass_group(2).drive(417).pass_group(3).drive(50)
+
+
 @cases.cannot_judge("odometry-out-of-tolerance")
 def time_stamp_a_second_late_after_a_group(train):
     train.pass_group(1, linking({2: 60})).skip(seconds=1).drive(57).pass_group(2).drive(50)

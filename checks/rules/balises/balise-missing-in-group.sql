@@ -15,7 +15,8 @@ max_spacing_m = 12
 WITH short AS (
     SELECT
         *, list_filter(range(balises), lambda pig: pig NOT IN balises_read) AS missing,
-        (balises - len(balises_read)) * $max_spacing_m AS reach_m
+        (balises - len(balises_read)) * $max_spacing_m AS reach_m,
+        distance_m - before_m AS first_m, distance_m + beyond_m AS last_m
     FROM balise_passages
     WHERE len(balises_read) < balises
 ),
@@ -26,7 +27,7 @@ partial AS (
     FROM short AS s
     ANTI JOIN balise_passages AS p
         ON p.journey_id = s.journey_id AND p.nid_c = s.nid_c AND p.nid_bg = s.nid_bg AND p.passage_id <> s.passage_id
-        AND p.first_m <= s.last_m + s.reach_m AND p.last_m >= s.first_m - s.reach_m AND s.missing[1] IN p.balises_read
+        AND abs(p.distance_m - s.distance_m) <= s.balises * $max_spacing_m AND s.missing[1] IN p.balises_read
 ),
 
 legs AS (

@@ -43,11 +43,11 @@ orders AS (
 giving AS (
     SELECT
         p.*, $contact_m + least(coalesce(p.speed_kmh, 0), 80) / 3.6 * $delay_s + o.extra_m AS needed_m,
-        coalesce(l.announced_m, p.location_m) + p.last_m - p.distance_m AS last_balise_m,
+        coalesce(l.announced_m, p.location_m) + p.beyond_m AS last_balise_m,
         coalesce(l.basis_m, p.location_m) AS basis_m
     FROM balise_passages AS p
     JOIN (SELECT passage_id, max(extra_m) AS extra_m FROM orders GROUP BY passage_id) AS o USING (passage_id)
-    LEFT JOIN linking AS l USING (passage_id)
+    LEFT JOIN linking_outcomes AS l USING (passage_id)
     WHERE p.mode IN ('FS', 'OS', 'LS', 'AD')
 ),
 

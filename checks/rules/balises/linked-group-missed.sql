@@ -25,7 +25,7 @@ announced AS (
 )
 
 SELECT
-    CASE WHEN outcome = 'missed' THEN outcome_record_id ELSE coalesce(error_id, outcome_record_id, record_id) END AS record_id,
+    CASE WHEN outcome = 'missed' THEN outcome_record_id ELSE coalesce(error_id, passage_id, outcome_record_id, record_id) END AS record_id,
     CASE WHEN outcome = 'missed' OR error_id IS NOT NULL THEN true WHEN outcome = 'found' THEN false END AS failed,
     format('Group {}/{} was announced {:.0f} m after group {}/{} but not read', nid_c, nid_bg, coalesce(linked_m, offset_m),
         coalesce(previous_nid_c, ref_nid_c), coalesce(previous_nid_bg, ref_nid_bg)) AS summary,

@@ -23,21 +23,36 @@ WITH stretches AS (
     WHERE outcome = 'found'
 ),
 
+faulty AS MATERIALIZED (
+    SELECT * FROM stretches WHERE error_m > allowed_m
+),
+
+-- A misplaced group lengthens one stretch and shortens the next, which is one defect.
+made_good AS (
+    SELECT s.passage_id
+    FROM faulty AS s
+    JOIN faulty AS b
+        ON b.journey_id = s.journey_id AND b.leg = s.leg AND b.nid_c = s.previous_nid_c AND b.nid_bg = s.previous_nid_bg
+    WHERE b.error_m > b.allowed_m + b.doubt_m
+        AND abs(b.measured_m + s.measured_m - b.linked_m - s.linked_m) <= b.allowed_m + s.allowed_m - $tolerance_m
+),
+
 -- The header of the group's first telegram often gives the distance outright, but to the front end. If the two
 -- measures disagree, a time stamp is off.
 disagreements AS (
     SELECT
-        s.passage_id, a.d_lrbg_m + p.distance_m - p.first_m AS reported_m,
+        s.passage_id, a.d_lrbg_m + p.before_m AS reported_m,
         greatest(s.measured_m - reported_m, reported_m - $antenna_to_front_m - s.measured_m) AS disagreement_m
-    FROM stretches AS s
+    FROM faulty AS s
     JOIN balise_passages AS p USING (passage_id)
     JOIN journey_axis AS a ON a.record_id = s.passage_id
-    WHERE s.error_m > s.allowed_m AND a.d_lrbg_m > 0 AND a.lrbg_nid_c = s.previous_nid_c AND a.lrbg_nid_bg = s.previous_nid_bg
+    WHERE a.d_lrbg_m > 0 AND a.lrbg_nid_c = s.previous_nid_c AND a.lrbg_nid_bg = s.previous_nid_bg
 )
 
 SELECT
-    outcome_record_id AS record_id,
+    coalesce(passage_id, outcome_record_id) AS record_id,
     CASE
+        WHEN passage_id IN (SELECT passage_id FROM made_good) THEN false
         WHEN error_m > allowed_m + greatest(doubt_m, disagreement_m) THEN true
         WHEN error_m <= allowed_m AND doubt_m <= allowed_m THEN false
     END AS failed,
