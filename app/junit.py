@@ -39,7 +39,8 @@ def document(name: str, suites: Mapping[str, Iterable[Case]]) -> str:
             elif case.details:
                 ElementTree.SubElement(element, "system-out").text = _legal(case.details)
     ElementTree.indent(root)
-    return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, "us-ascii").decode()
+    body: bytes = ElementTree.tostring(root, "us-ascii")
+    return '<?xml version="1.0" encoding="UTF-8"?>\n' + body.decode()
 
 
 def _totals(cases: list[Case]) -> dict[str, int]:

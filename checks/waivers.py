@@ -79,7 +79,8 @@ def parse(file: TomlFile, key: Key, table: Mapping[str, Any], rule_ids: Collecti
     place = {name: table[name] for name in _PLACE_BITS if name in table}
     for name, value in place.items():
         if type(value) is not int or not 0 <= value < 1 << _PLACE_BITS[name]:
-            raise file.mistake((*key, name), f"{name} must be a number from 0 to {(1 << _PLACE_BITS[name]) - 1}.")
+            largest = (1 << _PLACE_BITS[name]) - 1
+            raise file.mistake((*key, name), f"{name} must be a number from 0 to {largest}, without quotes.")
         if name in ("nid_bg", "nid_rbc") and "nid_c" not in place:
             raise file.mistake((*key, name), f"{name} is only unique within a country or region: add nid_c.")
     return Waiver(

@@ -21,7 +21,10 @@ action = "Close the line."
 lowest_kmh = 20
 */
 """
-SELECT = "SELECT message_id AS record_id, v_tsr_kmh < $lowest_kmh AS failed,\n'Slow; $5' AS summary, {v: v_tsr} AS evidence\n"
+SELECT = (
+    "SELECT message_id AS record_id, v_tsr_kmh < $lowest_kmh AS failed,\n"
+    "'Slow; $5' AS summary, {v: v_tsr} AS evidence\n"
+)
 OWN = '[rules]\nfolder = "ours"\n'
 WAIVER = '[[waiver]]\nrule = "spare-value"\nreason = "Known"\nexpires = 2030-06-30\n'
 
