@@ -7,11 +7,12 @@ import pyarrow as pa
 
 Source = Literal["jru", "rbc"]
 
+SEPARATE_REJECTS = 1000
+"""Beyond so many in a file, bad lines that follow each other share one reject."""
+
 # `byte_offset` and `byte_length` are the place in the recording, wrapping included. `data` is the
 # bare JRU record, or the radio application message of a log line or capture.
-JRU_FRAMES = pa.schema(
-    [("byte_offset", pa.int64()), ("byte_length", pa.int32()), ("data", pa.large_binary())]
-)
+JRU_FRAMES = pa.schema([("byte_offset", pa.int64()), ("byte_length", pa.int32()), ("data", pa.large_binary())])
 RBC_FRAMES = pa.schema(
     [
         *JRU_FRAMES,

@@ -11,7 +11,7 @@ import pyarrow as pa
 from trackrecord.decoders import ordering
 from trackrecord.decoders.containers import headers, issues
 from trackrecord.decoders.definitions.editions import issue_number, issue_text
-from trackrecord.decoders.frames import JRU_FRAMES, Frames, Reject, Summary
+from trackrecord.decoders.frames import JRU_FRAMES, SEPARATE_REJECTS, Frames, Reject, Summary
 from trackrecord.decoders.kernel.arrays import Flags, spans_of
 from trackrecord.decoders.kernel.bits import Bytes, Numbers, peek
 
@@ -25,6 +25,7 @@ Found = tuple[int, int, bytes]
 
 BATCH_RECORDS = 200_000
 _STRAY_NEIGHBOURS = 8
+_MORE = " (what follows is unreadable too)"
 
 
 @dataclass
@@ -83,7 +84,7 @@ def spans_table(data: Bytes, starts: Numbers, ends: Numbers, offsets: Numbers, l
 def in_batches(items: Iterable[Found | Reject]) -> Iterator[Piece]:
     """For containers that find their records one by one."""
     batch: list[Found] = []
-    for item in items:
+    for item in _joined_rejects(items):
         if isinstance(item, Reject):
             yield item
             continue
@@ -93,6 +94,20 @@ def in_batches(items: Iterable[Found | Reject]) -> Iterator[Piece]:
             batch = []
     if batch:
         yield pa.table(list(zip(*batch, strict=True)), schema=JRU_FRAMES)
+
+
+def _joined_rejects(items: Iterable[Found | Reject]) -> Iterator[Found | Reject]:
+    held: Reject | None = None
+    count = 0
+    for item in items:
+        if not isinstance(item, Reject):
+            yield item
+        elif held and count > SEPARATE_REJECTS and held.byte_offset + held.length == item.byte_offset:
+            held = Reject(held.byte_offset, held.length + item.length, held.reason.removesuffix(_MORE) + _MORE)
+        else:
+            yield from [held] if held else []
+            held, count = item, count + 1
+    yield from [held] if held else []
 
 
 def inspect(data: Bytes, starts: Numbers, ends: Numbers, family: int) -> tuple[Numbers, Numbers]:

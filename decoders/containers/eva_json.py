@@ -27,9 +27,9 @@ _ITEM = re.compile(
     # What damage leaves: a list that lost its key, and bytes that JSON never has.
     + rb"|(?P<loose>,(?:\s*+-?\d{1,3}+\s*+,){16,}+)|(?P<blank>[\0-\x08\x0e-\x19\xff](?:(?<=[^\xff])|\xff{3})[^\"\]]*+)"
 )
-_SIGNATURE = re.compile(_KEY + rb"\[\s*+-?\d")
-# Unsigned bytes mean the same.
-_BYTES = {b"%d" % number: number & 0xFF for number in range(-128, 256)}
+_SIGNATURE = re.compile(_KEY + rb'\[\s*+"?-?\d')
+# Unsigned bytes mean the same, and a tool in between may have made them decimals or strings.
+_BYTES = {form % number: number & 0xFF for number in range(-128, 256) for form in (b"%d", b"%d.0", b'"%d"')}
 _LOOSE = "a list of numbers that is no rawData: it is damaged, or was exported with isRaw true instead of false"
 
 

@@ -4,12 +4,13 @@ import numpy as np
 import pyarrow as pa
 
 from trackrecord.decoders.containers.headers import BASELINE_2, BASELINE_3, BASELINE_4
-from trackrecord.decoders.kernel.arrays import spans_of
+from trackrecord.decoders.kernel.arrays import Flags, spans_of
 from trackrecord.decoders.kernel.bits import peek
 
 FAMILY_NAMES = {BASELINE_2: "2.3.0", BASELINE_3: "3.1.0 or 3.3.0", BASELINE_4: "4.0.0"}
 _RELEASE_2 = 330
 _BODY_AT = 308
+_HIGHEST_TTI = 10
 
 
 def family_of(issue: int) -> int:
@@ -43,25 +44,29 @@ def _listed(signs: dict[str, int]) -> str:
 def _signs(records: pa.ChunkedArray) -> tuple[dict[str, int], dict[str, int]]:
     """How many records show each sign of 3.1.0, and of 3.3.0. A recorder may pad a record by one byte more."""
     data, starts, ends = spans_of(records)
-    newer = {"M_VERSION 2.1": peek(data, starts + 294, ends, 7) == 33}
+    version_2_1 = peek(data, starts + 294, ends, 7) == 33
     nids = data[starts >> 3]
     telling = np.flatnonzero((nids >= 20) & (nids <= 49))
     nids, starts, ends = nids[telling], starts[telling], ends[telling]
     lengths = ends - starts >> 3
     monitoring, additional = nids == 20, nids == 24
-    # In 3.1.0, a 47th byte of message 20 is padding. In 3.3.0, M_TTI is in its first half.
-    tti = peek(data, starts + _BODY_AT + 60, ends, 4)
     older = {
         "message 20 without M_TTI": monitoring & (lengths == 46),
         "M_SDMTYPE 3": monitoring & (peek(data, starts + _BODY_AT, ends, 2) == 3),
         "the long message 24": additional & np.isin(lengths, (46, 47, 57, 58)),
     }
-    newer |= {
-        "message 20 with M_TTI": monitoring & (tti >= 1) & (tti <= 10),
+    newer = {
+        "M_VERSION 2.1": version_2_1,
         "the short message 24": additional & np.isin(lengths, (39, 40, 50, 51)),
         "messages 45 to 49": nids >= 45,
     }
-    first, second = (
-        {sign: int(np.count_nonzero(rows)) for sign, rows in each.items() if rows.any()} for each in (older, newer)
-    )
-    return first, second
+    if not any(rows.any() for rows in (*older.values(), *newer.values())):
+        # The weakest sign: where 3.3.0 has M_TTI, a 3.1.0 recorder may have padding of any value.
+        tti = np.where(monitoring, peek(data, starts + _BODY_AT + 60, ends, 4), 0)
+        older["padding where M_TTI would be"] = tti > _HIGHEST_TTI
+        newer["message 20 with M_TTI"] = (tti > 0) & (tti.max(initial=0) <= _HIGHEST_TTI)
+    return _counted(older), _counted(newer)
+
+
+def _counted(signs: dict[str, Flags]) -> dict[str, int]:
+    return {sign: int(np.count_nonzero(rows)) for sign, rows in signs.items() if rows.any()}

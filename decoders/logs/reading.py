@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from trackrecord.decoders.frames import RBC_FRAMES, Frames, Reject, Summary
+from trackrecord.decoders.frames import RBC_FRAMES, SEPARATE_REJECTS, Frames, Reject, Summary
 from trackrecord.decoders.logs import times, values
 from trackrecord.decoders.logs.lines import Integers, Lines, Mask
 from trackrecord.decoders.logs.names import IDENTITY_BITS
@@ -21,9 +21,6 @@ from trackrecord.decoders.text import quote
 
 RowSource = Callable[[LogFacts], Iterator[Rows]]
 """Reads the file from its start each time it is called. Raises RefusalError before its first rows only."""
-
-SEPARATE_REJECTS = 1000
-"""Beyond so many in a file, bad lines that follow each other share one reject."""
 
 
 def read_log(stream: BinaryIO, format_name: str, source: RowSource) -> Iterator[Frames | Reject | Summary]:

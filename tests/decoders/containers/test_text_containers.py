@@ -54,6 +54,11 @@ def test_a_bad_hex_line_is_named_and_the_others_are_kept(line, cause):
     assert reading.records == RECORDS and reading.reasons.startswith("line 2: ") and cause in reading.reasons
 
 
+def test_a_flood_of_bad_lines_shares_rejects():
+    reading = read((RECORDS[0].hex() + "\n" + "no record\n" * 5000).encode())
+    assert len(reading.rejects) == 1001 and sum(reject.length for reject in reading.rejects) == 50_000
+
+
 def export(records=RECORDS, signed=True):
     """In the shape of the response that the EVA+ manual shows."""
     lists = [[byte - 256 * (signed and byte > 127) for byte in each] for each in records]
@@ -67,6 +72,8 @@ EXPORTS = {
     "one a line": "\n".join(map(json.dumps, export())).encode(),
     "pages joined": (json.dumps(export(RECORDS[:5])) + json.dumps(export(RECORDS[5:]))).encode(),
     "unsigned": json.dumps(export(signed=False)).encode(),
+    "decimals": json.dumps(json.loads(json.dumps(export()), parse_int=float)).encode(),
+    "strings": json.dumps(json.loads(json.dumps(export()), parse_int=str)).encode(),
     "UTF-16": json.dumps(export(), indent=2).encode("utf-16"),
     "with a mark": json.dumps({"data": export()}).encode("utf-8-sig"),
 }
@@ -78,7 +85,7 @@ def test_an_eva_export_is_read_however_it_is_saved(form):
     assert (reading.records, reading.rejects, reading.summary.format) == (RECORDS, [], "eva-json")
 
 
-@pytest.mark.parametrize("wrong", [256, -129, 1.5, "6", None, True])
+@pytest.mark.parametrize("wrong", [256, -129, 1.5, "six", None, True])
 def test_a_raw_data_list_of_anything_but_bytes_is_rejected(wrong):
     objects = export()
     objects[3]["value"]["record"]["rawData"][20] = wrong
