@@ -51,6 +51,8 @@ class Runner:
 
     def execute(self, build: Callable[[Context], Any], context: Context) -> None:
         """Run a pipeline of the one transform that `build` makes to its end."""
+        if self.name == "dataflow":
+            self._module().refuse_local_files(build(context))
         with mirror.shared(context, arguments.value(self.beam_options, "temp_location")) as reached:
             self._complete(build(reached), reached)
 

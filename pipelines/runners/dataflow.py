@@ -8,6 +8,7 @@ import apache_beam as beam
 from apache_beam.options.pipeline_options import PipelineOptions
 
 from trackrecord.decoders.errors import UsageError
+from trackrecord.pipelines.graph import Ingest
 from trackrecord.pipelines.runners import arguments
 from trackrecord.pipelines.work import Context
 
@@ -20,6 +21,12 @@ def check(flags: Sequence[str]) -> None:
         raise UsageError(f"--runner dataflow needs {', '.join(missing)} after --. See deploy/dataflow/options.txt.")
     if not str(arguments.value(flags, "temp_location")).startswith("gs://"):
         raise UsageError("--temp_location must be a gs:// URL: Dataflow's workers exchange all their files there.")
+
+
+def refuse_local_files(transform: Any) -> None:
+    for file in transform.files if isinstance(transform, Ingest) else []:
+        if "://" not in file.location:
+            raise UsageError(f"{file.path}: Dataflow's workers cannot read this machine's files. Name a gs:// URL.")
 
 
 @contextmanager

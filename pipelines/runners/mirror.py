@@ -43,7 +43,7 @@ def shared(context: Context, location: str | None) -> Iterator[Context]:
         raise
     else:
         with _explained(location):
-            made = _files(remote.root, STAGING) - sent
+            made = _files(remote.root, STAGING).keys() - sent
             _copy((path for path in made if not path.startswith(_WORKERS_ONLY)), remote.store, context.store)
     finally:
         with suppress(OSError):  # the next upload clears it too
@@ -52,18 +52,20 @@ def shared(context: Context, location: str | None) -> Iterator[Context]:
 
 def _upload(context: Context, root: str) -> set[str]:
     """Bring the copy up to date, and return the staged files that it starts with."""
-    published = {file.path for file in history.load(context.store).files}
+    published = {file.path: file.size for file in history.load(context.store).files}
     staged = {path for path in _files(context.root, STAGING) if not path.startswith(f"{STAGING}/{DATABASE}")}
     present = _files(root, "parquet")
-    _delete(root, (present - published) | _files(root, STAGING))
-    _copy((published - present) | staged, context.store, Store(root))
+    _delete(root, [*(present.keys() - published.keys()), *_files(root, STAGING)])
+    missing = [path for path, size in published.items() if present.get(path) != size]
+    _copy([*missing, *staged], context.store, Store(root))
     return staged
 
 
-def _files(root: str, folder: str) -> set[str]:
+def _files(root: str, folder: str) -> dict[str, int]:
+    """Their sizes, by path."""
     system, base = filesystem(root)
     selector = pyarrow.fs.FileSelector(f"{base}/{folder}", allow_not_found=True, recursive=True)
-    return {entry.path.removeprefix(f"{base}/") for entry in system.get_file_info(selector) if entry.is_file}
+    return {e.path.removeprefix(f"{base}/"): e.size for e in system.get_file_info(selector) if e.is_file}
 
 
 def _copy(paths: Iterable[str], source: Store, target: Store) -> None:

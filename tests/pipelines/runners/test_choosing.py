@@ -1,10 +1,13 @@
 """What is refused before anything is started."""
 
 import sys
+from pathlib import Path
 
 import pytest
 
 from trackrecord import UsageError
+from trackrecord.pipelines.graph import Ingest
+from trackrecord.pipelines.inputs import InputFile
 from trackrecord.pipelines.runners import Runner, dataflow, flink
 
 CLOUD = ["--project=p", "--region=r", "--sdk_container_image=i"]
@@ -56,3 +59,15 @@ def test_flink_needs_java(monkeypatch, tmp_path):
 def test_dataflow_needs_its_options(flags, message):
     with pytest.raises(UsageError, match=message):
         dataflow.check(flags)
+
+
+def test_dataflow_cannot_read_local_files():
+    with pytest.raises(UsageError, match=r"/night/a\.jru: Dataflow's workers cannot read"):
+        dataflow.refuse_local_files(Ingest([InputFile("gs://b/a.jru", 1, 1), InputFile("/night/a.jru", 1, 1)], None))
+
+
+def test_beam_knows_every_option_of_the_dataflow_template():
+    flags = (Path(__file__).parents[3] / "deploy/dataflow/options.txt").read_text().split()
+    dataflow.check(flags)
+    with pytest.raises(UsageError, match="--worker_kind"):
+        dataflow.check([*flags, "--worker_kind=large"])
