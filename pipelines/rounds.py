@@ -43,5 +43,5 @@ class Desk:
 
     def latest(self, stage: Stage) -> int:
         """The last round to have reached this stage, or 0."""
-        marks = (name.partition(".") for name in Store(self.root).list(f"{_FOLDER}/{self.name}"))
+        marks = (name.partition(".") for name in Store(self.root).names(f"{_FOLDER}/{self.name}"))
         return max((int(number) for kind, _, number in marks if kind == stage), default=0)

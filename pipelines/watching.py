@@ -3,6 +3,7 @@
 Nothing is remembered here that matters after a restart. What has been read is in the warehouse's ledger.
 """
 
+import math
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -10,6 +11,7 @@ from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from trackrecord.checks.quality import validator
 from trackrecord.decoders.errors import TrackrecordError, UsageError
 from trackrecord.pipelines import framing, inputs, job, runners
 from trackrecord.pipelines.inputs import InputFile
@@ -28,6 +30,14 @@ _BATCH_BYTES = 128 << 20
 _REOPEN_SECONDS = 300
 _SMALL_PART_BYTES = 1 << 20
 _MOST_SMALL_PARTS = 12
+
+
+@dataclass(frozen=True)
+class Pace:
+    interval: float = 1.0
+    """Seconds between two looks at the folder."""
+    settle: float = math.inf
+    """A file that has not changed for so many seconds is taken as complete, whatever it ends with."""
 
 
 @dataclass(frozen=True)
@@ -57,17 +67,19 @@ Event = Batch | Idle | Setback
 
 
 def watch(
-    paths: Sequence[str], warehouse: Path, settings: Settings, stopping: Callable[[], bool], interval: float = 1.0
+    paths: Sequence[str], warehouse: Path, settings: Settings, stopping: Callable[[], bool], pace: Pace
 ) -> Iterator[Event]:
     """Say what each look at the folder led to, until `stopping`. A batch under way is finished first."""
     inputs.find(paths)  # what is wrong from the start is the caller's mistake, and no reason to try again
     if (warehouse / DATABASE).exists():
         open_warehouse(warehouse).close()
-    return _follow(paths, warehouse, settings, stopping, interval)
+    if settings.gate.enabled:
+        validator.start()  # it takes seconds to load, which the first record should not wait for
+    return _follow(paths, warehouse, settings, stopping, pace)
 
 
 def _follow(
-    paths: Sequence[str], warehouse: Path, settings: Settings, stopping: Callable[[], bool], interval: float
+    paths: Sequence[str], warehouse: Path, settings: Settings, stopping: Callable[[], bool], pace: Pace
 ) -> Iterator[Event]:
     failures = 0
     with ExitStack() as started:
@@ -76,7 +88,7 @@ def _follow(
             began = time.monotonic()
             event: Event
             try:
-                event, failures = watcher.step(), 0
+                event, failures = watcher.step(pace.settle), 0
             except UsageError:
                 raise
             except (TrackrecordError, OSError) as error:
@@ -88,7 +100,7 @@ def _follow(
                     watcher.drop_runner()
             # Listing a huge folder again and again must not fill a core.
             listing = time.monotonic() - began if isinstance(event, Idle) else 0
-            resume = max(began + max(interval, 3 * listing), time.monotonic() + interval * (2**failures - 1))
+            resume = max(began + max(pace.interval, 3 * listing), time.monotonic() + pace.interval * (2**failures - 1))
             yield event
             while not stopping() and (left := resume - time.monotonic()) > 0:
                 time.sleep(min(left, 0.1))
@@ -101,10 +113,12 @@ class _Watcher:
         self._runner: Runner | None = None
         self._all_read: list[InputFile] | None = None
         self._unopened: dict[InputFile, float] = {}
+        self._unfinished: list[InputFile] = []
+        self._finished: set[InputFile] = set()
         self._told: set[Rejected | str] = set()
         self._has_written = False
 
-    def step(self) -> Batch | Idle:
+    def step(self, settle: float) -> Batch | Idle:
         if not (self._warehouse / DATABASE).exists():
             job.ingest([], self._warehouse, self._settings, "watch")
             self._all_read = None
@@ -112,12 +126,15 @@ class _Watcher:
             maintenance.compact(self._warehouse, command="watch")
         self._has_written = False
         self._runner = self._runner or self._started.enter_context(_lasting(self._settings.runner))
-        began, files = time.monotonic(), self._next_batch()
-        if not files:
+        began, settings = time.monotonic(), replace(self._settings, runner=self._runner)
+        if files := self._next_batch():
+            result = job.ingest(files, self._warehouse, settings, "watch")
+            self._unopened |= dict.fromkeys(self._unread(files), time.monotonic())
+        elif files := [file for file in self._unfinished if time.time() - file.modified_ns / 1e9 > settle]:
+            result = self._finish(files, settings)
+        else:
             return Idle()
-        result = job.ingest(files, self._warehouse, replace(self._settings, runner=self._runner), "watch")
         self._has_written = True
-        self._unopened |= dict.fromkeys(self._unread(files), time.monotonic())
         return Batch(self._news(result), time.monotonic() - began)
 
     def drop_runner(self) -> None:
@@ -135,6 +152,8 @@ class _Watcher:
             return []
         waiting = [file for file in self._unread(files) if file not in resting]
         self._unopened, self._all_read = resting, None if waiting else files
+        unfinished = [] if waiting else self._unread(files, growing=False)
+        self._unfinished = [file for file in unfinished if file not in resting and file not in self._finished]
         batch, size = [], 0
         for file in sorted(waiting, key=lambda file: file.modified_ns):
             if size < _BATCH_BYTES:
@@ -142,11 +161,20 @@ class _Watcher:
                 size += file.size
         return sorted(batch, key=lambda file: file.location)
 
-    def _unread(self, files: Sequence[InputFile]) -> list[InputFile]:
+    def _finish(self, files: Sequence[InputFile], settings: Settings) -> RunResult:
+        # The unbounded pipeline reads every file as growing, so these get a batch job.
+        runner = self._settings.runner if settings.runner.name in runners.STREAMING else settings.runner
+        complete = replace(settings, runner=runner, read_options=replace(settings.read_options, growing=False))
+        result = job.ingest(files, self._warehouse, complete, "watch")
+        self._finished.update(files)
+        self._all_read = None
+        return result
+
+    def _unread(self, files: Sequence[InputFile], growing: bool = True) -> list[InputFile]:
         with open_warehouse(self._warehouse) as published:
             known = ledger.known_files(published)
         reading = framing.settings_digest(self._settings.read_options)
-        unread = {file.location for file in inputs.unread(files, known, reading, growing=True)}
+        unread = {file.location for file in inputs.unread(files, known, reading, growing)}
         return [file for file in files if file.location in unread]
 
     def _news(self, result: RunResult) -> RunResult:

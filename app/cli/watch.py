@@ -1,4 +1,5 @@
 import logging
+import math
 import os
 import signal
 import time
@@ -29,6 +30,13 @@ _HEARTBEAT_SECONDS = 15
     metavar="SECONDS",
     help="How often to look for new and grown files.",
 )
+@click.option(
+    "--settle",
+    type=click.FloatRange(0),
+    default=math.inf,
+    metavar="SECONDS",
+    help="Take a file that is unchanged this long as complete, and read or reject its tail.  [default: never]",
+)
 @options.warehouse_option
 @options.config_option
 @options.reading_options
@@ -37,6 +45,7 @@ _HEARTBEAT_SECONDS = 15
 def command(
     paths: tuple[str, ...],
     interval: float,
+    settle: float,
     warehouse: Path,
     log_format: str,
     metrics_file: Path | None,
@@ -63,7 +72,7 @@ def command(
 
         with monitoring.monitored("watch", warehouse, log_format, metrics_file) as monitor:
             chosen = api.settings(progress=monitor.log_progress if log_format == "json" else None, **settings)
-            events = watching.watch(paths, warehouse, chosen, lambda: bool(received), interval)
+            events = watching.watch(paths, warehouse, chosen, lambda: bool(received), watching.Pace(interval, settle))
             monitor.say("started", f"Watching {', '.join(paths)}. Stop with Ctrl-C.", paths=paths, warehouse=warehouse)
             _report(events, monitor, warehouse)
             monitor.say("stopped", "Stopped.")

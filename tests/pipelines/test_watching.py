@@ -1,4 +1,5 @@
 import itertools
+import os
 import shutil
 
 import pytest
@@ -8,7 +9,7 @@ from tests.warehouses import assert_same, rows, snapshot
 from trackrecord import TrackrecordError, UsageError
 from trackrecord.pipelines import watching
 from trackrecord.pipelines.inputs import InputFile
-from trackrecord.pipelines.watching import Batch, Idle, Setback
+from trackrecord.pipelines.watching import Batch, Idle, Pace, Setback
 from trackrecord.sql.publishing import drafting
 
 
@@ -31,7 +32,7 @@ def warehouse(folder):
 
 @pytest.fixture
 def start(night, folder, warehouse):
-    return lambda: watching.watch([str(folder)], warehouse, night.settings(), lambda: False, interval=0.001)
+    return lambda **pace: watching.watch([str(folder)], warehouse, night.settings(), lambda: False, Pace(0.001, **pace))
 
 
 def until_idle(events):
@@ -61,6 +62,16 @@ def test_growing_files_with_restarts_give_the_tables_of_one_run(night, folder, w
     assert rows(warehouse, "SELECT count(*) FROM raw.input_files") == [(len(night.contents),)]
 
 
+def test_an_unfinished_record_is_damage_only_once_its_file_has_settled(night, folder, warehouse, start):
+    (folder / "cut.jru").write_bytes(night.contents["1001-2025-03-03.jru"][:20])
+    events = start(settle=3600)
+    assert [result.rejected_bytes for result in until_idle(events)] == [0]
+    os.utime(folder / "cut.jru", (0, 0))
+    assert sum(result.rejected_bytes for result in until_idle(events)) == 20
+    assert rows(warehouse, "SELECT status FROM recordings") == [("rejected",)]
+    assert until_idle(events) == []
+
+
 def test_a_busy_warehouse_is_waited_for_without_limit(folder, warehouse, start):
     events = start()
     assert until_idle(events) == []
@@ -86,7 +97,7 @@ def test_a_file_that_cannot_be_opened_is_told_once_and_tried_again_later(folder,
 
 
 def test_a_folder_that_goes_away_is_tried_again_and_then_ends_the_watch(night, folder, tmp_path):
-    events = watching.watch([str(folder)], tmp_path / "w", night.settings(), lambda: False, interval=0.001)
+    events = watching.watch([str(folder)], tmp_path / "w", night.settings(), lambda: False, Pace(0.001))
     shutil.rmtree(folder)
     for _ in range(watching.ATTEMPTS - 1):
         event = next(events)
