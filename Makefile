@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint typecheck
+.PHONY: demo test lint typecheck bench flink
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
@@ -13,6 +13,18 @@ demo: .venv/installed
 
 test: .venv/installed
 	$(BIN)/pytest -n 2
+
+# Half an hour, and some GB in build/bench. See docs/performance.md.
+bench: .venv/installed
+	$(BIN)/python -m benchmarks.kernel
+	$(BIN)/python -m benchmarks.whole_run
+	$(BIN)/python -m benchmarks.timeline build/bench/warehouse-full
+	$(BIN)/python -m benchmarks.watch
+
+# Needs Java 17 and Maven.
+flink: .venv/installed
+	mvn -q -f deploy/flink package
+	$(BIN)/python -m benchmarks.flink
 
 lint: .venv/installed typecheck
 	$(BIN)/ruff check .

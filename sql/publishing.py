@@ -4,10 +4,12 @@ import fcntl
 import os
 import re
 import shutil
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import TextIO
 
 from trackrecord.decoders.errors import TrackrecordError, UsageError
 from trackrecord.sql import ledger, schema
@@ -16,6 +18,7 @@ from trackrecord.sql.parts import STAGING, ParquetFile, new_name
 from trackrecord.sql.warehouse import DATABASE, locate, open_warehouse
 
 _RETIRED = ".retired"
+_WAIT_SECONDS = 120
 _OURS = re.compile(r"[0-9a-f]{16}\.parquet")
 
 
@@ -86,11 +89,9 @@ def drafting(folder: str | os.PathLike[str], command: str, *, create: bool = Tru
     if (root / DATABASE).exists() or not create:
         open_warehouse(root).close()
     root.mkdir(parents=True, exist_ok=True)
-    with (root / ".lock").open("a") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise Busy(f"{folder}: another trackrecord is writing this warehouse. Try again when it is done.") from None
+    with (root / ".lock").open("a+") as lock:
+        if not _take(lock, command):
+            raise Busy(f"{folder}: another trackrecord is writing this warehouse. Try again when it is done.")
         if not (root / DATABASE).exists() and not (root / STAGING).exists() and any(_parquet_files(root)):
             raise TrackrecordError(f"{folder}: has Parquet files but no {DATABASE}. Restore it, or empty the folder.")
         _clear(root)
@@ -108,6 +109,23 @@ def drafting(folder: str | os.PathLike[str], command: str, *, create: bool = Tru
 
 class Busy(TrackrecordError):
     """Another process is writing the warehouse."""
+
+
+def _take(lock: TextIO, command: str) -> bool:
+    """The lock file names its holder's command. A batch of `watch` is short, so other commands wait for it."""
+    deadline = time.monotonic() + (0 if command == "watch" else _WAIT_SECONDS)
+    while True:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            lock.seek(0)
+            if lock.read() not in ("", "watch") or time.monotonic() >= deadline:
+                return False
+            time.sleep(0.05)
+        else:
+            lock.truncate(0)
+            print(command, end="", file=lock, flush=True)
+            return True
 
 
 def _clear(root: Path) -> None:

@@ -4,8 +4,6 @@ import subprocess
 import sys
 
 import trackrecord
-from trackrecord.decoders import recordings
-from trackrecord.decoders.frames import Frames
 from trackrecord.sql import packing
 
 # Which file a record was first met in depends on how the downloads were cut.
@@ -50,13 +48,6 @@ def command(*arguments, **options):
     """Run trackrecord as a process of its own."""
     line = [sys.executable, "-m", "trackrecord", *map(str, arguments)]
     return subprocess.run(line, capture_output=True, text=True, check=False, **options)
-
-
-def records_of(path):
-    """The records of a bare JRU file, each as its bytes."""
-    with path.open("rb") as stream:
-        items = list(recordings.read(path.name, stream, recordings.ReadOptions()))
-    return [record for item in items if isinstance(item, Frames) for record in item.table["data"].to_pylist()]
 
 
 def light_config(folder, gate=False):

@@ -3,14 +3,14 @@ from pathlib import Path
 
 import click
 
-from trackrecord.cli import options
+from trackrecord.cli import options, times
 
 
 @click.command("prune")
 @click.option(
     "--before",
     required=True,
-    type=click.DateTime(["%Y-%m-%d", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S%z"]),
+    callback=times.as_moment,
     metavar="DATE",
     help="Such as 2026-03-01 or 2026-03-01T06:00:00, in UTC.",
 )

@@ -6,7 +6,8 @@ import random
 import pytest
 
 import trackrecord
-from tests.warehouses import command, light_config, records_of, rows
+from benchmarks.fleets import records_of
+from tests.warehouses import command, light_config, rows
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +32,7 @@ def mixed(faulty_fleet, tmp_path_factory):
 
 
 def test_the_run_ends_with_status_3_and_names_each_bad_file(mixed):
-    _, done, contents, _ = mixed
+    done = mixed[1]
     assert done.returncode == 3, done.stderr
     for name in ("truncated.jru", "garbled.jru", "empty.jru", "dangling.jru", r"photo\x1b[31m.png"):
         assert f"{name}, byte " in done.stdout
@@ -80,7 +81,8 @@ def test_a_missing_path_is_a_wrong_call(tmp_path):
 def test_the_outside_recordings(shared, tmp_path):
     result = trackrecord.run(shared / "recordings", tmp_path, fail_on="error")
     assert (result.recordings, result.exit_status) == (3, 0)
-    line = "FROM records JOIN recordings USING (recording_id) LEFT JOIN messages USING (record_id) WHERE path LIKE '%utrecht.jru'"
+    line = "FROM records JOIN recordings USING (recording_id) LEFT JOIN messages USING (record_id)"
+    line += " WHERE path LIKE '%utrecht.jru'"
     counts = "count(*), count(*) FILTER (medium = 'balise'), count(*) FILTER (medium = 'radio')"
     assert rows(tmp_path, f"SELECT {counts} {line}") == [(464, 196, 50)]
     tsrs = rows(tmp_path, "SELECT v_tsr, v_tsr_kmh, l_tsr, l_tsr_m, q_scale FROM packet_65")

@@ -8,7 +8,8 @@ from datetime import datetime, timedelta
 import pytest
 
 import trackrecord
-from tests.warehouses import assert_same, light_config, records_of, rows, snapshot
+from benchmarks.fleets import records_of
+from tests.warehouses import assert_same, light_config, rows, snapshot
 from trackrecord import api
 from trackrecord.decoders import encoder
 from trackrecord.pipelines import inputs, job
