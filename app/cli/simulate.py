@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -80,6 +80,9 @@ def command(folder: Path, lines: list[str], log_format: str, as_json: bool, **se
         fleet = simulator.simulate(
             folder, lines=lines or list(simulator.LINES), log_format=logs, progress=report, **settings
         )
+    last_day = settings["start"] + timedelta(settings["first_day"] + settings["days"] - 1)
+    if fleet.changes and fleet.changes[0].time.date() > last_day.date():
+        click.echo("No train runs after the change: give more --days or an earlier --change-at.", err=True)
     click.echo(json.dumps(asdict(fleet), default=str, indent=2) if as_json else _summary(fleet))
 
 

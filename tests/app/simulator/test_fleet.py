@@ -98,6 +98,7 @@ def test_the_command_writes_what_the_function_does_and_tells_the_ground_truth(tm
     assert {path.name: path.read_bytes() for path in tmp_path.glob("a/*/*")} == contents(fleet)
     assert [(one["name"], one["nid_bg"]) for one in told["faults"]] == [(one.name, one.nid_bg) for one in fleet.faults]
     assert told["changes"][0]["time"] == "2026-01-06 00:00:00"
+    assert "No train runs after the change" in result.stderr
 
     summary = CliRunner().invoke(main, ["simulate", str(tmp_path / "a"), *options.split()]).stdout
     trip = fleet.faults[1]
