@@ -4,19 +4,20 @@ parts. A group known only as an LRBG counts too: outside the set, it shows that 
 
 [columns]
 part = "1 for the main values, 2 for the braking values, 3 for those added in X = 2."
-set_id = "The record that gave that part. NULL if none is known."
+set_number = "The set that gave that part. NULL if none is known."
 mismatch = "The set is not for the group's country. NULL if that cannot be told."
 certain = "The train read and checked the group, so that a mismatch leads to the default values."
 */
 WITH applied AS (
-    SELECT *
+    SELECT nid_engine, part, from_sequence, max(set_number) AS set_number
     FROM (
-        SELECT *, unnest([1, if(braking IS NULL, NULL, 2), if(added IS NULL, NULL, 3)]) AS part
+        SELECT
+            nid_engine, from_sequence, set_number,
+            unnest([1, CASE WHEN braking IS NOT NULL THEN 2 END, CASE WHEN added IS NOT NULL THEN 3 END]) AS part
         FROM national_value_sets
-        WHERE from_sequence IS NOT NULL
     )
-    WHERE part IS NOT NULL
-    QUALIFY row_number() OVER (PARTITION BY nid_engine, part, from_sequence ORDER BY sequence DESC, position DESC) = 1
+    WHERE part IS NOT NULL AND from_sequence IS NOT NULL
+    GROUP BY ALL
 ),
 
 -- A telegram with a marker may lie under a virtual balise cover (026 3.15.9).
@@ -24,12 +25,20 @@ markers AS (
     SELECT passage_id FROM balise_reads WHERE record_id IN (SELECT message_id FROM packets WHERE nid_packet IN (0, 200))
 ),
 
+-- The other two parts can differ from the main one only on a train that has met X = 1.
+parts AS (
+    SELECT DISTINCT nid_engine, 1 AS part FROM journeys
+    UNION
+    SELECT nid_engine, part FROM applied WHERE nid_engine IN (SELECT nid_engine FROM national_value_sets WHERE added IS NULL)
+),
+
 -- A record recalled for a packet says nothing of the groups that the train met since.
 groups AS (
     SELECT
         g.record_id, g.passage_id, g.journey_id, g.nid_engine, g.leg, g.sequence, g.event_time, g.nid_c, g.nid_bg,
-        g.location_m, g.passage_id IS NOT NULL AND r.passage_id IS NULL AS certain
+        g.location_m, g.passage_id IS NOT NULL AND r.passage_id IS NULL AS certain, p.part
     FROM group_references AS g
+    JOIN parts AS p USING (nid_engine)
     LEFT JOIN rejected_passages AS r USING (passage_id)
     ANTI JOIN markers AS m ON m.passage_id = g.passage_id
     WHERE r.certain IS NOT TRUE AND (
@@ -38,35 +47,52 @@ groups AS (
     )
 ),
 
--- The other two parts can differ from the main one only on a train that has met X = 1.
-parts AS (
-    SELECT *, 1 AS part FROM groups
-    UNION ALL
-    SELECT *, unnest([2, 3]) FROM groups WHERE nid_engine IN (SELECT nid_engine FROM applied WHERE added IS NULL)
-        AND nid_engine IN (SELECT nid_engine FROM applied WHERE part > 1)
+compared AS (
+    SELECT
+        g.*, a.set_number, s.whole_id = g.passage_id AND NOT s.recalled AS gave,
+        CASE
+            -- What the train makes of a set with no country is undefined (040 6.2.1.5).
+            WHEN s.doubtful OR coalesce(len(s.countries), 0) = 0 THEN NULL
+            WHEN g.nid_c IN s.countries OR (g.passage_id IS NULL AND g.nid_c = s.nid_c) THEN false
+            -- Odometry cannot tell on which side of a set's starting place a group close to it lies.
+            WHEN NOT s.recalled AND s.journey_id = g.journey_id AND s.leg = g.leg AND NOT s.immediate
+                AND g.location_m <= s.target_m + s.tolerance_m THEN NULL
+            ELSE true
+        END AS outside
+    FROM groups AS g
+    ASOF LEFT JOIN applied AS a ON a.nid_engine = g.nid_engine AND a.part = g.part AND a.from_sequence <= g.sequence
+    LEFT JOIN national_value_sets AS s ON s.set_number = a.set_number
 ),
 
 announced AS (
-    SELECT journey_id, leg, whole_sequence, arg_max({countries: countries, from_m: target_m - tolerance_m}, (sequence, position)) AS next
-    FROM national_value_sets
-    WHERE NOT recalled
-    GROUP BY ALL
+    SELECT journey_id, leg, whole_sequence, max(set_number) AS set_number FROM national_value_sets WHERE NOT recalled GROUP BY ALL
+),
+
+early AS (
+    SELECT c.record_id
+    FROM (SELECT * FROM compared WHERE outside AND part = 1) AS c
+    ASOF JOIN announced AS a ON a.journey_id = c.journey_id AND a.leg = c.leg AND a.whole_sequence <= c.sequence
+    JOIN national_value_sets AS s ON s.set_number = a.set_number
+    WHERE c.nid_c IN s.countries AND c.location_m >= s.target_m - s.tolerance_m
+),
+
+-- The standard leaves open whether a group is checked before or after the set that it gives, so it must fail both.
+givers AS (
+    SELECT
+        c.record_id, c.part,
+        NOT lag(c.outside) OVER journey AND NOT list_contains(lag(s.countries) OVER journey, c.nid_c) AS outside_before
+    FROM compared AS c
+    LEFT JOIN national_value_sets AS s USING (set_number)
+    WHERE c.journey_id IN (SELECT journey_id FROM compared WHERE gave AND outside)
+    WINDOW journey AS (PARTITION BY c.journey_id, c.part ORDER BY c.sequence, c.passage_id)
+    QUALIFY c.gave AND c.outside
 )
 
 SELECT
-    g.*, s.record_id AS set_id, s.position AS set_position, s.from_sequence, s.countries,
+    c.* EXCLUDE (gave, outside),
     CASE
-        WHEN s.doubtful OR s.countries IS NULL THEN NULL
-        -- A set with no country is another rule's finding, and what the train makes of it is undefined.
-        WHEN s.countries = [] THEN NULL
-        WHEN g.nid_c IN s.countries THEN false
-        -- The group that gives a set is not checked against it, nor one that odometry cannot tell from its border.
-        WHEN s.whole_id = g.passage_id OR (g.passage_id IS NULL AND g.nid_c = s.nid_c) THEN false
-        WHEN NOT s.recalled AND s.journey_id = g.journey_id AND s.leg = g.leg AND NOT s.immediate
-            AND g.location_m <= s.target_m + s.tolerance_m THEN NULL
-        WHEN g.part = 1 AND g.nid_c IN a.next.countries AND g.location_m >= a.next.from_m THEN NULL
-        ELSE true
+        WHEN g.record_id IS NOT NULL THEN g.outside_before IS TRUE
+        WHEN NOT (c.part = 1 AND c.outside AND c.record_id IN (SELECT record_id FROM early)) THEN c.outside
     END AS mismatch
-FROM parts AS g
-ASOF LEFT JOIN applied AS s ON s.nid_engine = g.nid_engine AND s.part = g.part AND s.from_sequence <= g.sequence
-ASOF LEFT JOIN announced AS a ON a.journey_id = g.journey_id AND a.leg = g.leg AND a.whole_sequence <= g.sequence
+FROM compared AS c
+LEFT JOIN givers AS g ON g.record_id = c.record_id AND g.part = c.part AND c.gave

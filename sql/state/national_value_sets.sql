@@ -3,6 +3,7 @@ description = """Each set of national values that a train received: a packet 3, 
 (026 6.6.3.2.3). Its values come in three parts, since a set in X = 1 leaves the last two as they are."""
 
 [columns]
+set_number = "Counts the sets of this slice, each engine's in the order received."
 from_sequence = "Where it became applicable. NULL if it never did."
 doubtful = "Its direction or its place is unknown, so the train may or may not have taken it."
 main = "The values that every version has."
@@ -67,6 +68,7 @@ timed AS (
 
 -- A set still awaited at the end of a journey may take effect in the next, where its place is unknown.
 SELECT
+    row_number() OVER (ORDER BY t.nid_engine, t.sequence, t.position) AS set_number,
     t.* EXCLUDE (effect, unplaced), t.unplaced OR (t.effect IS NULL AND t.replaced_sequence IS NULL) AS doubtful,
     coalesce(t.effect.sequence, CASE WHEN doubtful THEN j.last_sequence END) AS from_sequence, t.effect.record_id AS from_id,
     list_sort([e.nid_c FOR e IN p.countries]) AS countries,

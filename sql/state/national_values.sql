@@ -64,43 +64,58 @@ WITH states AS (
     JOIN journey_records AS r USING (record_id)
 ),
 
-merged AS (
+-- A set that is only repeated starts no new stretch.
+digests AS (
+    SELECT set_number, hash(countries, main) AS main, hash(braking) AS braking, hash(added) AS added FROM national_value_sets
+),
+
+starts AS (
     SELECT
-        journey_id, nid_engine, sequence, started_at, start_m::DOUBLE AS start_m, change_record_id,
-        coalesce(basis, 'unknown') AS basis, CASE WHEN basis = 'given' THEN last_set END AS given,
-        CASE basis WHEN 'given' THEN last_set.record_id WHEN 'default' THEN deleted_by.record_id END AS record_id,
-        CASE
-            WHEN braking_set.record_id = last_set.record_id THEN 'given'
-            WHEN braking_set IS NOT NULL THEN 'retained'
-            WHEN basis <> 'unknown' THEN 'default'
-        END AS braking_basis,
-        CASE basis WHEN 'given' THEN last_set.main WHEN 'default' THEN {
+        s.* REPLACE (coalesce(s.basis, 'unknown') AS basis, CASE WHEN s.basis = 'given' THEN s.main_set END AS main_set),
+        hash(coalesce(s.basis, 'unknown'), m.main, b.braking, a.added) AS digest
+    FROM states AS s
+    LEFT JOIN digests AS m ON m.set_number = CASE WHEN s.basis = 'given' THEN s.main_set END
+    LEFT JOIN digests AS b ON b.set_number = s.braking_set
+    LEFT JOIN digests AS a ON a.set_number = s.added_set
+    QUALIFY digest IS DISTINCT FROM lag(digest) OVER (PARTITION BY s.journey_id ORDER BY s.sequence, s.change_record_id NULLS FIRST)
+),
+
+stretches AS (
+    SELECT
+        s.*, coalesce(lead(s.started_at) OVER journey, j.ended_at) AS ended_at,
+        coalesce(lead(s.start_m) OVER journey, j.distance_m) AS end_m
+    FROM starts AS s
+    JOIN journeys AS j USING (journey_id)
+    WINDOW journey AS (PARTITION BY s.journey_id ORDER BY s.sequence, s.change_record_id NULLS FIRST)
+    QUALIFY lead(s.sequence) OVER journey IS DISTINCT FROM s.sequence
+),
+
+-- The default values stand as set 0.
+contents AS (
+    SELECT set_number, record_id, sender, nid_c, nid_bg, nid_rbc, countries, main, added, braking FROM national_value_sets
+    UNION ALL BY NAME
+    SELECT
+        0 AS set_number,
+        {
             v_nvshunt_kmh: 30, v_nvstff_kmh: 40, v_nvonsight_kmh: 30, v_nvunfit_kmh: 100, v_nvrel_kmh: 40,
             v_nvallowovtrp_kmh: 0, v_nvsupovtrp_kmh: 30, d_nvroll_m: 2, d_nvovtrp_m: 200, d_nvpotrp_m: 200,
             d_nvstff_m: NULL, t_nvovtrp_s: 60, t_nvcontact_s: NULL, m_nvcontact: 2,
             m_nvderun: 1, q_nvsbtsmperm: 1, q_nvemrrls: 0, q_nvdriver_adhes: 0
-        } END AS main,
-        CASE WHEN basis <> 'unknown' THEN coalesce(added_set.added, {v_nvlimsuperv_kmh: 100, q_nvlocacc_m: 12}) END AS added,
-        CASE WHEN basis <> 'unknown' THEN coalesce(braking_set.braking, {
+        } AS main,
+        {v_nvlimsuperv_kmh: 100, q_nvlocacc_m: 12} AS added,
+        {
             q_nvguiperm: 0, q_nvsbfbperm: 0, q_nvinhsmicperm: 0, a_nvmaxredadh1_ms2: 1.0, a_nvmaxredadh2_ms2: 0.7,
             a_nvmaxredadh3_ms2: 0.7, m_nvavadh_factor: 0, m_nvebcl: 9, kv_int_min: 0.7, kr_int_min: 0.9, kt_int: 1.1
-        }) END AS braking
-    FROM states
-),
-
--- A set that is only repeated starts no new stretch.
-stretches AS (
-    SELECT *, hash(basis, given.countries, main, added, braking) AS digest
-    FROM merged
-    QUALIFY digest IS DISTINCT FROM lag(digest) OVER (PARTITION BY journey_id ORDER BY sequence, change_record_id NULLS FIRST)
+        } AS braking
 )
 
 SELECT
-    s.journey_id, s.nid_engine, s.sequence, s.started_at, coalesce(lead(s.started_at) OVER journey, j.ended_at) AS ended_at,
-    s.start_m, coalesce(lead(s.start_m) OVER journey, j.distance_m) AS end_m, s.change_record_id, s.basis, s.record_id,
-    s.given.sender AS sender, s.given.nid_c AS nid_c, s.given.nid_bg AS nid_bg, s.given.nid_rbc AS nid_rbc,
-    s.given.countries AS countries, s.braking_basis, unnest(s.main), unnest(s.added), unnest(s.braking)
+    s.journey_id, s.nid_engine, s.sequence, s.started_at, s.ended_at, s.start_m, s.end_m, s.change_record_id, s.basis,
+    coalesce(m.record_id, s.deleted_by) AS record_id, m.sender, m.nid_c, m.nid_bg, m.nid_rbc, m.countries,
+    CASE WHEN s.braking_set = s.main_set THEN 'given' WHEN b.set_number > 0 THEN 'retained' WHEN b.set_number = 0 THEN 'default' END
+        AS braking_basis,
+    unnest(m.main), unnest(a.added), unnest(b.braking)
 FROM stretches AS s
-JOIN journeys AS j USING (journey_id)
-WINDOW journey AS (PARTITION BY s.journey_id ORDER BY s.sequence, s.change_record_id NULLS FIRST)
-QUALIFY lead(s.sequence) OVER journey IS DISTINCT FROM s.sequence
+LEFT JOIN contents AS m ON m.set_number = CASE WHEN s.basis <> 'unknown' THEN coalesce(s.main_set, 0) END
+LEFT JOIN contents AS a ON a.set_number = CASE WHEN s.basis <> 'unknown' THEN coalesce(s.added_set, 0) END
+LEFT JOIN contents AS b ON b.set_number = CASE WHEN s.basis <> 'unknown' THEN coalesce(s.braking_set, 0) END

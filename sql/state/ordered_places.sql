@@ -35,11 +35,17 @@ ahead AS (
     SELECT record_id, position, journey_id, leg, target_m FROM orders WHERE target_m > distance_m
 ),
 
+steps AS (
+    SELECT s.*
+    FROM axis_steps AS s
+    LEFT JOIN (SELECT DISTINCT journey_id, floor(target_m / 1000) AS km FROM ahead) AS a USING (journey_id, km)
+    WHERE s.new_km OR a.km IS NOT NULL
+),
+
 reached AS (
     SELECT a.record_id, a.position, f.record_id AS reached_id, f.sequence AS reached_sequence
     FROM ahead AS a
-    ASOF JOIN (SELECT * FROM axis_steps SEMI JOIN ahead USING (journey_id, leg)) AS f
-        ON f.journey_id = a.journey_id AND f.leg = a.leg AND f.distance_m >= a.target_m
+    ASOF JOIN steps AS f ON f.journey_id = a.journey_id AND f.leg = a.leg AND f.distance_m >= a.target_m
 )
 
 SELECT

@@ -2,20 +2,32 @@
 description = """Each JRU record and line of an RBC's log that hold the same bits at most 5 minutes apart. \
 T_TRAIN makes every message unique, so a record normally has one partner."""
 */
--- Listing a line under each slot that its partner may be in keeps the join linear where T_TRAIN is stuck.
-WITH logged AS (
+WITH logged AS MATERIALIZED (
+    SELECT record_id, nid_engine, rbc, digest, sequence, epoch_ms(event_time) AS ms FROM radio_copies WHERE NOT from_jru
+),
+
+-- Listing a line under each hour that its partner may be in keeps the join linear where T_TRAIN is stuck.
+listed AS (
+    SELECT *, (ms - 300000) // 3600000 AS hour FROM logged
+    UNION ALL
+    SELECT *, (ms + 300000) // 3600000 FROM logged WHERE (ms + 300000) // 3600000 <> (ms - 300000) // 3600000
+),
+
+hours AS (
     SELECT
-        record_id, nid_engine, rbc, digest, sequence, event_time,
-        unnest(list_distinct([(epoch_ms(event_time) - 300000) // 3600000, (epoch_ms(event_time) + 300000) // 3600000])) AS slot
-    FROM radio_copies
-    WHERE NOT from_jru
+        journey_id, nid_engine, first_sequence, last_sequence,
+        unnest(generate_series(epoch_ms(started_at) // 3600000, epoch_ms(ended_at) // 3600000)) AS hour
+    FROM journeys
 )
 
 SELECT
-    j.journey_id, j.nid_engine, j.record_id AS jru_record_id, l.record_id AS rbc_record_id, j.event_time,
+    h.journey_id, j.nid_engine, j.record_id AS jru_record_id, l.record_id AS rbc_record_id, j.event_time,
     j.nid_c, j.nid_rbc, j.nid_message, j.to_train,
     j.rbc AS jru_rbc, l.rbc AS logged_rbc, j.sequence AS jru_sequence, l.sequence AS logged_sequence,
-    epoch_ms(l.event_time) - epoch_ms(j.event_time) AS difference_ms
+    l.ms - epoch_ms(j.event_time) AS difference_ms
 FROM radio_copies AS j
-JOIN logged AS l ON l.nid_engine = j.nid_engine AND l.digest = j.digest AND l.slot = epoch_ms(j.event_time) // 3600000
+JOIN listed AS l ON l.nid_engine = j.nid_engine AND l.digest = j.digest AND l.hour = epoch_ms(j.event_time) // 3600000
+JOIN hours AS h
+    ON h.nid_engine = j.nid_engine AND h.hour = epoch_ms(j.event_time) // 3600000
+    AND j.sequence BETWEEN h.first_sequence AND h.last_sequence
 WHERE j.from_jru AND abs(difference_ms) <= 300000 AND l.rbc IN (j.rbc, -1)

@@ -6,11 +6,10 @@ lost = "The other source was recording then. False if that is not known."
 run = "The same for messages that are missing one after the other."
 */
 WITH strays AS (
-    SELECT c.*
-    FROM radio_copies AS c
-    SEMI JOIN journeys AS j ON j.journey_id = c.journey_id AND j.jru_records > 0 AND j.rbc_records > 0
-    ANTI JOIN (SELECT jru_record_id AS record_id FROM radio_pairs UNION ALL SELECT rbc_record_id FROM radio_pairs) AS paired
-        ON paired.record_id = c.record_id
+    SELECT c.*, m.journey_id
+    FROM radio_singles AS c
+    JOIN journey_members AS m USING (record_id)
+    SEMI JOIN journeys AS j ON j.journey_id = m.journey_id AND j.jru_records > 0 AND j.rbc_records > 0
 ),
 
 slots AS (
@@ -47,7 +46,7 @@ bracketed AS (
 ),
 
 directions AS (
-    SELECT DISTINCT journey_id, to_train FROM radio_pairs
+    SELECT DISTINCT journey_id, to_train FROM radio_pairs WHERE journey_id IN (SELECT journey_id FROM strays)
 )
 
 SELECT

@@ -5,26 +5,32 @@ it where the JRU is silent or records no radio. Its rows are in the order of eve
 [columns]
 session_id = "The record of message 155 or 38, or of the journey's first message with that RBC."
 */
-WITH heard AS (
-    SELECT DISTINCT journey_id FROM radio_copies WHERE from_jru
+WITH recorded AS (
+    SELECT c.* EXCLUDE (digest), a.journey_id, a.leg, a.distance_m, a.mode
+    FROM radio_copies AS c
+    JOIN journey_axis AS a USING (record_id)
+    WHERE c.from_jru
 ),
 
-unmatched AS (
-    SELECT * FROM radio_copies WHERE NOT from_jru AND record_id NOT IN (SELECT rbc_record_id FROM radio_pairs)
+logged AS (
+    SELECT c.*, r.journey_id, r.leg, r.distance_m, r.mode
+    FROM radio_singles AS c
+    JOIN journey_records AS r USING (record_id)
+    WHERE NOT c.from_jru
 ),
 
 -- What only the RBC logged while the JRU was recording radio traffic never reached the train.
 unheard AS (
-    SELECT u.record_id
-    FROM (SELECT * FROM unmatched WHERE jru_covers AND journey_id IN (SELECT journey_id FROM heard)) AS u
-    ASOF JOIN recorded_stretches AS r ON r.nid_engine = u.nid_engine AND r.started_at <= u.event_time
-    WHERE u.event_time <= r.ended_at
+    SELECT l.record_id
+    FROM (SELECT * FROM logged WHERE journey_id IN (SELECT DISTINCT journey_id FROM recorded)) AS l
+    ASOF JOIN recorded_stretches AS r ON r.nid_engine = l.nid_engine AND r.started_at <= l.event_time
+    WHERE l.event_time <= r.ended_at
 ),
 
 taken AS (
-    SELECT * EXCLUDE (digest, jru_covers) FROM radio_copies WHERE from_jru
+    SELECT * FROM recorded
     UNION ALL
-    SELECT * EXCLUDE (digest, jru_covers) FROM unmatched ANTI JOIN unheard USING (record_id)
+    SELECT * FROM logged ANTI JOIN unheard USING (record_id)
     ORDER BY journey_id, rbc, sequence
 ),
 

@@ -41,6 +41,11 @@ def values_for_the_other_direction(train):
 
 
 @cases.raises("default-national-values", times=1)
+def border_group_gives_a_set_for_the_old_country(train):
+    cross(at_home(train), national_values(train.nid_c, v_nvstff=10))
+
+
+@cases.raises("default-national-values", times=1)
 def values_start_before_the_last_home_group(train):
     train.pass_group(1, national_values(ABROAD, distance=500)).drive(600).pass_group(5).drive(100)
 

@@ -15,17 +15,18 @@ WITH checks AS (
         arg_min(certain, CASE WHEN mismatch THEN sequence END) OVER holding AS deleted_for_certain
     FROM country_checks
     WHERE part = 1
-    WINDOW holding AS (PARTITION BY nid_engine, from_sequence)
+    WINDOW holding AS (PARTITION BY set_number)
 )
 
 SELECT
-    record_id,
+    c.record_id,
     CASE
-        WHEN sequence > deleted_sequence THEN CASE WHEN deleted_for_certain THEN false END
-        WHEN NOT mismatch OR passage_id IS NOT NULL THEN mismatch
+        WHEN c.sequence > deleted_sequence THEN CASE WHEN deleted_for_certain THEN false END
+        WHEN NOT mismatch OR c.passage_id IS NOT NULL THEN mismatch
     END AS failed,
-    format('Group {}/{} deleted the national values, which were for NID_C {}', nid_c, nid_bg, array_to_string(countries, ', '))
+    format('Group {}/{} deleted the national values, which were for NID_C {}', c.nid_c, c.nid_bg, array_to_string(s.countries, ', '))
         AS summary,
-    {countries: countries, set_record_id: set_id, set_position: set_position, unannounced: NOT certain} AS evidence,
-    nid_c, nid_bg
-FROM checks
+    {countries: s.countries, set_record_id: s.record_id, set_position: s.position, unannounced: NOT c.certain} AS evidence,
+    c.nid_c, c.nid_bg
+FROM checks AS c
+LEFT JOIN national_value_sets AS s USING (set_number)

@@ -9,51 +9,64 @@ already beyond the new value: faster than the limit of its mode, or longer witho
 Of the correction factors Kv and Kr, only the lowest steps are compared."""
 action = "Check that the change lies where it cannot cause an unexpected brake intervention."
 */
-WITH changes AS (
-    SELECT v.change_record_id AS record_id, v AS new, lag(v) OVER (PARTITION BY v.journey_id ORDER BY v.sequence) AS old
-    FROM national_values AS v
-    QUALIFY v.change_record_id IS NOT NULL AND v.basis = 'given'
+-- `sign` is 1 where the higher value restricts more. `mode` is the mode that the value limits.
+WITH listed AS (
+    SELECT
+        journey_id, sequence, change_record_id, record_id, basis, nid_c, nid_bg, nid_rbc, t_nvcontact_s,
+        [
+            ('V_NVSHUNT', v_nvshunt_kmh, -1, 'SH', 'allowed speed'),
+            ('V_NVSTFF', v_nvstff_kmh, -1, 'SR', 'allowed speed'),
+            ('V_NVONSIGHT', v_nvonsight_kmh, -1, 'OS', 'allowed speed'),
+            ('V_NVLIMSUPERV', v_nvlimsuperv_kmh, -1, 'LS', 'allowed speed'),
+            ('V_NVUNFIT', v_nvunfit_kmh, -1, 'UN', 'allowed speed'),
+            ('V_NVREL', v_nvrel_kmh, -1, NULL, 'allowed speed'),
+            ('V_NVALLOWOVTRP', v_nvallowovtrp_kmh, -1, NULL, 'allowed speed'),
+            ('V_NVSUPOVTRP', v_nvsupovtrp_kmh, -1, NULL, 'allowed speed'),
+            ('D_NVROLL', d_nvroll_m, -1, NULL, 'allowed distance'),
+            ('D_NVOVTRP', d_nvovtrp_m, -1, NULL, 'allowed distance'),
+            ('D_NVPOTRP', d_nvpotrp_m, -1, NULL, 'allowed distance'),
+            ('D_NVSTFF', d_nvstff_m, -1, NULL, 'allowed distance'),
+            ('T_NVOVTRP', t_nvovtrp_s, -1, NULL, 'allowed time'),
+            ('T_NVCONTACT', t_nvcontact_s, -1, NULL, 'time to detect a failure'),
+            ('M_NVCONTACT', m_nvcontact, -1, NULL, 'reaction to a failure'),
+            ('Q_NVLOCACC', q_nvlocacc_m, 1, NULL, 'accuracy of the position'),
+            ('M_NVDERUN', m_nvderun, -1, NULL, 'what the driver may do'),
+            ('Q_NVEMRRLS', q_nvemrrls, -1, NULL, 'what the driver may do'),
+            ('Q_NVDRIVER_ADHES', q_nvdriver_adhes, -1, NULL, 'what the driver may do'),
+            ('Q_NVGUIPERM', q_nvguiperm, 1, NULL, 'braking information'),
+            ('Q_NVSBTSMPERM', q_nvsbtsmperm, 1, NULL, 'braking distance'),
+            ('Q_NVSBFBPERM', q_nvsbfbperm, -1, NULL, 'braking distance'),
+            ('Q_NVINHSMICPERM', q_nvinhsmicperm, -1, NULL, 'braking distance'),
+            ('A_NVMAXREDADH1', a_nvmaxredadh1_ms2, -1, NULL, 'braking distance'),
+            ('A_NVMAXREDADH2', a_nvmaxredadh2_ms2, -1, NULL, 'braking distance'),
+            ('A_NVMAXREDADH3', a_nvmaxredadh3_ms2, -1, NULL, 'braking distance'),
+            ('M_NVAVADH', m_nvavadh_factor, -1, NULL, 'braking distance'),
+            ('M_NVEBCL', m_nvebcl, 1, NULL, 'braking distance'),
+            ('M_NVKVINT', kv_int_min, -1, NULL, 'braking distance'),
+            ('M_NVKRINT', kr_int_min, -1, NULL, 'braking distance'),
+            ('M_NVKTINT', kt_int, 1, NULL, 'braking distance')
+        ]::STRUCT(name VARCHAR, value DOUBLE, sign INTEGER, mode VARCHAR, impact VARCHAR)[] AS entries
+    FROM national_values
+    WHERE journey_id IN (SELECT journey_id FROM national_values WHERE change_record_id IS NOT NULL)
 ),
 
--- `sign` is 1 where the higher value restricts more. `mode` is the mode that the value limits.
+changes AS (
+    SELECT *, lag(basis) OVER journey <> 'unknown' AS known, lag([e.value FOR e IN entries]) OVER journey AS before
+    FROM listed
+    WINDOW journey AS (PARTITION BY journey_id ORDER BY sequence)
+    QUALIFY change_record_id IS NOT NULL AND basis = 'given'
+),
+
+-- NULL is no limit.
 compared AS (
     SELECT
-        record_id, new.record_id AS set_id, new.nid_c AS nid_c, new.nid_bg AS nid_bg, new.nid_rbc AS nid_rbc,
-        old.basis <> 'unknown' AS known, new.t_nvcontact_s AS t_nvcontact_s,
-        list_filter([
-            ('V_NVSHUNT', old.v_nvshunt_kmh, new.v_nvshunt_kmh, -1, 'SH', 'allowed speed'),
-            ('V_NVSTFF', old.v_nvstff_kmh, new.v_nvstff_kmh, -1, 'SR', 'allowed speed'),
-            ('V_NVONSIGHT', old.v_nvonsight_kmh, new.v_nvonsight_kmh, -1, 'OS', 'allowed speed'),
-            ('V_NVLIMSUPERV', old.v_nvlimsuperv_kmh, new.v_nvlimsuperv_kmh, -1, 'LS', 'allowed speed'),
-            ('V_NVUNFIT', old.v_nvunfit_kmh, new.v_nvunfit_kmh, -1, 'UN', 'allowed speed'),
-            ('V_NVREL', old.v_nvrel_kmh, new.v_nvrel_kmh, -1, NULL, 'allowed speed'),
-            ('V_NVALLOWOVTRP', old.v_nvallowovtrp_kmh, new.v_nvallowovtrp_kmh, -1, NULL, 'allowed speed'),
-            ('V_NVSUPOVTRP', old.v_nvsupovtrp_kmh, new.v_nvsupovtrp_kmh, -1, NULL, 'allowed speed'),
-            ('D_NVROLL', old.d_nvroll_m, new.d_nvroll_m, -1, NULL, 'allowed distance'),
-            ('D_NVOVTRP', old.d_nvovtrp_m, new.d_nvovtrp_m, -1, NULL, 'allowed distance'),
-            ('D_NVPOTRP', old.d_nvpotrp_m, new.d_nvpotrp_m, -1, NULL, 'allowed distance'),
-            ('D_NVSTFF', old.d_nvstff_m, new.d_nvstff_m, -1, NULL, 'allowed distance'),
-            ('T_NVOVTRP', old.t_nvovtrp_s, new.t_nvovtrp_s, -1, NULL, 'allowed time'),
-            ('T_NVCONTACT', old.t_nvcontact_s, new.t_nvcontact_s, -1, NULL, 'time to detect a failure'),
-            ('M_NVCONTACT', old.m_nvcontact, new.m_nvcontact, -1, NULL, 'reaction to a failure'),
-            ('Q_NVLOCACC', old.q_nvlocacc_m, new.q_nvlocacc_m, 1, NULL, 'accuracy of the position'),
-            ('M_NVDERUN', old.m_nvderun, new.m_nvderun, -1, NULL, 'what the driver may do'),
-            ('Q_NVEMRRLS', old.q_nvemrrls, new.q_nvemrrls, -1, NULL, 'what the driver may do'),
-            ('Q_NVDRIVER_ADHES', old.q_nvdriver_adhes, new.q_nvdriver_adhes, -1, NULL, 'what the driver may do'),
-            ('Q_NVGUIPERM', old.q_nvguiperm, new.q_nvguiperm, 1, NULL, 'braking information'),
-            ('Q_NVSBTSMPERM', old.q_nvsbtsmperm, new.q_nvsbtsmperm, 1, NULL, 'braking distance'),
-            ('Q_NVSBFBPERM', old.q_nvsbfbperm, new.q_nvsbfbperm, -1, NULL, 'braking distance'),
-            ('Q_NVINHSMICPERM', old.q_nvinhsmicperm, new.q_nvinhsmicperm, -1, NULL, 'braking distance'),
-            ('A_NVMAXREDADH1', old.a_nvmaxredadh1_ms2, new.a_nvmaxredadh1_ms2, -1, NULL, 'braking distance'),
-            ('A_NVMAXREDADH2', old.a_nvmaxredadh2_ms2, new.a_nvmaxredadh2_ms2, -1, NULL, 'braking distance'),
-            ('A_NVMAXREDADH3', old.a_nvmaxredadh3_ms2, new.a_nvmaxredadh3_ms2, -1, NULL, 'braking distance'),
-            ('M_NVAVADH', old.m_nvavadh_factor, new.m_nvavadh_factor, -1, NULL, 'braking distance'),
-            ('M_NVEBCL', old.m_nvebcl, new.m_nvebcl, 1, NULL, 'braking distance'),
-            ('M_NVKVINT', old.kv_int_min, new.kv_int_min, -1, NULL, 'braking distance'),
-            ('M_NVKRINT', old.kr_int_min, new.kr_int_min, -1, NULL, 'braking distance'),
-            ('M_NVKTINT', old.kt_int, new.kt_int, 1, NULL, 'braking distance')
-        ]::STRUCT(name VARCHAR, before DOUBLE, after DOUBLE, sign INTEGER, mode VARCHAR, impact VARCHAR)[],
-        lambda e: e.sign * coalesce(e.after, 1e9) > e.sign * coalesce(e.before, 1e9)) AS tighter
+        change_record_id AS record_id, changes.record_id AS set_id, nid_c, nid_bg, nid_rbc, known, t_nvcontact_s,
+        list_filter(
+            list_transform(entries, lambda e, i: {
+                name: e.name, before: before[i], after: e.value, sign: e.sign, mode: e.mode, impact: e.impact
+            }),
+            lambda e: e.sign * coalesce(e.after, 1e9) > e.sign * coalesce(e.before, 1e9)
+        ) AS tighter
     FROM changes
 ),
 

@@ -27,10 +27,11 @@ WITH causes AS (
 departures AS (
     SELECT
         c.*, g.passage_id, g.nid_c, g.nid_bg, g.sequence AS group_sequence, g.location_m - c.distance_m AS run_m,
-        g.mismatch IS NOT NULL AS checked, g.nid_c IN g.countries AS remedied
+        g.mismatch IS NOT NULL AS checked, g.nid_c IN s.countries AS remedied
     FROM causes AS c
     ASOF LEFT JOIN (SELECT * FROM country_checks WHERE part = 1 AND passage_id IS NOT NULL) AS g
         ON g.journey_id = c.journey_id AND g.sequence >= c.sequence
+    LEFT JOIN national_value_sets AS s ON s.set_number = g.set_number
     QUALIFY row_number() OVER (PARTITION BY coalesce(g.passage_id, c.record_id) ORDER BY c.cause, c.sequence DESC) = 1
 )
 
