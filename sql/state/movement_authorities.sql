@@ -55,7 +55,7 @@ given AS (
     WHERE p.accepted AND (p.nid_message IS DISTINCT FROM 9 OR p.message_id IN (SELECT message_id FROM granted))
 ),
 
--- Packet 16 gives what is left of the section that the train is in, and the later ones follow on (026 3.8.5.3).
+-- Packet 16 gives what is left of the section that the train is in, and the later ones follow on (026 3.8.5.2).
 repositioned AS (
     SELECT
         p.*, a.v_main_kmh, a.v_ema_kmh, a.d_dp_m, a.d_ol_m,
