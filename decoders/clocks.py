@@ -144,7 +144,7 @@ def _fill_in(times: Numbers, flags: Flags, last: _Last) -> Numbers:
     steps = np.diff(times, prepend=times[0])
     elapsed = np.cumsum(np.where((flags == _JUMP) & (steps > 0) & (steps < _HOUR) & ~np.roll(good, 1), steps, 0))
     if not good.any():
-        return max(last.event, 0) + elapsed
+        return np.asarray(max(last.event, 0) + elapsed)
     before = np.maximum.accumulate(np.where(good, places, -1))
     after = np.minimum.accumulate(np.where(good, places, len(times))[::-1])[::-1]
     first = after[0]

@@ -132,12 +132,21 @@ def _compressed(kind: str, stream: BinaryIO, size: int, budget: Budget) -> Itera
                 data = b""
                 if frame.eof:
                     sound, data, frame = spool.tell(), frame.unused_data, None
+            if frame and kind == "gzip" and _ends_in_trailer(stream, spool.tell() - sound):
+                raise zlib.error("it runs on into its own trailer")
         except damage as error:
             spool.truncate(sound)
             yield Member("", spool, size - frame_start, f"damaged {kind} data from byte {frame_start}: {error}")
             return
         cause = f"truncated: the {kind} data ends early, and what it held after this is missing"
         yield Member("", spool) if frame is None else Member("", spool, 1, cause, cut_short=True)
+
+
+def _ends_in_trailer(stream: BinaryIO, unpacked: int) -> bool:
+    """Corrupt data can look cut short. But a file that was not cut ends with about its unpacked size."""
+    stream.seek(max(stream.seek(0, io.SEEK_END) - 4, 0))
+    stated = int.from_bytes(stream.read(4), "little")
+    return min(stated, unpacked) > 0 and abs(stated - unpacked) < min(unpacked + (1 << 16), 1 << 22)
 
 
 def _zip(stream: BinaryIO, size: int, budget: Budget) -> Iterator[Member]:

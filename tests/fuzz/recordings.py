@@ -1,7 +1,20 @@
 """What must hold for any bytes given to a reader: no exception, and every byte counted once."""
 
+import numba
+
 from tests.decoders.containers.samples import ISSUES, journey, read_all
+from trackrecord.decoders.containers import chaining, faiveley, headers
 from trackrecord.decoders.containers.writing import write
+
+
+def plain_read(data, at, bits):
+    """Interpreted, `kernel.bits.read` takes nearly all the time. The kernel's target and compiled runs try that one."""
+    word = int.from_bytes(data[at >> 3 :][:8].tobytes().ljust(8, b"\0")) if at >= 0 else 0
+    return word >> 64 - int(at & 7) - bits & (1 << bits) - 1
+
+
+if numba.config.DISABLE_JIT:
+    chaining.read = headers.read = faiveley.read_bits = plain_read
 
 
 def seeds(container, count=4):

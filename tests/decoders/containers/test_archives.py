@@ -66,6 +66,13 @@ def test_joined_frames_are_one_file_and_a_corrupt_one_invents_nothing(packer):
     assert reading.records == RECORDS[:100] and f"damaged {packer} data from byte {len(first)}" in reading.reasons
 
 
+def test_no_flipped_bit_in_a_gzip_file_changes_a_record():
+    content = gzip.compress(b"".join(RECORDS[:8]))
+    for place in range(10, len(content)):
+        reading = read(content[:place] + bytes([content[place] ^ 1 << place % 8]) + content[place + 1 :])
+        assert reading.records == ([] if reading.rejects else RECORDS[:8])
+
+
 @pytest.mark.parametrize("packer", ["gzip", "tar", "tar.gz"])
 def test_a_truncated_archive_gives_what_it_still_holds(packer):
     content = PACKERS[packer](FILE)

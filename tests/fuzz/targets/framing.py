@@ -1,6 +1,6 @@
 """Bare and length-prefixed records."""
 
-from tests.decoders.containers.samples import record
+from tests.decoders.containers.samples import ISSUES, record
 from tests.fuzz.recordings import check_reading, seeds
 
 INTERPRETED = True
@@ -12,4 +12,6 @@ SEEDS = [
 
 
 def check(data):
-    check_reading(data, "jru", "jru-length-prefixed")
+    """Mostly with a format named, which spares the log readers' detection; with the top bit, an issue too."""
+    issue = ISSUES[data[0] >> 5 & 3] if data[:1] >= b"\x80" else None
+    check_reading(data, *["jru", "jru-length-prefixed"] * 4, issue=issue)
