@@ -1,7 +1,9 @@
 """Numbers, times and places as the pages and the terminal show them."""
 
+import shlex
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
+from pathlib import Path
 from typing import Any
 
 
@@ -23,3 +25,22 @@ def place(row: Mapping[str, Any]) -> str:
     if row["nid_bg"] is not None:
         return f"group {country}/{row['nid_bg']}"
     return "" if row["nid_rbc"] is None else f"RBC {country}/{row['nid_rbc']}"
+
+
+def span(length: timedelta) -> str:
+    """Such as `45 s` or `1 h 30 min`."""
+    minutes, seconds = divmod(length.total_seconds(), 60)
+    hours, minutes = divmod(minutes, 60)
+    days, hours = divmod(hours, 24)
+    parts = zip((days, hours, minutes, seconds), ("d", "h", "min", "s"), strict=True)
+    return " ".join(f"{amount:g} {unit}" for amount, unit in parts if amount) or "0 s"
+
+
+def clock(moment: datetime | None) -> str:
+    """The time of day, to the hundredth of a second."""
+    return "" if moment is None else f"{moment:%H:%M:%S.%f}"[:-4]
+
+
+def warehouse_option(warehouse: Path) -> str:
+    """What a suggested command needs in order to use this warehouse."""
+    return "" if warehouse == Path("warehouse") else f" -w {shlex.quote(str(warehouse))}"

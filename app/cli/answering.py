@@ -3,12 +3,17 @@
 import os
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
+from trackrecord import wording
 from trackrecord.cli.options import Command
 from trackrecord.cli.terminal import printable
 from trackrecord.decoders.errors import UsageError
+
+if TYPE_CHECKING:
+    from trackrecord.sql.engine import Connection
 
 _FORMATS = ("table", "csv", "json", "parquet")
 
@@ -27,21 +32,28 @@ def output_options(command: Command) -> Command:
 
 
 def print_answer(query: str, warehouse: Path, format: str | None, output: Path | None) -> None:
-    from trackrecord.cli import destination, result_formats
     from trackrecord.sql import reading
+
+    with reading.confined(warehouse, query) as connection:
+        print_result(connection, query, warehouse, format, output)
+
+
+def print_result(
+    connection: "Connection", query: str, warehouse: Path, format: str | None, output: Path | None
+) -> None:
+    from trackrecord.cli import destination, result_formats
 
     extension = output.suffix.lower().lstrip(".") if output else ""
     format = format or (extension if extension in _FORMATS else "table")
     if output and str(output) != "-":
-        with reading.confined(warehouse, query) as connection, destination.replacing(output, warehouse) as sink:
+        with destination.replacing(output, warehouse) as sink:
             rows = result_formats.write(connection, query, format, sink)
-        click.echo(printable(f"Wrote {rows:,} row{'' if rows == 1 else 's'} to {output}."), err=True)
+        click.echo(printable(f"Wrote {wording.count(rows, 'row')} to {output}."), err=True)
         return
     if format == "parquet" and sys.stdout.isatty():
         raise UsageError("Parquet is not for a terminal. Name a file with -o, or redirect the output.")
     try:
-        with reading.confined(warehouse, query) as connection:
-            rows = result_formats.write(connection, query, format, sys.stdout.buffer)
+        rows = result_formats.write(connection, query, format, sys.stdout.buffer)
         sys.stdout.buffer.flush()
     except BrokenPipeError:
         # The reader, such as `head`, has what it wanted. Python would complain when it flushes at exit.

@@ -33,6 +33,11 @@ def replacing(path: Path, warehouse: Path) -> Iterator[IO[bytes]]:
         unfinished.unlink(missing_ok=True)
 
 
+def write_page(path: Path, warehouse: Path, html: str) -> None:
+    with replacing(path, warehouse) as sink:
+        sink.write(html.encode())
+
+
 def _check(path: Path, target: Path, warehouse: Path) -> None:
     root = warehouse.resolve()
     if target.is_dir():
@@ -41,7 +46,7 @@ def _check(path: Path, target: Path, warehouse: Path) -> None:
         first = target.relative_to(root).parts[0]
         if first == "parquet" or first.startswith((".", DATABASE)) or (target.exists() and not _is_result(target)):
             raise UsageError(f"{path}: is part of the warehouse. Name a file outside it.")
-    if target.exists():
+    if target.exists() and (root / DATABASE).is_file():
         with open_warehouse(warehouse) as connection:
             read = "SELECT path FROM raw.input_files UNION SELECT split_part(path, '!/', 1) FROM recordings"
             paths = [Path(each) for (each,) in connection.execute(read).fetchall()]

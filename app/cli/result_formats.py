@@ -47,7 +47,8 @@ def write(connection: Connection, query: str, format: str, sink: IO[bytes]) -> i
         pieces = _csv(names, fetched, sink.isatty())
     else:
         pieces = (_json if format == "json" else table)(names, fetched)
-    sink.writelines(piece.encode() for piece in pieces)
+    for piece in pieces:
+        sink.write(piece.encode())
     return rows
 
 

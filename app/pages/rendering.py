@@ -1,4 +1,4 @@
-"""Fills the templates. Every value is escaped, and a page's policy lets it load nothing and run only its own scripts."""
+"""Fills the templates. Every value is escaped, and a page may load nothing and run only its own scripts."""
 
 import base64
 import gzip
@@ -57,7 +57,8 @@ def _environment() -> jinja2.Environment:
     )
     environment.policies["json.dumps_function"] = json.dumps
     environment.policies["json.dumps_kwargs"] = {"default": _iso, "separators": (",", ":")}
-    environment.filters.update(number=wording.number, count=wording.count, when=wording.when, place=wording.place)
+    environment.filters.update(number=wording.number, count=wording.count, place=wording.place)
+    environment.filters.update(when=wording.when, clock=wording.clock, span=wording.span)
     return environment
 
 

@@ -1,0 +1,1 @@
+"""One train around one moment."""

@@ -1,0 +1,16 @@
+/*
+description = "Findings, each with the file and byte offset of its record."
+[parameters]
+rule = { help = "Only this rule." }
+problem = { help = "Only the problem whose fingerprint begins like this." }
+*/
+SELECT
+    f.event_time AS time, f.nid_engine, f.severity, f.rule, f.nid_c, f.nid_bg, f.nid_rbc, f.summary, f.waived,
+    s.path, r.byte_offset, f.fingerprint
+FROM findings AS f
+LEFT JOIN records AS r USING (record_id)
+LEFT JOIN recordings AS s USING (recording_id)
+WHERE ($rule IS NULL OR f.rule = $rule) AND ($problem IS NULL OR starts_with(f.fingerprint, $problem))
+    AND ($group IS NULL OR f.nid_c || '/' || f.nid_bg = $group) AND ($engine IS NULL OR f.nid_engine = $engine)
+    AND f.event_time >= $since AND f.event_time < $until
+ORDER BY time, f.nid_engine, f.rule, f.record_id, f.fingerprint
