@@ -54,9 +54,8 @@ def assign(
     radio = np.flatnonzero(arrays.codes_of(envelopes["medium"], op.MEDIA) == op.RADIO_MEDIUM)
     starts, ends, keys = starts[radio], ends[radio], _keys(envelopes)[radio]
 
-    found, sessions = _follow_sessions(
-        data, starts, ends, keys, SESSIONS.empty_table() if sessions is None else sessions
-    )
+    sessions = SESSIONS.empty_table() if sessions is None else sessions
+    found, stretches, sessions = _follow_sessions(data, starts, ends, keys, sessions)
     sources[radio] = VERSION_SOURCES.index("session")
     for source in VERSION_SOURCES[2:]:
         pending = np.flatnonzero(LANGUAGES.take(found) == op.NO_LANGUAGE)
@@ -69,7 +68,7 @@ def assign(
             found[pending] = known_version(configured) if configured else -1
         else:
             baseline_2 = _from_baseline_2(envelopes)[radio[pending]]
-            found[pending] = _fit(data, starts[pending], ends[pending], keys[pending], baseline_2)
+            found[pending] = _fit(data, starts[pending], ends[pending], stretches[pending], baseline_2)
     versions[radio] = found
 
     languages = LANGUAGES.take(versions)
@@ -104,8 +103,8 @@ def _session_table(keys: Numbers, versions: Numbers) -> pa.Table:
 
 def _follow_sessions(
     data: Bytes, starts: Numbers, ends: Numbers, keys: Numbers, sessions: pa.Table
-) -> tuple[Numbers, pa.Table]:
-    """The version of each message's session, or -1; and the sessions left open.
+) -> tuple[Numbers, Numbers, pa.Table]:
+    """Each message's session version or -1; its stretch between messages 155, 32 and 39; and the open sessions.
 
     A session has its version from message 32 up to message 39, or until another is initiated (SUBSET-026 3.5).
     """
@@ -129,10 +128,11 @@ def _follow_sessions(
     firsts = np.flatnonzero(changes)
     current = np.repeat(announced[firsts], np.diff(firsts, append=len(keys)))
 
-    versions = np.empty_like(current)
-    versions[order] = current
+    versions, stretches = np.empty((2, len(keys)), np.int64)
+    versions[order], stretches[order] = current, np.cumsum(changes)
     still_open = last & ~closing & (current >= 0)
-    return versions[len(sessions) :], _session_table(keys[still_open], current[still_open])
+    new = slice(len(sessions), None)
+    return versions[new], stretches[new], _session_table(keys[still_open], current[still_open])
 
 
 def _from_baseline_2(envelopes: pa.Table) -> arrays.Flags:
@@ -142,15 +142,14 @@ def _from_baseline_2(envelopes: pa.Table) -> arrays.Flags:
     return flags
 
 
-def _fit(data: Bytes, starts: Numbers, ends: Numbers, keys: Numbers, baseline_2: arrays.Flags) -> Numbers:
-    """The version with the fewest faults. Many messages fit several, so their session's others break the tie.
+def _fit(data: Bytes, starts: Numbers, ends: Numbers, stretches: Numbers, baseline_2: arrays.Flags) -> Numbers:
+    """The version with the fewest faults. Many messages fit several, so the others of their stretch break the tie.
 
     A baseline 2 unit speaks version 1.0, which therefore wins wherever it fits as well as any.
     """
     misfits = np.stack([_misfit(data, starts, ends, version) for version in FIT_ORDER])
     best = misfits == misfits.min(axis=0)
-    _, session = np.unique(keys, return_inverse=True)
-    votes = np.stack([np.bincount(session, fits)[session] for fits in best])
+    votes = np.stack([np.bincount(stretches, fits)[stretches] for fits in best])
     spoken = baseline_2 & best[FIT_ORDER.index(_BASELINE_2_VERSION)]
     return np.where(spoken, _BASELINE_2_VERSION, _CANDIDATES[np.argmax(votes * best, axis=0)])
 

@@ -98,6 +98,12 @@ def test_a_message_that_fits_any_version_follows_the_others_of_its_session():
     assert assigned(radio(24), radio(24, "1.0", SPEED_PROFILE), radio(24, rbc=2)) == [(17, "fit")] * 2 + [(33, "fit")]
 
 
+def test_earlier_and_later_sessions_have_no_say_in_a_fit():
+    telling = radio(24, "1.0", SPEED_PROFILE)
+    found = assigned(telling, radio(155), announce(16), radio(39), telling, radio(39), radio(24))
+    assert [found[1], found[-1]] == assigned(radio(155)) + assigned(radio(24)) == [(33, "fit")] * 2
+
+
 def test_a_baseline_2_recorder_speaks_version_1_unless_the_lengths_deny_it():
     rows = [radio(24, source="jru"), radio(24, "2.0", SPEED_PROFILE, source="jru", engine=8)]
     assert assigned(*rows) == [(16, "fit"), (33, "fit")]
