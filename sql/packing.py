@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 
 import numpy as np
+import numpy.typing as npt
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -58,19 +59,32 @@ def pack(part: Mapping[str, pa.Table]) -> dict[str, pa.Table]:
     for name in names:
         table = part[name]
         mine, owners = owners[: table.num_rows], owners[table.num_rows :]
-        firsts = np.full(count + 1, table.num_rows, np.int32)
-        np.minimum.at(firsts, mine, np.arange(table.num_rows, dtype=np.int32))
+        firsts = np.full(count + 1, table.num_rows)
+        np.minimum.at(firsts, mine, np.arange(table.num_rows))
         firsts = firsts[:count]
-        rows = pa.array(firsts, mask=firsts == table.num_rows)
+        present = np.packbits(firsts < table.num_rows, bitorder="little")
         for column, home in homes(name).items():
             if home not in columns and table[column].null_count < table.num_rows:
-                columns[home] = table[column].combine_chunks().take(rows)
+                columns[home] = _spread(table[column].combine_chunks(), firsts, present)
         others = np.ones(table.num_rows + 1, bool)
         others[firsts] = False
         stored[name] = table.filter(others[:-1])
     schema = stored_schemas()["records"]
     filled = [columns[field.name] if field.name in columns else pa.nulls(count, field.type) for field in schema]
     return stored | {"records": pa.Table.from_arrays(filled, schema=schema)}
+
+
+def _spread(values: pa.Array, rows: npt.NDArray[np.int64], present: npt.NDArray[np.uint8]) -> pa.Array:
+    """`values.take(rows)`, with NULL where the bitmap `present` says. NumPy does it several times faster than Arrow."""
+    if pa.types.is_dictionary(values.type):
+        return pa.DictionaryArray.from_arrays(_spread(values.indices, rows, present), values.dictionary, safe=False)
+    if not pa.types.is_integer(values.type):
+        return values.take(pa.Array.from_buffers(pa.int64(), len(rows), [pa.py_buffer(present), pa.py_buffer(rows)]))
+    if values.null_count:
+        present = present & np.packbits(np.asarray(values.is_valid()).take(rows, mode="clip"), bitorder="little")
+    width = values.type.byte_width
+    taken = np.frombuffer(values.buffers()[1], f"i{width}", len(values), values.offset * width).take(rows, mode="clip")
+    return pa.Array.from_buffers(values.type, len(rows), [pa.py_buffer(present), pa.py_buffer(taken)])
 
 
 def stored_columns(name: str, columns: Sequence[str]) -> list[str]:

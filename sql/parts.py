@@ -119,6 +119,7 @@ class Store:
                 row_group_size=ROW_GROUP,
                 max_rows_per_page=ROW_GROUP,
                 data_page_size=8 << 20,
+                write_statistics=[*rising, "nid_engine", "recording_id"],
                 compression="zstd",
                 use_dictionary=[leaf for leaf in _leaves(table.schema) if leaf not in plain],
                 column_encoding=dict.fromkeys(rising, "DELTA_BINARY_PACKED"),
