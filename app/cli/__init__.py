@@ -1,5 +1,7 @@
 """The `trackrecord` command. Each subcommand is a module, imported only when it is called."""
 
+import atexit
+import gc
 import importlib
 import os
 import sys
@@ -70,3 +72,6 @@ def main(warehouse: str | None, config: str | None) -> None:
 
     An analysis tool, with no safety certification.
     """
+    # The large libraries make a million lasting objects; looking through them again and again costs over a second.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)

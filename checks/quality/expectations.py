@@ -72,7 +72,7 @@ def _expectation(check: Check) -> Any:
     return stated.to_domain_obj()
 
 
-def _serve() -> None:
+def serve() -> None:
     """Answer calls from standard input until it ends."""
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
     logging.disable()
@@ -90,7 +90,3 @@ def _serve() -> None:
             answer = (None, f"{type(error).__name__}: {error}")
         pickle.dump(answer, answers)
         answers.flush()
-
-
-if __name__ == "__main__":
-    _serve()

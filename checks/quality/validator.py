@@ -9,6 +9,9 @@ from typing import Any
 
 from trackrecord.decoders.errors import TrackrecordError
 
+# Collecting garbage would be a good part of the library's import time, and free nothing.
+_SERVE = f"import gc; gc.disable(); import {__package__}.expectations as e; gc.freeze(); gc.enable(); e.serve()"
+
 _lock = threading.RLock()
 _process: subprocess.Popen[bytes] | None = None
 
@@ -20,7 +23,7 @@ def start() -> subprocess.Popen[bytes]:
         if _process is None or _process.poll() is not None:
             _stop()
             # -P keeps the working directory off the import path. In a session of its own, Ctrl-C does not reach it.
-            command = [sys.executable, "-P", "-m", f"{__package__}.expectations"]
+            command = [sys.executable, "-P", "-c", _SERVE]
             _process = subprocess.Popen(
                 command,
                 stdin=subprocess.PIPE,
@@ -43,7 +46,7 @@ def call(function: str, *arguments: object) -> Any:
         except (OSError, EOFError) as error:
             _stop()
             raise TrackrecordError(
-                f"The quality gate's process ended. To see why, run: python -m {__package__}.expectations"
+                f"The quality gate's process ended. To see why, import {__package__}.expectations in Python."
             ) from error
         except BaseException:
             _stop()  # its answer would otherwise go to the next caller
