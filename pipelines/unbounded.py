@@ -28,6 +28,7 @@ TICK_SECONDS = 0.25
 
 _REMEMBERED = 8192
 """Records per engine. Framing goes back 128 KiB in a file that has grown, which is about half as many."""
+_NONE: Ids = np.empty(0, np.int64)
 _LAST_ROUND = ReadModifyWriteStateSpec("last_round", VarIntCoder())
 _MEMORY = ReadModifyWriteStateSpec("memory", PickleCoder())
 
@@ -102,9 +103,9 @@ class _Remember(beam.DoFn):  # type: ignore[misc]
     ) -> Iterator[Any]:
         framed: list[Framed] = list(engine[1])
         since = framed[0][0]
-        remembered_since, known = memory.read() or (None, None)
+        remembered_since, known = memory.read() or (None, _NONE)
         if remembered_since != since:
-            known = np.empty(0, np.int64)
+            known = _NONE
         fresh = [(piece, ids) for _, piece, ids in framed if piece.rows > len(ids) or not np.isin(ids, known).all()]
         if fresh:
             learnt = np.concatenate([known, *(ids[~np.isin(ids, known)] for _, ids in fresh)])
