@@ -9,17 +9,16 @@ nid_engine = "The on-board unit."
 nid_c = "Country or region of the RBC."
 nid_rbc = "The RBC."
 started_at = "The JRU's time of the first matched message."
-matches = "How many messages the estimate rests on."
+matches = "How many pairs of records the estimate rests on."
 offset_s = "The RBC's clock less the JRU's. With messages in one direction only, it includes their time in transit."
 delay_s = "The usual time in transit, taken as equal both ways. NULL with messages in one direction only."
 */
 WITH medians AS (
     SELECT
         journey_id, nid_engine, nid_c, nid_rbc, min(event_time) AS started_at, count(*) AS matches,
-        median(difference_s) FILTER (direction = 'from_train') AS up_s,
-        median(difference_s) FILTER (direction = 'to_train') AS down_s
-    FROM radio_matches
-    WHERE outcome = 'matched'
+        median(CASE WHEN NOT to_train THEN difference_ms END) / 1000 AS up_s,
+        median(CASE WHEN to_train THEN difference_ms END) / 1000 AS down_s
+    FROM radio_pairs
     GROUP BY ALL
 )
 

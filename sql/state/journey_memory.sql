@@ -18,7 +18,9 @@ WITH held AS (
 ),
 
 packets_held AS (
-    SELECT h.journey_id, h.nid_engine, unnest([{record_id: s.record_id, position: s.position, event_time: s.event_time}, s.complement]) AS p
+    SELECT
+        h.journey_id, h.nid_engine,
+        unnest([{record_id: s.record_id, position: s.position, event_time: s.event_time}, s.complement]) AS p
     FROM held AS h
     JOIN national_value_sets AS s USING (set_number)
 ),
@@ -30,9 +32,7 @@ remembered AS (
     UNION
     SELECT j.journey_id, j.nid_engine, n.record_id, n.position, n.event_time
     FROM journeys AS j
-    ASOF JOIN (
-        SELECT * FROM network_orders QUALIFY lead(sequence) OVER (PARTITION BY nid_engine ORDER BY sequence, position) IS DISTINCT FROM sequence
-    ) AS n ON n.nid_engine = j.nid_engine AND n.sequence <= j.last_sequence
+    ASOF JOIN network_orders AS n ON n.nid_engine = j.nid_engine AND n.sequence <= j.last_sequence
 )
 
 SELECT * FROM remembered WHERE record_id IS NOT NULL

@@ -25,8 +25,14 @@ orders AS (
         record_id, journey_id, nid_engine, source, leg, sequence, event_time, distance_m, nid_mn_digits AS network
     FROM (SELECT * FROM entries WHERE nid_mn_digits IS NOT NULL)
     JOIN journey_axis USING (record_id)
+),
+
+-- A recorder may fill the field even where the driver entered nothing. Of two orders in one message the last holds.
+standing AS (
+    SELECT * FROM orders
+    WHERE network NOT IN ('', '000000')
+    QUALIFY row_number() OVER (PARTITION BY record_id ORDER BY position DESC) = 1
 )
 
-SELECT *, lag(network) OVER (PARTITION BY nid_engine ORDER BY sequence, position) AS previous_network
-FROM orders
-WHERE network NOT IN ('', '000000')
+SELECT *, lag(network) OVER (PARTITION BY nid_engine ORDER BY sequence) AS previous_network
+FROM standing

@@ -1,7 +1,9 @@
 /*
 description = """Each radio message of a journey that both the JRU and an RBC's log cover, with its record in each. \
-Two records match if they hold the same bits, for the same engine and RBC, at most 5 minutes apart."""
-stored = true
+Two records match if they hold the same bits, for the same engine and RBC, at most 5 minutes apart. They are \
+matched when asked for, so name an engine."""
+view = true
+public = true
 
 [columns]
 journey_id = "The journey."
@@ -16,21 +18,13 @@ direction = "'to_train' or 'from_train'."
 outcome = "'matched'; 'lost' if one source lacks it though it was recording; 'unknown' if it may not have been."
 difference_s = "The RBC's time less the JRU's: the clock offset, plus or minus the time in transit."
 */
-WITH repeated AS (
-    SELECT rbc_record_id, arg_min(jru_record_id, (abs(difference_ms), jru_sequence)) AS nearest_id
-    FROM radio_pairs
-    WHERE rbc_record_id IN (SELECT rbc_record_id FROM radio_pairs GROUP BY ALL HAVING count(*) > 1)
-    GROUP BY ALL
-)
-
 SELECT
     journey_id, nid_engine, jru_record_id, rbc_record_id, event_time, nid_c, nid_rbc, nid_message,
     if(to_train, 'to_train', 'from_train') AS direction, 'matched' AS outcome, difference_ms / 1000 AS difference_s
 FROM radio_pairs
-LEFT JOIN repeated USING (rbc_record_id)
-WHERE coalesce(jru_record_id = nearest_id, true)
+QUALIFY row_number() OVER (PARTITION BY nid_engine, rbc_record_id ORDER BY abs(difference_ms), jru_sequence) = 1
 UNION ALL
 SELECT
-    journey_id, nid_engine, if(from_jru, record_id, NULL), if(from_jru, NULL, record_id), event_time, nid_c, nid_rbc,
-    nid_message, if(to_train, 'to_train', 'from_train'), if(lost, 'lost', 'unknown'), NULL
-FROM radio_strays
+    journey_id, nid_engine, CASE WHEN source = 'jru' THEN record_id END, CASE WHEN source = 'rbc' THEN record_id END,
+    event_time, nid_c, nid_rbc, nid_message, direction, outcome, NULL
+FROM unmatched_messages

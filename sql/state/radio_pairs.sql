@@ -1,8 +1,25 @@
 /*
 description = """Each JRU record and line of an RBC's log that hold the same bits at most 5 minutes apart. \
-T_TRAIN makes every message unique, so a record normally has one partner."""
+T_TRAIN makes every message unique, so a record normally has one partner; radio_matches picks the nearest."""
+public = true
+
+[columns]
+journey_id = "The journey of the JRU's record."
+nid_engine = "The on-board unit."
+jru_record_id = "The JRU's record."
+rbc_record_id = "The line of the RBC's log."
+event_time = "The JRU's time."
+nid_c = "Country or region of the RBC."
+nid_rbc = "The RBC."
+nid_message = "The radio message."
+to_train = "Sent by the RBC."
+jru_rbc = "The RBC as the JRU names it, as in radio_copies."
+logged_rbc = "The RBC as the log names it."
+jru_sequence = "The place of the JRU's record in the engine's order of events."
+logged_sequence = "The same for the line."
+difference_ms = "The RBC's time less the JRU's."
 */
-WITH logged AS MATERIALIZED (
+WITH logged AS NOT MATERIALIZED (
     SELECT record_id, nid_engine, rbc, digest, sequence, epoch_ms(event_time) AS ms FROM radio_copies WHERE NOT from_jru
 ),
 

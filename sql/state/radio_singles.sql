@@ -11,7 +11,10 @@ paired AS (
 
 -- Where every record has its partner, the ids cancel out and nothing needs searching.
 uneven AS (
-    SELECT nid_engine FROM copies AS c LEFT JOIN paired AS p USING (nid_engine) WHERE NOT c.jru_only AND c.ids IS DISTINCT FROM p.ids
+    SELECT nid_engine
+    FROM copies AS c
+    LEFT JOIN paired AS p USING (nid_engine)
+    WHERE NOT c.jru_only AND c.ids IS DISTINCT FROM p.ids
 )
 
 SELECT c.* EXCLUDE (digest)

@@ -30,6 +30,11 @@ def tripped_on_a_group_of_version_2(train):
     train.drive(200).pass_group(1, version="2.0").change(mode="TR").drive(200)
 
 
+@cases.raises("onboard-version-incompatible", times=1)
+def tripped_on_a_version_that_does_not_exist_yet(train):
+    train.set(version="2.0", level="2").drive(200).pass_group(1, version=64).change(mode="TR").drive(200)
+
+
 @cases.passes("onboard-version-incompatible")
 def switches_to_version_2_and_is_tripped_for_another_reason(train):
     train.drive(200).pass_group(1, version="2.0").change(version="2.0").change(mode="TR").drive(200)

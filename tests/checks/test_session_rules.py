@@ -197,6 +197,12 @@ def network_of_yesterday_is_repeated_at_the_border(train):
 
 
 @cases.cannot_judge("network-registration-late")
+def clock_is_set_back_on_the_way_to_the_border(train):
+    train.set(level="1").pass_group(1, network("20421")).drive(300).pass_group(2, network("26210")).drive(1000)
+    train.skip(-70).drive(1000).change(level="2").drive(100)
+
+
+@cases.cannot_judge("network-registration-late")
 def no_network_order_recorded(train):
     train.set(level="1").drive(3000).change(level="2")
 

@@ -1,6 +1,7 @@
 """The radio and border cases give the same warehouse whether they arrive whole or cut over several runs."""
 
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 
@@ -68,7 +69,7 @@ class Timed(list):
 
     def append(self, record):
         super().append(record)
-        self.times.append(self.train.time)
+        self.times.append(max([self.train.time, *self.times[-1:]]))  # a clock set back does not reorder the file
 
 
 def scripted():
@@ -122,5 +123,19 @@ def test_values_given_days_ago_still_judge_the_last_night(warehouses):
         (3, "mode-speed-exceeded"),
         (4, "mode-speed-exceeded"),
     ]
-    last = "SELECT braking_basis, m_nvebcl, v_nvstff_kmh FROM national_values WHERE nid_engine = 2 ORDER BY sequence DESC LIMIT 1"
-    assert rows(warehouses[1], last) == [("retained", 4, 60)]
+    held = "SELECT braking_basis, m_nvebcl, v_nvstff_kmh FROM national_values WHERE nid_engine = 2 ORDER BY sequence"
+    assert rows(warehouses[1], held)[-1] == ("retained", 4, 60)
+
+
+def test_the_warehouse_matches_messages_as_the_run_did(warehouses):
+    ((matched, lost),) = rows(
+        warehouses[1], "SELECT count_if(outcome = 'matched'), count_if(outcome = 'lost') FROM radio_matches"
+    )
+    assert rows(warehouses[1], "SELECT sum(matches) FROM clock_offsets") == [(matched,)]
+    assert lost == 6
+
+
+def test_the_queries_of_the_manual_give_rows(warehouses):
+    page = (Path(__file__).parents[2] / "docs" / "radio-and-borders.md").read_text()
+    queries = page.split("```sql")[1].split("```")[0].strip(";\n").split(";")
+    assert [bool(rows(warehouses[0], query)) for query in queries] == [True] * 3

@@ -24,8 +24,8 @@ SELECT
         WHEN c.sequence > deleted_sequence THEN CASE WHEN deleted_for_certain THEN false END
         WHEN NOT mismatch OR c.passage_id IS NOT NULL THEN mismatch
     END AS failed,
-    format('Group {}/{} deleted the national values, which were for NID_C {}', c.nid_c, c.nid_bg, array_to_string(s.countries, ', '))
-        AS summary,
+    format('Group {}/{} deleted the national values, which were for NID_C {}', c.nid_c, c.nid_bg,
+        array_to_string(s.countries, ', ')) AS summary,
     {countries: s.countries, set_record_id: s.record_id, set_position: s.position, unannounced: NOT c.certain} AS evidence,
     c.nid_c, c.nid_bg
 FROM checks AS c

@@ -31,9 +31,14 @@ entries AS (
 ),
 
 samples AS (
-    SELECT a.record_id, a.source, a.sequence, a.mode, a.speed_kmh, i.record_id AS interval_id, v.record_id AS set_id, v.basis,
-        CASE a.mode WHEN 'SR' THEN v.v_nvstff_kmh WHEN 'OS' THEN v.v_nvonsight_kmh WHEN 'SH' THEN v.v_nvshunt_kmh ELSE v.v_nvunfit_kmh END
-            AS national_kmh,
+    SELECT
+        a.record_id, a.source, a.sequence, a.mode, a.speed_kmh, i.record_id AS interval_id, v.record_id AS set_id, v.basis,
+        CASE a.mode
+            WHEN 'SR' THEN v.v_nvstff_kmh
+            WHEN 'OS' THEN v.v_nvonsight_kmh
+            WHEN 'SH' THEN v.v_nvshunt_kmh
+            ELSE v.v_nvunfit_kmh
+        END AS national_kmh,
         a.mode = 'SR' AND coalesce(e.sequence >= i.sequence, false) AS entered, e.v_sr_kmh
     FROM (SELECT * FROM journey_axis WHERE mode IN ('SR', 'OS', 'SH', 'UN') AND speed_kmh > 0) AS a
     ASOF JOIN intervals AS i ON i.journey_id = a.journey_id AND i.sequence <= a.sequence

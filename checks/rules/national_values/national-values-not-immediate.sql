@@ -13,7 +13,9 @@ action = "Repeat packet 3, to apply at once, at or just after the border, for ea
 within_m = 500
 */
 WITH groups AS (
-    SELECT journey_id, record_id, passage_id, lag(sequence) OVER (PARTITION BY journey_id ORDER BY sequence, passage_id) AS since_sequence
+    SELECT
+        journey_id, record_id, passage_id,
+        lag(sequence) OVER (PARTITION BY journey_id ORDER BY sequence, passage_id) AS since_sequence
     FROM group_references
     WHERE journey_id IN (SELECT journey_id FROM border_crossings WHERE kind = 'nid_c')
     QUALIFY row_number() OVER (PARTITION BY record_id ORDER BY passage_id) = 1
@@ -45,8 +47,8 @@ SELECT
         WHEN s.record_id IS NULL AND b.passage_id IS NOT NULL AND j.distance_m >= b.distance_m + $within_m
             AND (b.countries_before IS NOT NULL OR b.from_nid_c NOT IN b.countries_beyond) THEN true
     END AS failed,
-    format('No national values applied immediately within {} m of the change from NID_C {} to {}', $within_m, b.from_nid_c, b.to_nid_c)
-        AS summary,
+    format('No national values applied immediately within {} m of the change from NID_C {} to {}',
+        $within_m, b.from_nid_c, b.to_nid_c) AS summary,
     {from_nid_c: b.from_nid_c, to_nid_c: b.to_nid_c, countries_before: b.countries_before, countries_beyond: b.countries_beyond}
         AS evidence,
     b.lrbg_nid_c AS nid_c, b.lrbg_nid_bg AS nid_bg

@@ -43,7 +43,8 @@ sent AS (
     LEFT JOIN histories AS n ON n.journey_id = s.journey_id AND n.sequence = s.from_sequence
     LEFT JOIN (SELECT record_id, leg FROM journey_records WHERE record_id IN (SELECT change_record_id FROM histories)) AS c
         ON c.record_id = h.change_record_id
-    ASOF LEFT JOIN (SELECT * FROM border_crossings WHERE kind = 'nid_c') AS b ON b.journey_id = s.journey_id AND b.sequence < s.sequence
+    ASOF LEFT JOIN (SELECT * FROM border_crossings WHERE kind = 'nid_c') AS b
+        ON b.journey_id = s.journey_id AND b.sequence < s.sequence
 )
 
 SELECT

@@ -45,7 +45,8 @@ SELECT
     END AS failed,
     format('After {} the train ran {:.0f} m to group {}/{} with the national values for NID_C {}',
         d.cause, d.run_m, d.nid_c, d.nid_bg, array_to_string(v.countries, ', ')) AS summary,
-    {cause: d.cause, cause_record_id: d.record_id, countries: v.countries, set_record_id: v.record_id, run_m: round(d.run_m)} AS evidence,
+    {cause: d.cause, cause_record_id: d.record_id, countries: v.countries, set_record_id: v.record_id, run_m: round(d.run_m)}
+        AS evidence,
     d.nid_c, d.nid_bg
 FROM departures AS d
 ASOF LEFT JOIN national_values AS v ON v.journey_id = d.journey_id AND v.sequence < d.group_sequence

@@ -11,6 +11,7 @@ action = "Keep this train off the line, or lead it across the border under a nat
 
 [limits]
 trip_within_s = 3
+trip_within_m = 300
 */
 WITH answers AS (
     SELECT session_id, arg_min(record_id, sequence) FILTER (nid_message = 154) AS refusal_id
@@ -35,15 +36,17 @@ told AS (
 outcomes AS (
     SELECT
         h.*, t.record_id AS trip_id, j.ended_at, h.event_time + to_seconds($trip_within_s) AS deadline,
-        coalesce(t.started_at <= deadline, false) AS tripped, coalesce(s.event_time <= deadline, false) AS driver_told,
+        coalesce(t.started_at <= deadline AND t.start_m <= h.distance_m + $trip_within_m, false) AS tripped,
+        coalesce(s.event_time <= deadline, false) AS driver_told,
         coalesce(v.x >= h.x, false) AS switched
     FROM higher AS h
     JOIN journeys AS j USING (journey_id)
     ASOF LEFT JOIN (SELECT * FROM mode_intervals WHERE mode = 'TR' AND previous_mode IS NOT NULL) AS t
         ON t.journey_id = h.journey_id AND t.sequence >= h.sequence
     ASOF LEFT JOIN told AS s ON s.journey_id = h.journey_id AND s.sequence >= h.sequence
-    ASOF LEFT JOIN (SELECT * FROM version_intervals QUALIFY sequence = max(sequence) OVER (PARTITION BY journey_id, started_at)) AS v
-        ON v.journey_id = h.journey_id AND v.started_at <= h.event_time + to_seconds($trip_within_s)
+    ASOF LEFT JOIN (
+        SELECT * FROM version_intervals QUALIFY sequence = max(sequence) OVER (PARTITION BY journey_id, started_at)
+    ) AS v ON v.journey_id = h.journey_id AND v.started_at <= h.event_time + to_seconds($trip_within_s)
 )
 
 SELECT

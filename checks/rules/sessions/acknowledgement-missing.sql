@@ -54,7 +54,7 @@ answers AS (
 
 answered AS (
     SELECT q.record_id
-    FROM (SELECT record_id, nid_engine, event_time, unnest([t_train, if(nid_message IN (15, 16), -1, NULL)]) AS stamp FROM asked) AS q
+    FROM (SELECT *, unnest([t_train, if(nid_message IN (15, 16), -1, NULL)]) AS stamp FROM asked) AS q
     SEMI JOIN answers AS a
         ON a.nid_engine = q.nid_engine AND a.t_train_ref = q.stamp
         AND a.event_time BETWEEN q.event_time - INTERVAL 1 SECOND AND q.event_time + INTERVAL 5 MINUTE

@@ -31,7 +31,9 @@ SELECT
     END AS failed,
     format('No session with RBC {}/{} followed the border{}', to_nid_c, to_nid_rbc,
         coalesce(format(' of RBC {}/{}', from_nid_c, from_nid_rbc), '')) AS summary,
-    {order_record_id: order_record_id, from_nid_c: from_nid_c, from_nid_rbc: from_nid_rbc, lrbg_nid_c: lrbg_nid_c, lrbg_nid_bg: lrbg_nid_bg}
-        AS evidence,
+    {
+        order_record_id: order_record_id, from_nid_c: from_nid_c, from_nid_rbc: from_nid_rbc,
+        lrbg_nid_c: lrbg_nid_c, lrbg_nid_bg: lrbg_nid_bg
+    } AS evidence,
     to_nid_c AS nid_c, to_nid_rbc AS nid_rbc, concat_ws('/', from_nid_c, from_nid_rbc) AS content
 FROM awaited

@@ -14,13 +14,12 @@ register_s = 40
 connect_s = 40
 */
 WITH borders AS (
-    SELECT * FROM border_crossings WHERE kind = 'rbc' OR (kind = 'level' AND to_value IN ('2', '3') AND from_value NOT IN ('2', '3'))
+    SELECT * FROM border_crossings
+    WHERE kind = 'rbc' OR (kind = 'level' AND to_value IN ('2', '3') AND from_value NOT IN ('2', '3'))
 ),
 
 changes AS (
-    SELECT * FROM network_orders
-    WHERE network IS DISTINCT FROM previous_network
-    QUALIFY lead(sequence) OVER (PARTITION BY nid_engine ORDER BY sequence, position) IS DISTINCT FROM sequence
+    SELECT * FROM network_orders WHERE network IS DISTINCT FROM previous_network
 ),
 
 approaches AS (
@@ -30,6 +29,15 @@ approaches AS (
         b.distance_m - c.distance_m AS ahead_m
     FROM borders AS b
     ASOF LEFT JOIN changes AS c ON c.nid_engine = b.nid_engine AND c.sequence < b.sequence
+),
+
+-- A record whose clock was unset or had jumped has no time of its own.
+untimed AS (
+    SELECT a.border_id
+    FROM approaches AS a
+    SEMI JOIN (SELECT nid_engine, sequence FROM records WHERE clock IS NOT NULL) AS r
+        ON r.nid_engine = a.nid_engine AND r.sequence BETWEEN a.sequence AND a.border_sequence
+    WHERE a.on_the_way AND a.ahead_s < $register_s + $connect_s
 ),
 
 -- If the earlier network is unknown, a session that was there before the order shows that the train had coverage.
@@ -46,6 +54,7 @@ SELECT
     CASE
         WHEN network IS NULL THEN NULL
         WHEN NOT on_the_way OR ahead_s >= $register_s + $connect_s THEN false
+        WHEN border_id IN (SELECT border_id FROM untimed) THEN NULL
         WHEN previous_network IS NOT NULL OR (source = 'jru' AND border_id NOT IN (SELECT border_id FROM connected)) THEN true
     END AS failed,
     format('Network {} was ordered {:.0f} s before the {} border; {} s are needed', network, ahead_s,

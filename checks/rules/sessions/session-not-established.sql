@@ -44,7 +44,8 @@ followed AS (
     SELECT o.record_id, o.position
     FROM orders AS o
     SEMI JOIN radio_sessions AS s
-        ON s.journey_id = o.journey_id AND coalesce((s.nid_c = o.to_nid_c OR o.to_nid_rbc IS NULL) AND s.nid_rbc = o.to_nid_rbc, true)
+        ON s.journey_id = o.journey_id
+        AND coalesce(s.nid_c::INTEGER * 16384 + s.nid_rbc = o.to_nid_c::INTEGER * 16384 + o.to_nid_rbc, true)
         AND s.started_at <= o.event_time + INTERVAL 5 MINUTE
         AND s.ended_at + to_seconds(if(s.closed_by IS NULL, 300, 0)) >= o.event_time
 ),

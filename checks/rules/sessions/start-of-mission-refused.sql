@@ -28,8 +28,8 @@ WITH starts AS (
 runs AS (
     SELECT
         *,
-        count(*) FILTER (NOT refused) OVER (PARTITION BY journey_id ORDER BY sequence ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
-            AS run
+        count(*) FILTER (NOT refused)
+            OVER (PARTITION BY journey_id ORDER BY sequence ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS run
     FROM starts
 )
 

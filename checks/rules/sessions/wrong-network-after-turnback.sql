@@ -15,9 +15,7 @@ correct_within_m = 2000
 moved_m = 50
 */
 WITH changes AS (
-    SELECT * FROM network_orders
-    WHERE network IS DISTINCT FROM previous_network
-    QUALIFY lead(sequence) OVER (PARTITION BY nid_engine ORDER BY sequence, position) IS DISTINCT FROM sequence
+    SELECT * FROM network_orders WHERE network IS DISTINCT FROM previous_network
 ),
 
 turns AS (
