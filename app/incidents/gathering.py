@@ -96,8 +96,8 @@ def gather(connection: Connection, engine: int, at: datetime, window: timedelta)
 def _authority(authority: Row | None, now: Row) -> tuple[str, str]:
     if authority is None:
         return "none recorded", ""
-    ended = f", withdrawn {authority['ended_at']:%H:%M:%S}" if authority["withdrawn"] else ""
-    detail = f"given {authority['event_time']:%H:%M:%S}{ended}"
+    ended = f"withdrawn {authority['ended_at']:%H:%M:%S}" if authority["withdrawn"] else ""
+    detail = ended or f"given {authority['event_time']:%H:%M:%S}"
     if authority["eoa_m"] is None or now["distance_m"] is None:
         return "place unknown", detail
     ahead = authority["eoa_m"] - now["distance_m"]

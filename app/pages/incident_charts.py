@@ -73,8 +73,8 @@ def over_distance(incident: Incident) -> Figure:
         _restrictions(things("tsr"), origin),
         *_speeds(leg, position),
         *_states(leg, position),
-        _authority_ends("End of an MA", things("authority"), position, "triangle-down-open", 9),
-        _authority_ends("End of the last MA before the mark", held, position, "triangle-down", 15),
+        _authority_ends("MA end", things("authority"), position, "triangle-down-open", 9),
+        _authority_ends("MA end, as held at 0 m", held, position, "triangle-down", 15),
         _marks("Balise", groups("read"), position, "triangle-up", _INK),
         _marks("Balise", groups("partly read"), position, "triangle-up-open", _RED, size=10),
         _marks("Balise", groups("missed"), position, "x", _RED),
@@ -102,13 +102,14 @@ def _figure(traces: list[Figure], lanes: list[str], axis: Figure, moment: Any, l
     return {
         "data": [trace for trace in traces if trace["x"]],
         "layout": {
-            "height": 420,
+            "height": 465,
+            "margin": {"t": 52},
             "barmode": "overlay",
             "hovermode": "closest",
-            "uniformtext": {"mode": "hide", "minsize": 10},
+            "uniformtext": {"mode": "hide", "minsize": 9},
             "xaxis": axis | {"anchor": "y2"},
-            "yaxis": {"domain": [0.38, 1], "title": {"text": "km/h"}, "range": [-top / 20, max(top, 20) * 1.15]},
-            "yaxis2": {"domain": [0, 0.36], "fixedrange": True, **ticks},
+            "yaxis": {"domain": [0.39, 1], "title": {"text": "km/h"}, "range": [-top / 20, max(top, 20) * 1.15]},
+            "yaxis2": {"domain": [0, 0.37], "fixedrange": True, **ticks},
             "shapes": [mark | {"line": {"color": _INK, "width": 1, "dash": "dashdot"}}],
             "annotations": [note],
         },
@@ -143,13 +144,13 @@ def _silent(before: Row, sample: Row) -> bool:
 
 def _states(samples: list[Row], position: Position) -> Iterator[Figure]:
     def brake(sample: Row) -> str | None:
-        return "EB" if sample["emergency_brake"] else "SB" if sample["service_brake"] else None
+        return "EB" if sample["emergency_brake"] else "serv." if sample["service_brake"] else None
 
     for lane, read in (("Mode", lambda row: row["mode"]), ("Level", lambda row: row["level"]), ("Brake", brake)):
         stretches = [each for each in _stretches(samples, read) if each[0] is not None]
         names = [name for name, _, _ in stretches]
         shades = [_shade(lane, name, number) for number, name in enumerate(names)]
-        spelt = {"EB": "emergency brake", "SB": "service brake"} if lane == "Brake" else {}
+        spelt = {"EB": "emergency brake", "serv.": "service brake"}
         yield {
             "type": "bar",
             "orientation": "h",
@@ -157,10 +158,11 @@ def _states(samples: list[Row], position: Position) -> Iterator[Figure]:
             "base": [position(first) for _, first, _ in stretches],
             "x": [_extent(position(first), position(last)) for _, first, last in stretches],
             "y": [_LANES.index(lane)] * len(stretches),
-            "width": 0.8,
-            "text": [spelt.get(name, name).split()[0] for name in names],
+            "width": 0.9,
+            "textfont": {"size": 10},
+            "text": names,
             "textposition": "inside",
-            "insidetextanchor": "middle",
+            "insidetextanchor": "start",
             "textangle": 0,
             "hovertext": [
                 f"{spelt.get(name, f'{lane} {name}')}, {first['event_time']:%H:%M:%S} to {last['event_time']:%H:%M:%S}"

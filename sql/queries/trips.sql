@@ -15,7 +15,7 @@ WITH events AS MATERIALIZED (
 stops AS (
     FROM events
     WHERE event_time >= $since
-        AND ((kind = 'mode' AND mode = 'TR') OR (kind = 'brake' AND event = 'emergency brake commanded'))
+        AND ((kind = 'mode' AND event LIKE 'train tripped%') OR (kind = 'brake' AND event = 'emergency brake commanded'))
 )
 
 SELECT

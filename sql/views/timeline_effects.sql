@@ -39,7 +39,8 @@ SELECT
 FROM national_values
 WHERE basis <> 'unknown'
 UNION ALL
-SELECT nid_engine, record_id, 1005, 'level', 'ordinary', concat('level ', previous_level || ' to ', level)
+SELECT nid_engine, record_id, 1005, 'level', 'ordinary',
+    coalesce('level ' || previous_level || ' to ' || level, 'first known level of the journey: ' || level)
 FROM level_intervals
 WHERE level IS NOT NULL
 UNION ALL
@@ -79,6 +80,10 @@ FROM findings
 UNION ALL BY NAME
 SELECT
     nid_engine, record_id, 1004 AS step, 'mode' AS kind, if(mode IN ('TR', 'SF', 'IS'), 'notable', 'ordinary') AS weight,
-    concat(if(mode = 'TR', 'train tripped: ', ''), 'mode ', previous_mode || ' to ', mode) AS event, mode
+    if(
+        previous_mode IS NULL, 'first known mode of the journey: ' || mode,
+        concat(if(mode = 'TR', 'train tripped: ', ''), 'mode ', previous_mode, ' to ', mode)
+    ) AS event,
+    mode
 FROM mode_intervals
 WHERE mode IS NOT NULL

@@ -21,4 +21,6 @@ kept AS (
     LIMIT $most
 )
 
-FROM kept ORDER BY event_time, rule, fingerprint
+SELECT *, coalesce(regexp_replace(trim(evidence::VARCHAR, '{}').replace('"', ''), '([a-z]:|,)', '\1 ', 'g'), '') AS evidence_text
+FROM kept
+ORDER BY event_time, rule, fingerprint
