@@ -1,5 +1,7 @@
 """Carries radio sessions across files and runs, so that each message is decoded in its session's version."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -7,10 +9,8 @@ import pyarrow.compute as pc
 from trackrecord.decoders import tables, versions
 from trackrecord.sql import parts
 from trackrecord.sql.holdings import Holdings, extent, within
-from trackrecord.sql.parts import Removal
+from trackrecord.sql.parts import Removal, Span
 
-_LONGEST_SILENCE = parts.DAY
-"""Stored messages further than this from any new one are not consulted."""
 _SESSION = ["nid_engine", "source", "nid_c", "nid_rbc"]
 
 
@@ -19,7 +19,8 @@ def assign_versions(envelopes: pa.Table, holdings: Holdings, configured: str | N
 
     A download that comes late can hold the message 32 of a session that is stored in part.
     """
-    near = extent(envelopes, _LONGEST_SILENCE, _LONGEST_SILENCE)
+    new = extent(envelopes)
+    near = {engine: _widened(*new[engine], holdings.spans("decoded", engine)) for engine in new}
     stored = {}
     for part in holdings.parts("decoded", near):
         columns = [*tables.ENVELOPES.names, "m_version", "version_source"]
@@ -29,7 +30,7 @@ def assign_versions(envelopes: pa.Table, holdings: Holdings, configured: str | N
         return versions.assign(in_order(envelopes), None, configured)[0], []
 
     known = pa.concat_tables(stored.values())
-    from_first = within(known, extent(envelopes, 0, _LONGEST_SILENCE))
+    from_first = within(known, {engine: (new[engine][0], near[engine][1]) for engine in new})
     later, latest = known.filter(from_first), _latest_per_session(known.filter(~from_first))
     open_sessions = latest.filter(pc.equal(latest["version_source"], "session")).select(tables.SESSIONS.names)
     together = pa.concat_tables(each.select(tables.ENVELOPES.names) for each in (latest, later, envelopes))
@@ -46,6 +47,13 @@ def assign_versions(envelopes: pa.Table, holdings: Holdings, configured: str | N
     ]
     wanted = pa.array(np.concatenate([np.asarray(envelopes["message_id"]), changed]))
     return assigned.filter(pc.is_in(assigned["message_id"], wanted)), removals
+
+
+def _widened(start: int, until: int, stored: Sequence[Span]) -> tuple[int, int]:
+    """By a day each way, and to the engine's nearest stored day beyond a longer pause."""
+    before = max((span.first for span in stored if span.first < start), default=start)
+    after = min((span.last + 1 for span in stored if span.last >= until), default=until)
+    return min(before, start - parts.DAY), max(after, until + parts.DAY)
 
 
 def in_order(table: pa.Table) -> pa.Table:

@@ -20,6 +20,7 @@ def open_warehouse(folder: str | os.PathLike[str] = "warehouse") -> Connection:
     # Attaching gives each call the file now in place; DuckDB would answer a second connect from its cache.
     connection = connect(temp_directory=spill_folder())
     try:
+        connection.execute("SET parquet_metadata_cache = true")  # the files never change
         connection.execute(f"ATTACH {literal(str(root / DATABASE))} AS trackrecord (READ_ONLY); USE trackrecord")
         locate(connection, root)
         (version,) = connection.execute("SELECT format_version FROM warehouse").fetchall()[0]

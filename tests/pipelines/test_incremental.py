@@ -110,3 +110,16 @@ def test_recheck_applies_the_configuration_to_what_is_stored(faulty_warehouse, t
     trackrecord.recheck(warehouse)
     assert rows(warehouse, decoded) == rows(faulty_warehouse, decoded)
     assert_same(snapshot(warehouse), snapshot(faulty_warehouse))
+
+
+@pytest.mark.parametrize("order", [("opening", "later"), ("later", "opening")])
+def test_a_session_gives_its_version_across_runs_and_days(order, tmp_path):
+    lines = {
+        "opening": f"2025-03-03T08:00:00Z,7,300,1,{encoder.radio(32, '1.1', m_version=17).hex()}",
+        "later": f"2025-03-06T08:00:00Z,7,300,1,{encoder.radio(24, '1.1').hex()}",
+    }
+    for name in order:
+        (tmp_path / f"{name}.csv").write_text(f"time,nid_engine,nid_c,nid_rbc,hex\n{lines[name]}\n")
+        trackrecord.run(tmp_path / f"{name}.csv", tmp_path / "w", config=light_config(tmp_path))
+    versions = "SELECT system_version, version_source FROM messages JOIN radio_24 USING (message_id)"
+    assert rows(tmp_path / "w", versions) == [("1.1", "session")]
