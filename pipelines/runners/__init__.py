@@ -58,7 +58,7 @@ class Runner:
 
     @contextmanager
     def start(self, transform: Any, context: Context, *, streaming: bool = False) -> Iterator[Any]:
-        """Beam's result of a running pipeline. What was started for it ends with the block."""
+        """A running pipeline, with Beam's `wait_until_finish`. What was started for it ends with the block."""
         flags = [*self.beam_options, *(["--streaming"] if streaming else [])]
         with self._module().start(transform, flags, context) as result:
             yield result

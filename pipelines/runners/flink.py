@@ -69,7 +69,18 @@ def start(transform: Any, flags: Sequence[str], context: Context) -> Iterator[An
         except grpc.FutureTimeoutError:
             raise TrackrecordError(f"{arguments.value(chosen, 'job_endpoint')}: no job server answers there.") from None
         started.callback(_cancel, result)
-        yield result
+        yield _Running(result)
+
+
+class _Running:
+    def __init__(self, result: Any) -> None:
+        self._result = result
+
+    def wait_until_finish(self) -> Any:
+        try:
+            return self._result.wait_until_finish()
+        except grpc.RpcError as error:
+            raise TrackrecordError(f"The Flink job server was lost: {error.details()}") from error
 
 
 def _jar(flags: Sequence[str]) -> str | None:

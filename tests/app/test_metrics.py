@@ -9,13 +9,9 @@ SUCCESS = "last_success_timestamp_seconds"
 
 
 def read(path):
+    """By short name, followed by the severity if there is one."""
     samples = (sample for family in text_string_to_metric_families(path.read_text()) for sample in family.samples)
-    return {
-        " ".join(
-            [s.name.removeprefix("trackrecord_"), *([s.labels["severity"]] if "severity" in s.labels else [])]
-        ): s.value
-        for s in samples
-    }
+    return {f"{s.name.removeprefix('trackrecord_')} {s.labels.get('severity', '')}".strip(): s.value for s in samples}
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from moto.server import ThreadedMotoServer
 from tests.pipelines import one_night
 from tests.warehouses import assert_same, rows, snapshot
 from trackrecord import TrackrecordError, UsageError
-from trackrecord.pipelines import inputs, job
+from trackrecord.pipelines import framing, inputs, job
 from trackrecord.pipelines.runners import Runner
 
 
@@ -56,7 +56,7 @@ def test_two_runs_through_buckets_give_the_tables_of_a_local_run(night, s3, tmp_
     assert_same(snapshot(tmp_path), night.tables)
     assert result.known_files == 2
     assert rows(tmp_path, "SELECT bool_and(path LIKE 's3://depot/night%') FROM recordings") == [(True,)]
-    left = [each["Key"] for each in s3.list_objects_v2(Bucket="scratch")["Contents"] if each["Size"]]
+    left = [each["Key"] for each in s3.list_objects_v2(Bucket="scratch", Prefix="beam")["Contents"] if each["Size"]]
     assert left
     assert all(key.endswith(".parquet") and ".staging" not in key for key in left)
 
@@ -75,4 +75,14 @@ def test_what_is_not_there_is_named(s3, url):
 def test_a_missing_exchange_bucket_is_named(night, s3, tmp_path):
     settings = night.settings(Runner("local", ["--temp_location", "s3://no-bucket/beam"]))
     with pytest.raises(TrackrecordError, match="--temp_location s3://no-bucket/beam: files cannot be exchanged"):
+        job.ingest(inputs.find([night.folder]), tmp_path, settings)
+
+
+def test_a_workers_own_message_comes_back_through_the_bucket(night, s3, tmp_path, monkeypatch):
+    def refuse(task, context):
+        raise UsageError(f"seen from {context.root[:12]}")
+
+    monkeypatch.setattr(framing.Framing, "run", refuse)
+    settings = night.settings(Runner("local", ["--temp_location=s3://scratch/failing"]))
+    with pytest.raises(UsageError, match=r"^seen from s3://scratch$"):
         job.ingest(inputs.find([night.folder]), tmp_path, settings)
