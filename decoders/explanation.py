@@ -47,6 +47,10 @@ class Reading:
         return self.variable.unit if self.variable else None
 
     @property
+    def unit_symbol(self) -> str:
+        return _UNIT_SYMBOLS.get(self.unit or "", self.unit or "")
+
+    @property
     def meaning(self) -> str:
         """The value in words; empty where the raw number says it all. May hold recorded text."""
         variable, raw = self.variable, self.raw
@@ -71,7 +75,7 @@ class Reading:
             return f"group {raw >> 14}/{raw & 0x3FFF}"
         if self.value is None:
             return ""
-        return f"{self.value} {_UNIT_SYMBOLS.get(variable.unit or '', variable.unit)}".rstrip()
+        return f"{self.value} {self.unit_symbol}".rstrip()
 
     def to_json(self) -> dict[str, Any]:
         described = {"value": self.value, "unit": self.unit, "meaning": self.meaning, "part": self.part}

@@ -1,0 +1,79 @@
+"""What one radio message says about the line, in metres from its LRBG."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from math import inf
+
+from trackrecord.diffing.contents import BOTH, Content, Packet
+from trackrecord.diffing.elements import LENGTHS, PLACES, PROFILES, Element, Value, stretches
+from trackrecord.diffing.links import Node, Stop, announced
+
+LINKING, AUTHORITY = 5, 15
+WITH_THE_MA = frozenset({39, 40, 51, 52, 65, 68, 69, 70, 71, 88, 206, 207, 239})
+"""Track description: where an MA comes without it, the line has none."""
+_ORDERS = frozenset({41, 131, 31, 67, 138})
+"""These have a place, but are sent in their own time."""
+_OF_THE_END = ("D_DP", "V_RELEASEDP", "D_OL", "V_RELEASEOL")
+_UNKNOWN_LRBG = (1 << 24) - 1
+
+Values = tuple[Value, ...]
+
+
+@dataclass
+class Description:
+    content: Content
+    chain: list[Stop]
+    items: dict[int, list[tuple[float, float, Values]]] = field(default_factory=lambda: defaultdict(list))
+    """By packet: start, end and values. A point ends where it starts."""
+    authority: tuple[float, float] | None = None
+    resolution_m: float = 0
+
+    @property
+    def reach_m(self) -> float:
+        return max((end for items in self.items.values() for _, end, _ in items), default=0)
+
+
+def described(content: Content) -> Iterator[Description]:
+    """One for each direction that the message speaks of."""
+    (message,) = content.messages
+    header = message.header
+    if header.get("nid_lrbg", _UNKNOWN_LRBG) == _UNKNOWN_LRBG or header.get("d_ref_m", 0) is None:
+        return
+    located = [each for each in message.packets if each.nid in {LINKING, AUTHORITY, *PROFILES, *WITH_THE_MA, *_ORDERS}]
+    for direction in sorted({each.q_dir for each in located} - {BOTH} or {BOTH}) if located else ():
+        packets = [each for each in located if each.q_dir in (direction, BOTH)]
+        # D_REF is positive in the nominal direction of the LRBG (SUBSET-026 7.5.1.22).
+        shift_m = header.get("d_ref_m", 0) * (-1 if direction == 0 else 1)
+        linking = next((each.elements for each in packets if each.nid == LINKING), ())
+        start = Node(header["nid_lrbg"] >> 14, header["nid_lrbg"] & 0x3FFF, direction)
+        description = Description(content, announced(start, shift_m, linking))
+        description.resolution_m = max(each.resolution_m for each in packets)
+        for packet in packets:
+            _add(description, packet, shift_m)
+        yield description
+
+
+def _add(description: Description, packet: Packet, shift_m: float) -> None:
+    items: list[tuple[float, float, Values]] = []
+    if packet.nid == AUTHORITY:
+        (element,) = packet.elements
+        lengths = [each.value for each in element.values if each.name.startswith(("L_SECTION", "L_ENDSECTION"))]
+        end_m = sum(each for each in lengths if not isinstance(each, str))
+        description.authority = (shift_m, round(end_m + shift_m, 1))
+        items = [(end_m, end_m, (each,)) for each in element.values if each.name in _OF_THE_END]
+    elif packet.nid in PROFILES:
+        items = list(stretches(packet.nid, packet.elements))
+    elif packet.nid != LINKING:
+        items = [
+            (each.at_m, each.at_m + each.length_m, _said(each)) for each in packet.elements if each.at_m is not None
+        ]
+    for start, end, values in items:
+        # A profile without an end mark says nothing of the line beyond the MA.
+        limit = description.authority[1] if end == inf and description.authority else end + shift_m
+        if start + shift_m <= limit:
+            description.items[packet.nid].append((round(start + shift_m, 1), round(limit, 1), values))
+
+
+def _said(element: Element) -> Values:
+    return element.without(PLACES | LENGTHS)

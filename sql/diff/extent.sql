@@ -1,0 +1,8 @@
+-- The journeys that the warehouse holds, and those that touch each period.
+SELECT
+    min(started_at) AS first_at, max(ended_at) AS last_at,
+    count(*) FILTER (started_at < $before_end AND ended_at >= $before_start) AS journeys_before,
+    count(*) FILTER (started_at < $after_end AND ended_at >= $after_start) AS journeys_after,
+    count(DISTINCT nid_engine) FILTER (started_at < $before_end AND ended_at >= $before_start) AS trains_before,
+    count(DISTINCT nid_engine) FILTER (started_at < $after_end AND ended_at >= $after_start) AS trains_after
+FROM journeys
