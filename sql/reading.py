@@ -98,7 +98,7 @@ def _suggestion(connection: Connection, query: str, error: duckdb.Error) -> str:
     """The nearest valid word, where DuckDB offers none itself."""
     import difflib
 
-    if column := re.search(r'does not have a column named "(\w+)"\s*$', str(error)):
+    if column := re.search(r'does not have a column named "(\w+)"(?!\s*Candidate)', str(error)):
         listed = "SELECT DISTINCT column_name FROM duckdb_columns() WHERE table_name IN ?"
         word, rows = column[1], connection.execute(listed, [re.findall(r"\w+", query.lower())]).fetchall()
         choices = [name for (name,) in rows]

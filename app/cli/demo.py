@@ -57,18 +57,22 @@ def _write_pages(fleet: "Fleet", folder: Path, warehouse: Path) -> list[str]:
     """Returns what to tell the user."""
     from trackrecord import reporting
     from trackrecord.cli import destination
+    from trackrecord.diffing import comparing, periods
     from trackrecord.incidents import gathering
-    from trackrecord.pages import incident, report
+    from trackrecord.pages import diff, incident, report
     from trackrecord.sql.warehouse import open_warehouse
 
     trip = next(fault for fault in fleet.faults if fault.name == "trip")
     assert trip.nid_engine and trip.time
     at = (trip.time + timedelta(seconds=1)).replace(microsecond=0)
+    changed_at = fleet.changes[0].time
     with open_warehouse(warehouse) as connection:
         found = reporting.gather(connection)
+        comparison = comparing.compare(connection, *periods.around(changed_at))
         pages = {
             "report.html": report.render(found, warehouse),
             "incident.html": incident.render(gathering.gather(connection, trip.nid_engine, at, _WINDOW)),
+            "diff.html": diff.render(comparison),
         }
     for name, html in pages.items():
         destination.write_page(folder / name, warehouse, html)
@@ -84,10 +88,12 @@ def _write_pages(fleet: "Fleet", folder: Path, warehouse: Path) -> list[str]:
         "Open in a browser:",
         f"  {folder}/report.html    what is new, and the problems by place and by train",
         f"  {folder}/incident.html  the trip of engine {trip.nid_engine}, down to its bits",
+        f"  {folder}/diff.html      before and after the change of {changed_at:%Y-%m-%d}",
         "",
         "Then try:",
         f"  trackrecord query{option} missed-balises",
         f"  trackrecord incident{option} --engine {trip.nid_engine} --at {at.isoformat()} --window 2m",
+        f"  trackrecord diff{option} --at {changed_at:%Y-%m-%d}",
         f'  trackrecord sql{option} "SELECT severity, rule, nid_c, nid_bg, trains FROM problems ORDER BY ALL"',
         "",
         f"{warehouse} holds simulated data. Delete it, or name another with -w, before you run your own recordings.",

@@ -59,9 +59,13 @@ def _summary(incident: "Incident", warehouse: Path) -> Iterator[str]:
         )
     yield from ("", "Findings" if incident.problems else "No findings.")
     for found in incident.problems:
-        marks = f"{' (waived)' if found['waived'] else ''}, {wording.count(found['other_trains'], 'other train')}"
+        marks = f" at {place}" if (place := wording.place(found)) else ""
+        marks += f", also met by {wording.count(found['other_trains'], 'other train')}" if found["other_trains"] else ""
+        marks += " (waived)" if found["waived"] else ""
         yield f"  {found['event_time']:%H:%M:%S}  {found['severity']:<8}{found['rule']}{marks}"
         yield f"{'':<20}{found['summary']}"
+    if incident.problems and (more := incident.problems[0]["total"] - len(incident.problems)):
+        yield f"  and {wording.count(more, 'more problem')}, in `findings`."
     yield from _events(incident, warehouse)
     yield from ("", "Sources (SHA-256)")
     for file in incident.files:

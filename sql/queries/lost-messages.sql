@@ -3,8 +3,8 @@ description = "Radio messages that only one side recorded, though both were reco
 */
 SELECT
     event_time AS time, nid_engine, nid_c, nid_rbc, nid_message, direction,
-    if(jru_record_id IS NULL, 'JRU', 'RBC log') AS missing_in, coalesce(jru_record_id, rbc_record_id) AS record_id
-FROM radio_matches
+    if(source = 'rbc', 'JRU', 'RBC log') AS missing_in, record_id
+FROM unmatched_messages
 WHERE outcome = 'lost'
     AND ($engine IS NULL OR nid_engine = $engine) AND ($rbc IS NULL OR nid_c || '/' || nid_rbc = $rbc)
     AND event_time >= $since AND event_time < $until

@@ -1,6 +1,7 @@
 /*
 description = """Every event of every train in plain words, from its JRU and the RBC logs. Each record gives at least one \
-row; a radio message that both recorded is shown once, as the JRU has it. Filter by nid_engine and by time or event_time."""
+row; a radio message that both recorded is shown once, as the JRU has it (radio_matches gives the other record). \
+Filter by nid_engine and by time or event_time."""
 
 [columns]
 event = "What happened. It may hold recorded text"
@@ -9,7 +10,7 @@ radio gap, session, supervision, text, train or tsr"""
 weight = "notable (such as a brake command or a trip), ordinary, or routine (such as a position report)"
 path = "The file that holds the record"
 byte_offset = "Where the record begins in that file, after any decompression"
-rbc_record_id = "The RBC log's record of the same radio message"
+clock = "NULL, or why `time` is doubted: unset, jump or backward"
 step = "Orders the events of one record: 0 is the record itself, the others follow from it"
 */
 -- Joins name the engine and the time where they can, so that a filter on either reaches both sides' row groups.
@@ -22,18 +23,14 @@ WITH traffic AS (
         ),
         p.supervision, p.m_sdmsupstat, m.medium, m.direction, m.nid_message AS nid_radio, m.n_pig, m.n_total, m.nid_loop,
         m.nid_c || '/' || m.nid_bg AS balise_group,
-        concat(if(m.peer = 'riu', 'infill unit', 'RBC'), ' ' || m.nid_c || '/' || m.nid_rbc) AS peer,
-        x.rbc_record_id, coalesce(x.outcome, y.outcome) AS outcome
+        concat(if(m.peer = 'riu', 'infill unit', 'RBC'), ' ' || m.nid_c || '/' || m.nid_rbc) AS peer
     FROM records AS r
     LEFT JOIN messages AS m
         ON m.message_id = r.record_id AND m.nid_engine = r.nid_engine AND m.event_time = r.event_time
     LEFT JOIN timeline_readings AS p
         ON p.record_id = r.record_id AND p.nid_engine = r.nid_engine AND p.event_time = r.event_time
-    LEFT JOIN radio_matches AS x ON x.jru_record_id = r.record_id AND x.nid_engine = r.nid_engine
-    LEFT JOIN radio_matches AS y ON y.rbc_record_id = r.record_id AND y.nid_engine = r.nid_engine
-    WHERE y.outcome IS DISTINCT FROM 'matched'
-        -- The juridical messages that timeline_contents words.
-        AND NOT (r.source = 'jru' AND r.body = 'decoded' AND r.nid_message IN (2, 3, 4, 11, 12, 13, 16, 18, 19, 23, 38, 39, 43, 49))
+    -- These are the juridical messages that timeline_contents words.
+    WHERE NOT (r.source = 'jru' AND r.body = 'decoded' AND r.nid_message IN (2, 3, 4, 11, 12, 13, 16, 18, 19, 23, 38, 39, 43, 49))
 ),
 
 titled AS (
@@ -44,7 +41,7 @@ titled AS (
             CASE r.nid_message WHEN 1 THEN 'position' WHEN 20 THEN 'supervision' ELSE 'train' END
         ) AS kind,
         CASE
-            WHEN r.outcome = 'lost' OR r.nid_radio IN (15, 16, 40, 154) OR r.body = 'damaged' OR r.m_sdmsupstat >= 3 THEN 'notable'
+            WHEN r.nid_radio IN (15, 16, 40, 154) OR r.body = 'damaged' OR r.m_sdmsupstat >= 3 THEN 'notable'
             WHEN r.nid_radio IN (24, 132, 136, 146) OR r.medium = 'balise' OR coalesce(r.m_sdmsupstat, 0) < 2 AND r.supervision IS NOT NULL THEN 'routine'
             WHEN r.source = 'jru' AND r.nid_message IN (1, 17, 21, 22, 44, 45, 46, 53, 255) THEN 'routine'
             ELSE 'ordinary'
@@ -54,8 +51,7 @@ titled AS (
             WHEN 'loop' THEN concat('message from loop ', r.nid_loop)
             WHEN 'radio' THEN concat(
                 if(r.direction = 'from_train', 'to ', 'from '), r.peer, ': ', coalesce(t.title, 'unknown'),
-                ' (message ' || r.nid_radio || ')',
-                CASE WHEN r.outcome = 'lost' THEN if(r.source = 'jru', ', missing in the RBC''s log', ', missing in the JRU') END
+                ' (message ' || r.nid_radio || ')'
             )
             ELSE concat(
                 coalesce(r.supervision, t.title, concat('juridical message ', r.nid_message_recorded)),
@@ -74,17 +70,38 @@ events AS (
     SELECT r.*, c.step, c.kind, c.weight, c.event
     FROM timeline_contents AS c
     JOIN records AS r USING (record_id)
-    LEFT JOIN radio_matches AS y ON y.rbc_record_id = r.record_id AND y.nid_engine = r.nid_engine
-    WHERE y.outcome IS DISTINCT FROM 'matched' AND (c.step > 0 OR r.body = 'decoded')
+    WHERE c.step > 0 OR r.body = 'decoded'
     UNION ALL BY NAME
-    SELECT r.* REPLACE (coalesce(r.mode, e.mode) AS mode), e.step, e.kind, e.weight, e.event
+    SELECT r.* REPLACE (coalesce(r.mode, e.mode) AS mode), e.step, e.kind, e.weight, e.event, true AS effect
     FROM timeline_effects AS e
     JOIN records AS r USING (nid_engine, record_id)
+),
+
+twice_recorded AS (
+    SELECT
+        nid_engine, first_sequence, last_sequence,
+        unnest(generate_series(epoch_ms(started_at) // 3600000, epoch_ms(ended_at) // 3600000)) AS hour
+    FROM journeys
+    WHERE jru_records > 0 AND rbc_records > 0
+),
+
+-- In such a journey, a line of the RBC's log repeats a JRU record unless it is listed as unmatched.
+merged AS (
+    SELECT e.*, e.step = 0 AND u.outcome = 'lost' AS lost
+    FROM events AS e
+    LEFT JOIN unmatched_messages AS u ON u.record_id = e.record_id AND u.nid_engine = e.nid_engine
+    LEFT JOIN twice_recorded AS j
+        ON j.nid_engine = e.nid_engine AND j.hour = epoch_ms(e.event_time) // 3600000
+        AND e.sequence BETWEEN j.first_sequence AND j.last_sequence
+    WHERE e.source = 'jru' OR e.effect OR e.nid_message IS NULL OR j.hour IS NULL OR u.record_id IS NOT NULL
 )
 
 SELECT
-    e.nid_engine, e.time, e.event, e.kind, e.weight, e.source, e.speed_kmh, e.mode, e.level, e.lrbg_nid_c, e.lrbg_nid_bg,
-    e.d_lrbg_m, f.path, e.byte_offset, e.recording_id, e.record_id, e.rbc_record_id, e.event_time, e.clock, e.sequence, e.step
-FROM events AS e
+    e.nid_engine, e.time,
+    concat(e.event, CASE WHEN e.lost THEN if(e.source = 'jru', ', missing in the RBC''s log', ', missing in the JRU') END) AS event,
+    e.kind, if(e.lost, 'notable', e.weight) AS weight, e.source,
+    e.speed_kmh, e.mode, e.level, e.lrbg_nid_c, e.lrbg_nid_bg, e.d_lrbg_m,
+    f.path, e.byte_offset, e.recording_id, e.record_id, e.event_time, e.clock, e.sequence, e.step
+FROM merged AS e
 LEFT JOIN recordings AS f USING (recording_id)
 ORDER BY e.nid_engine, e.sequence, e.record_id, e.step, e.event

@@ -42,7 +42,7 @@ class Browser:
         self._call("Emulation.setDeviceMetricsOverride", width=width, height=height, deviceScaleFactor=1, mobile=False)
         self._events.clear()
         url = path.absolute().as_uri()
-        self._call("Page.navigate", url=url)
+        assert "errorText" not in self._call("Page.navigate", url=url), url
         deadline = time.monotonic() + _PATIENCE_S
         while not self.evaluate("document.body?.dataset.ready") and not self._console():
             assert time.monotonic() < deadline, "the page never got ready"
