@@ -42,6 +42,8 @@ class Rule:
     path: Path
     yields_to: tuple[str, ...] = ()
     """One defect, one finding: where one of these rules blames the same record and packet, this one stays silent."""
+    needs: str = ""
+    """A table with a condition. Without such a row the rule gives no row either, so it need not run."""
     regraded: bool = False
     """The configuration set the severity, which then also overrides that of single rows."""
 
@@ -125,7 +127,7 @@ def parse(path: Path, text: str) -> Rule:
         raise mistake(path, 1, f"a rule starts with a /* comment */ in TOML that gives its {', '.join(_TEXTS)}.")
     file = TomlFile(path, "\n" * text.count("\n", 0, comment.start(1)) + comment[1])
     header = file.parse()
-    file.refuse_unknown((), header, [*_TEXTS, "versions", "yields_to", "limits"])
+    file.refuse_unknown((), header, [*_TEXTS, "versions", "yields_to", "needs", "limits"])
     if missing := [key for key in _TEXTS if key not in header]:
         raise mistake(path, 1, f"the rule's header lacks {', '.join(missing)}.")
     texts = {key: file.words((key,), header[key]) for key in _TEXTS}
@@ -150,10 +152,20 @@ def parse(path: Path, text: str) -> Rule:
         except ValueError as error:
             raise file.mistake(("limits", name), f"the limit {name} {error}.") from error
 
+    # It only saves time, and a user's SQL runs only once it has been checked: a copy of a built-in rule goes without.
+    needs = header.get("needs", "") if path.is_relative_to(FOLDER) else ""
+
     sql = "\n" * text.count("\n", 0, comment.end()) + text[comment.end() :]
     sql = _one_statement(path, sql, limits)
     return Rule(
-        **texts, versions=versions, limits=limits, sql=sql, path=path, yields_to=tuple(yields_to), regraded=False
+        **texts,
+        versions=versions,
+        limits=limits,
+        sql=sql,
+        path=path,
+        yields_to=tuple(yields_to),
+        needs=needs,
+        regraded=False,
     )
 
 

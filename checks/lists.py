@@ -77,7 +77,9 @@ def judge(
 
     rules = [rule for rule in config.rules if rule.scope == "message"]
     names = state.closure(["records", "messages", *(name for rule in rules for name in rule.sources)])
-    with slices.from_tables(_decoded(read, payloads, system_version), only=names) as connection:
+    with slices.from_tables(
+        _decoded(read, payloads, system_version), only=names, named=runner.columns_named(rules)
+    ) as connection:
         raised = runner.judge(connection, rules).findings
         slices.add(connection, "findings", raised, runner.statement("unwaived"))
         expired = waivers.apply(connection, config.waivers, date.today()).expired

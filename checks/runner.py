@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -14,7 +14,7 @@ from trackrecord.checks import language_tables
 from trackrecord.checks.catalogue import SEVERITIES, Rule
 from trackrecord.checks.mistakes import mistake
 from trackrecord.decoders.errors import TrackrecordError
-from trackrecord.sql import state
+from trackrecord.sql import state, statements
 from trackrecord.sql.engine import Connection
 
 FINDINGS = pa.schema(
@@ -75,21 +75,34 @@ def judge(connection: Connection, rules: Iterable[Rule], *, skip: str | None = N
     state_seconds: dict[str, float] = {}
     coverage = []
     failing: dict[bool, list[pa.Table]] = {False: [], True: []}
-    present = tables_of(connection)
     define_macros(connection)
     skipped = skip or "(SELECT NULL::BIGINT AS record_id WHERE false)"
     connection.execute(f"CREATE OR REPLACE TEMP VIEW skipped_records AS SELECT record_id FROM {skipped}")
     counted = False
+    present = tables_of(connection)
+
+    def require(names: frozenset[str]) -> None:
+        if missing := names - present:
+            state_seconds.update(provide(connection, missing))
+            present.update(missing, state_seconds)
+
+    @cache
+    def has_rows(source: str) -> bool:
+        query = f"SELECT 1 FROM {source} LIMIT 1"
+        require(statements.sources(query))
+        return bool(connection.execute(query).fetchall())
+
     for rule in rules:
-        if missing := rule.sources - present:
-            state_seconds |= provide(connection, missing)
-            present |= missing | state_seconds.keys()
+        if rule.needs and not has_rows(rule.needs):
+            coverage.append(dict(zip(COVERAGE.names, (rule.id, 0, 0, 0), strict=True)))
+            continue
+        require(rule.sources)
         started = time.perf_counter()
         if rule.per_content and not counted:
             connection.execute(statement("occurrences"))
             counted = True
         try:
-            counts, rows = _run(connection, rule)
+            counts, rows = _run(connection, rule, skipping=skip is not None)
         except duckdb.Error as error:
             if rule.built_in or isinstance(error, duckdb.OutOfMemoryException | duckdb.IOException):
                 raise TrackrecordError(f"The rule {rule.id} failed: {error}") from error
@@ -107,6 +120,17 @@ def judge(connection: Connection, rules: Iterable[Rule], *, skip: str | None = N
     return Judgement(raised, pa.Table.from_pylist(coverage, COVERAGE), seconds, state_seconds)
 
 
+def columns_named(rules: Sequence[Rule], *others: str) -> dict[str, frozenset[str]]:
+    """Per table, the names that the state tables, these rules and the other statements may take from it.
+
+    What a user's rule reads is left out, to be shown whole: it may use `*`, COLUMNS or whole rows.
+    """
+    queries = [table.sql for table in state.catalogue().values()] + [rule.sql for rule in rules]
+    named = statements.words_by_source([*queries, statement("origins"), *others])
+    whole = {name for rule in rules if not rule.built_in for name in rule.sources}
+    return {name: words for name, words in named.items() if name not in whole}
+
+
 def tables_of(connection: Connection) -> set[str]:
     return {name for (name,) in connection.execute("SHOW TABLES").fetchall()}
 
@@ -122,14 +146,14 @@ def provide(connection: Connection, names: Iterable[str]) -> dict[str, float]:
     return state.build(connection, wanted)
 
 
-def _run(connection: Connection, rule: Rule) -> tuple[tuple[int, ...], pa.Table | None]:
+def _run(connection: Connection, rule: Rule, *, skipping: bool) -> tuple[tuple[int, ...], pa.Table | None]:
     judged = f"(\n{rule.query}\n) AS judged"
     if rule.per_content:
         judged += " JOIN occurrence_counts AS counts ON counts.exemplar_id = judged.record_id"
         weight, raised = "counts.occurrences", "counted_occurrences.message_id"
         occurring = "failed_rows JOIN counted_occurrences ON counted_occurrences.exemplar_id = failed_rows.record_id"
     else:
-        judged += " ANTI JOIN skipped_records AS skipped ON skipped.record_id = judged.record_id"
+        judged += " ANTI JOIN skipped_records AS skipped ON skipped.record_id = judged.record_id" if skipping else ""
         weight, raised, occurring = "1", "failed_rows.record_id", "failed_rows"
     # Counting reads only `failed`, so DuckDB prunes the summary and the evidence: passing rows never build them.
     verdicts = Counter(dict(connection.execute(f"SELECT failed, sum({weight}) FROM {judged} GROUP BY 1").fetchall()))

@@ -61,7 +61,8 @@ def _judge_windows(
     names = state.closure([*state.stored(), *(name for rule in rules for name in rule.sources)])
     outcome = Outcome()
     started = time.perf_counter()
-    with slices.from_tables(_load(windows, holdings, names), only=names) as connection:
+    named = runner.columns_named(rules, slices.statement("context_records"))
+    with slices.from_tables(_load(windows, holdings, names), only=names, named=named) as connection:
         recalled = {scrap[:2] for window in windows.values() for scrap in window.scraps}
         rows = [dict(zip(_RECALLED.names, each, strict=True)) for each in recalled]
         slices.add(connection, "recalled_records", pa.Table.from_pylist(rows, _RECALLED))

@@ -1,6 +1,6 @@
 """The SELECT that shows each decoded table: its stored raw values, and beside them what they mean."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from typing import NamedTuple
 
@@ -22,24 +22,32 @@ class Shown(NamedTuple):
 
 
 @cache
-def select_list(name: str) -> str:
-    if name == "records":
-        return f"* EXCLUDE (tie), {_SEQUENCE}"
+def select_list(name: str, named: frozenset[str] | None = None) -> str:
+    """With `named`, only the keys and those columns, and fields of lists, whose names are in it."""
+    if name in tables.catalogue():
+        shown = (f'{column.expression} AS "{column.name}"' for column in typed_columns(name, named))
+        return ", ".join([*tables.catalogue()[name].keys, *shown])
+    key, *others = tables.schemas()[name].names
+    columns = [key, *(f'"{each}"' for each in others if each != "tie" and (named is None or each in named))]
     if name == "messages":
-        return f"message_id, message_id AS record_id, * EXCLUDE (message_id, tie), {_SEQUENCE}"
-    if name not in tables.catalogue():
-        return "*"
-    shown = (f'{column.expression} AS "{column.name}"' for column in typed_columns(name))
-    return ", ".join([*tables.catalogue()[name].keys, *shown])
+        columns.insert(1, "message_id AS record_id")
+    return ", ".join([*columns, _SEQUENCE] if "tie" in others else columns)
 
 
-def typed_columns(name: str) -> list[Shown]:
+def typed_columns(name: str, named: frozenset[str] | None = None) -> list[Shown]:
     table = tables.catalogue()[name]
-    return list(_shown(table.columns, "", table.keys[-1], None))
+    return [
+        each for each in _shown(table.columns, "", table.keys[-1], None, named) if named is None or each.name in named
+    ]
 
 
-def no_rows(schema: pa.Schema) -> str:
-    return "SELECT " + ", ".join(f'NULL::{_sql_type(f.type)} AS "{f.name}"' for f in schema) + " WHERE false"
+def no_rows(fields: Iterable[pa.Field]) -> str:
+    return nothing({field.name: _sql_type(field.type) for field in fields})
+
+
+def nothing(types: Mapping[str, object]) -> str:
+    """A SELECT of no rows, whose columns have these SQL types."""
+    return "SELECT " + ", ".join(f'NULL::{kind} AS "{name}"' for name, kind in types.items()) + " WHERE false"
 
 
 def _sql_type(kind: pa.DataType) -> str:
@@ -53,7 +61,9 @@ def _sql_type(kind: pa.DataType) -> str:
     return names.get(str(kind), str(kind))
 
 
-def _shown(columns: Mapping[str, Column], owner: str, edition: str, scale: str | None) -> Iterator[Shown]:
+def _shown(
+    columns: Mapping[str, Column], owner: str, edition: str, scale: str | None, named: frozenset[str] | None
+) -> Iterator[Shown]:
     """`owner` is the list element that the columns belong to, `scale` the latest Q_SCALE."""
     prefix = f"{owner}." if owner else ""
     if scale is None and "q_scale" in columns:  # in a table that unites several layouts it may come last
@@ -62,10 +72,13 @@ def _shown(columns: Mapping[str, Column], owner: str, edition: str, scale: str |
         raw = f'{prefix}"{name}"'
         if column.role == "list":
             element = f"{name}_element"
-            inner = list(_shown(column.children, element, edition, scale))
-            fields = ", ".join(f"{literal(each.name)}: {each.expression}" for each in inner)
+            inner = list(_shown(column.children, element, edition, scale, named))
+            kept = [each for each in inner if named is None or each.name in named] or inner[:1]
+            fields = ", ".join(f"{literal(each.name)}: {each.expression}" for each in kept)
             rebuilt = f"list_transform({raw}, lambda {element}: {{{fields}}})"
-            yield Shown(name, rebuilt if len(inner) > len(column.children) else raw, _list_comment(column))
+            yield Shown(
+                name, raw if named is None and len(inner) == len(column.children) else rebuilt, _list_comment(column)
+            )
         elif column.role != "variable":
             comments = {"text": "Recorded text", "rest": "Opaque bits, left-aligned", "rest_bits": "How many bits"}
             yield Shown(name, raw, comments[column.role])
@@ -75,7 +88,7 @@ def _shown(columns: Mapping[str, Column], owner: str, edition: str, scale: str |
             clause = f" ({newest.clause})" if newest.clause else ""
             yield Shown(name, raw, f"{newest.name}, raw: {newest.title}{clause}")
             for suffix, comment, express in _readings(column, raw, scale):
-                if f"{name}_{suffix}" not in columns:
+                if f"{name}_{suffix}" not in columns and (named is None or f"{name}_{suffix}" in named):
                     yield Shown(f"{name}_{suffix}", _by_edition(column, edition, express), comment)
 
 

@@ -6,31 +6,52 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from trackrecord.decoders.tables import schemas
+from trackrecord.decoders.tables import catalogue, schemas
 from trackrecord.sql import decoded, statements
 from trackrecord.sql.engine import Connection, connect, spill_folder
 
+_without_rows: dict[tuple[str, str], str] = {}
 
-def from_tables(tables: Mapping[str, pa.Table], only: Collection[str] | None = None, threads: int = 1) -> Connection:
-    """Decoded tables that are not given are there all the same, empty; `only` limits which are made."""
+
+def from_tables(
+    tables: Mapping[str, pa.Table],
+    only: Collection[str] | None = None,
+    threads: int = 1,
+    named: Mapping[str, frozenset[str]] | None = None,
+) -> Connection:
+    """Decoded tables that are not given are there all the same, empty; `only` limits which are made.
+
+    A table in `named` gets only the columns named there. Every statement binds all the columns of what it reads.
+    """
     connection = connect(threads=threads, temp_directory=spill_folder())
-    connection.execute("CREATE SCHEMA raw")
     views = []
-    for name, schema in schemas().items():
+    for name in schemas():
         if only is not None and name not in only:
             continue
-        select = decoded.select_list(name)
+        wanted = named.get(name) if named else None
+        select = decoded.select_list(name, wanted)
         if name not in tables or not tables[name].num_rows:
-            views.append(f"CREATE VIEW {name} AS SELECT {select} FROM ({decoded.no_rows(schema)})")
-        elif name in ("records", "messages") or select == "*":
-            add(connection, name, tables[name], select)
+            views.append(f"CREATE VIEW {name} AS {_no_rows(connection, name, select)}")
+        elif wanted is not None or name not in catalogue():
+            used = statements.words(select)
+            add(connection, name, tables[name].select([c for c in tables[name].column_names if c in used]), select)
         else:
             # Physical values and names are worked out only where a rule reads them.
+            connection.execute("CREATE SCHEMA IF NOT EXISTS raw")
             add(connection, f"raw.{name}", tables[name])
             views.append(f"CREATE VIEW {name} AS SELECT {select} FROM raw.{name}")
     if views:
         connection.execute(";".join(views))
     return connection
+
+
+def _no_rows(connection: Connection, name: str, select: str) -> str:
+    """Plain NULLs of the types that `select` gives, which bind much faster than its expressions."""
+    if (name, select) not in _without_rows:
+        raw = decoded.no_rows(field for field in schemas()[name] if field.name in statements.words(select))
+        shown = connection.sql(f"SELECT {select} FROM ({raw})")
+        _without_rows[name, select] = decoded.nothing(dict(zip(shown.columns, shown.types, strict=True)))
+    return _without_rows[name, select]
 
 
 def add(connection: Connection, name: str, table: pa.Table, select: str = "*") -> None:

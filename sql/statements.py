@@ -4,7 +4,7 @@ import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
@@ -26,10 +26,26 @@ class Statement:
         return sources(self.sql)
 
 
+@cache
 def sources(sql: str) -> frozenset[str]:
     """The names that follow FROM or JOIN, without the statement's own CTEs."""
     code = _PROSE.sub(" ", sql).lower()
     return frozenset(_SOURCE.findall(code)) - frozenset(_CTE.findall(code))
+
+
+@cache
+def words(sql: str) -> frozenset[str]:
+    """Every name in a statement, and so every column and field that it names."""
+    return frozenset(re.findall(r"\w+", _PROSE.sub(" ", sql).lower()))
+
+
+def words_by_source(queries: Iterable[str]) -> dict[str, frozenset[str]]:
+    """For each table, the words of the queries that read it."""
+    found: dict[str, frozenset[str]] = {}
+    for query in queries:
+        for name in sources(query):
+            found[name] = found.get(name, frozenset()) | words(query)
+    return found
 
 
 def load(path: Path) -> Statement:

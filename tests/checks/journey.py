@@ -302,7 +302,10 @@ class Judged:
     def _judge(self, rule_id):
         if rule_id not in self._results:
             rule = catalogue.built_in()[rule_id]
-            findings = runner.judge(self.connection, [rule]).findings.to_pylist()
+            judgement = runner.judge(self.connection, [rule])
+            runner.provide(self.connection, rule.sources)
             query = f"SELECT r.nid_engine, j.failed FROM ({rule.query}\n) AS j JOIN records AS r USING (record_id)"
-            self._results[rule_id] = findings, self.connection.execute(query).fetchall()
+            verdicts = self.connection.execute(query).fetchall()
+            assert rule_id in judgement.seconds or not verdicts, "the rule's `needs` left out something to judge"
+            self._results[rule_id] = judgement.findings.to_pylist(), verdicts
         return self._results[rule_id]

@@ -4,6 +4,7 @@ title = "A balise of a group was not read"
 severity = "warning"
 clause = "UIC 5.1; SUBSET-026 3.16.2.4"
 scope = "journey"
+needs = "balise_passages WHERE balises > 1"
 explanation = """Fewer balises were read than N_TOTAL says the group has. A duplicate may have saved the message, but \
 the redundancy is gone. Where the recording starts or ends, or the train turns, within the length of the group, the \
 rest may simply not have been passed."""

@@ -4,6 +4,7 @@ title = "A group that lets the train go on is too close to the end of authority"
 severity = "warning"
 clause = "SUBSET-040 4.1.1.4"
 scope = "journey"
+needs = "received_packets WHERE nid_packet IN (12, 41, 137) AND passage_id IS NOT NULL"
 explanation = """The last balise of a group that gives an MA, an unannounced immediate level transition or "stop if in \
 SR" must lie 1.3 m plus the distance run in Tn before the end of authority, or the train may be tripped before it has \
 read the group. Tn is taken as 100 ms, at the train's speed up to 80 km/h, which is the least the clause asks. \

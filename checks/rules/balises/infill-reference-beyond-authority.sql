@@ -4,6 +4,7 @@ title = "Infill refers to a group beyond the end of authority"
 severity = "warning"
 clause = "SUBSET-040 4.1.1.12"
 scope = "journey"
+needs = "received_packets WHERE infill"
 explanation = """Infill extends the authority from its reference group. If that group lies beyond the current end of \
 authority there is a gap between the two, and the extension cannot be used."""
 action = "Check the group named in packet 136, its linking distance, and the length of the MA that leads to it."

@@ -5,6 +5,7 @@ severity = "error"
 clause = "SUBSET-040 6.2.1.3.1"
 versions = "1.0-1.1"
 scope = "journey"
+needs = "border_packets WHERE nid_packet = 46"
 yields_to = ["conditional-with-level-transition"]
 explanation = """In a train that supports only X = 1, packet 46 may replace a stored packet 41 and so cancel the announced \
 transition. This packet 46 came after an announcement that still held, and before its place by more than odometry can \

@@ -5,6 +5,7 @@ severity = "warning"
 clause = "SUBSET-040 6.2.1.3"
 versions = "1.0-1.1"
 scope = "journey"
+needs = "border_packets WHERE nid_packet IN (41, 46) AND system_version LIKE '1.%'"
 explanation = """In X = 1 the train does not translate one NID_STM into another, so an order to level STM must list every \
 value that contains the national system installed. Recordings do not show what is installed: set \
 `limits.national_systems = [{ nid_c = 426, nid_ntc = [1, 18] }]`. Orders from other NID_C are not evaluable."""

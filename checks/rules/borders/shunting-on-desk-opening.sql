@@ -5,6 +5,7 @@ severity = "warning"
 clause = "G79 5.1; SUBSET-026 4.4.20.1.8"
 versions = "1.0-1.1"
 scope = "journey"
+needs = "mode_intervals WHERE mode = 'PS'"
 explanation = """An engine hauled in PS goes to SH when a desk is opened, with no request and no authorisation, unless a \
 group has given packet 135. An X = 1 line that refuses all shunting may have nothing to stop it. The operated version \
 comes from the JRU's headers."""

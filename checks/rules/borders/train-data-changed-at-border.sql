@@ -4,6 +4,7 @@ title = "Train data was changed at a border"
 severity = "info"
 clause = "G76 4.2, 5.2"
 scope = "journey"
+needs = "border_crossings"
 explanation = """Near a border, the maximum speed, axle load, brake percentage or category of the train was changed while \
 its length stayed the same. These should follow from the vehicles, so a change suggests that the two sides define them \
 differently, which costs every train a stop."""

@@ -5,6 +5,7 @@ severity = "error"
 clause = "SUBSET-040 6.2.1.3.1"
 versions = "1.0-1.1"
 scope = "message"
+needs = "trackside_packets WHERE nid_packet = 46"
 explanation = "A version 1 train may let packet 46 replace a packet 41 of the same message, and so lose the transition."
 action = "Move one of the two packets to another group."
 */

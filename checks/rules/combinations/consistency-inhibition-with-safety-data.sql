@@ -4,6 +4,7 @@ title = "Packet 145 stands beside safety-related data"
 severity = "warning"
 clause = "SUBSET-040 4.2.4.1"
 scope = "message"
+needs = "trackside_packets WHERE nid_packet = 145"
 explanation = """Packet 145 stops the train from braking when it misses a balise of the group. That is forbidden where \
 missing the group's data for that direction could be hazardous. Which packets those are is the project's judgement, so \
 the list is a limit and the finding a warning."""

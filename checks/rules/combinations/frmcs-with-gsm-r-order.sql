@@ -5,6 +5,7 @@ severity = "error"
 clause = "SUBSET-040 (4.0.0) 4.2.4.16, 4.2.4.17"
 versions = "2.3-"
 scope = "message"
+needs = "trackside_packets WHERE nid_packet IN (31, 32)"
 explanation = """Packet 32 must not share a direction with packet 42 (session management), nor packet 31 with packet 131 \
 (RBC transition)."""
 action = "Keep the packet that matches the RBC's radio interface."

@@ -4,6 +4,7 @@ title = "An RBC transition order names the last known RBC"
 severity = "error"
 clause = "SUBSET-040 4.2.4.11"
 scope = "message"
+needs = "packet_131"
 explanation = "In packet 131, NID_RBC = 16383 would point at the RBC that is handing over."
 action = "Give the identity of the accepting RBC."
 */

@@ -4,6 +4,7 @@ title = "Two level crossings overlap"
 severity = "error"
 clause = "SUBSET-040 4.2.4.13"
 scope = "message"
+needs = "packet_88"
 explanation = """The stretches that D_LX and L_LX give to the level crossings of one message and direction may touch, \
 but not overlap. An infill crossing counts from another group, and is compared only with other infill."""
 action = "Correct the distances, or describe the two as one crossing."

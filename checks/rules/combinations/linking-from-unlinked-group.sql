@@ -4,6 +4,7 @@ title = "An unlinked group sends linking"
 severity = "error"
 clause = "SUBSET-040 4.2.4.8.2"
 scope = "message"
+needs = "trackside_packets WHERE nid_packet = 5"
 explanation = """A group with Q_LINK = 0 never becomes the LRBG, so it may send packet 5 only as infill, which refers to \
 another group."""
 action = "Mark the group as linked, or move the linking to a linked group."

@@ -5,6 +5,7 @@ severity = "error"
 clause = "SUBSET-040 (4.0.0) 4.2.4.10.1"
 versions = "2.3-"
 scope = "message"
+needs = "trackside_packets WHERE nid_message = 4"
 explanation = """The MA in message 4 sets the train's orientation, so it and every other packet of the message must be \
 valid for the same single direction."""
 action = "Give every packet the Q_DIR of the MA: nominal or reverse, not both."

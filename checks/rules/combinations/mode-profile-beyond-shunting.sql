@@ -5,6 +5,7 @@ severity = "error"
 clause = "SUBSET-040 (4.0.0) 4.2.4.6.3"
 versions = "2.2-"
 scope = "message"
+needs = "packet_80"
 explanation = "No area of a mode profile may lie beyond the entry to an SH area, as the mode changes would conflict."
 action = "End the mode profile with the SH area."
 yields_to = ["mode-profile-overlap"]

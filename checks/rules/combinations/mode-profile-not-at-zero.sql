@@ -5,6 +5,7 @@ severity = "error"
 clause = "SUBSET-040 4.2.4.6.2"
 versions = "2.0-"
 scope = "message"
+needs = "packet_80"
 explanation = """With a level 1 MA that has V_MAIN = 0, the mode profile for that direction must start at distance zero: \
 there is no procedure for a later change from SR to OS, SH or LS."""
 action = "Set the first D_MAMODE to 0."

@@ -4,6 +4,7 @@ title = "The areas of a mode profile overlap"
 severity = "error"
 clause = "SUBSET-040 4.2.4.6.1"
 scope = "message"
+needs = "packet_80"
 explanation = """Each D_MAMODE counts from the start of the area before (SUBSET-026 3.6.3.2.4). An SH area is only an \
 entry point, whatever length it states (3.12.4.2). Areas may touch, but not start at the same place."""
 action = "Shorten the earlier area, or check that D_MAMODE was counted from its start and not from its end."

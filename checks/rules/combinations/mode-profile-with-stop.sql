@@ -5,6 +5,7 @@ severity = "error"
 clause = "SUBSET-040 6.2.1.2.1"
 versions = "1.0-1.1"
 scope = "message"
+needs = "trackside_packets WHERE nid_packet = 80"
 explanation = """What a version 1 train does with a mode profile beside a level 1 MA that has V_MAIN = 0 is undefined, \
 wherever the profile starts."""
 action = "Drop the mode profile from the stop aspect, or give the MA a V_MAIN above zero."

@@ -5,6 +5,7 @@ severity = "error"
 clause = "SUBSET-040 6.2.1.5"
 versions = "1.0-1.1"
 scope = "message"
+needs = "packet_3"
 explanation = """Version 1's layout of packet 3 allows an empty list of NID_C, but what a train does with such values is \
 undefined."""
 action = "List at least one NID_C."

@@ -4,6 +4,7 @@ title = "A list of balises for shunting comes without a shunting profile"
 severity = "error"
 clause = "SUBSET-040 4.2.4.3"
 scope = "message"
+needs = "trackside_packets WHERE nid_packet = 49"
 explanation = """Packet 49 needs, for each of its directions, a packet 80 with an SH area in the same message. Message \
 28, SH authorised, is exempt."""
 action = "Add the SH mode profile, or drop the list."

@@ -4,6 +4,7 @@ title = "A text ends at a location but does not start at one"
 severity = "error"
 clause = "SUBSET-040 4.2.4.10"
 scope = "message"
+needs = "trackside_packets WHERE nid_packet IN (72, 73, 74, 76)"
 explanation = """L_TEXTDISPLAY counts from D_TEXTDISPLAY, so it may be used only if that is. Issue 4.0.0 numbers this \
 rule 4.2.4.14.1."""
 action = "Give D_TEXTDISPLAY a distance, or set L_TEXTDISPLAY to 32767."

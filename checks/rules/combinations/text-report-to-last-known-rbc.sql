@@ -5,6 +5,7 @@ severity = "error"
 clause = "SUBSET-040 4.2.4.14"
 versions = "2.0-"
 scope = "message"
+needs = "trackside_packets WHERE nid_packet IN (72, 73, 74, 76)"
 explanation = "With NID_RBC = 16383 in a text packet, the report may not reach the RBC that waits for it."
 action = "Give the identity of that RBC."
 */

@@ -5,6 +5,7 @@ severity = "error"
 clause = "SUBSET-040 (4.0.0) 4.2.4.9"
 versions = "2.2-"
 scope = "message"
+needs = "packet_66"
 explanation = """The order of packets has no meaning, so packets 65 and 66 with the same NID_TSR for one direction \
 contradict each other."""
 action = "To replace a TSR, send packet 65 alone."

@@ -4,6 +4,7 @@ title = "An infill level transition is ordered for now"
 severity = "error"
 clause = "SUBSET-040 4.2.4.5.2"
 scope = "message"
+needs = "trackside_packets WHERE infill AND nid_packet = 41"
 explanation = """Infill can only be read as distances from its reference group. A transition at that group has \
 D_LEVELTR = 0 m, not 32767 ("now")."""
 action = "Set D_LEVELTR to 0."

@@ -4,6 +4,7 @@ title = "A packet for the opposite direction follows packet 136"
 severity = "warning"
 clause = "SUBSET-040 4.2.4.5.1"
 scope = "message"
+needs = "trackside_packets WHERE nid_packet = 136"
 explanation = """Information for the opposite direction must not be given as infill. The packet follows a packet 136 but \
 is valid only for the other direction, for which the telegram or message has no packet 136. Trains may differ on whether \
 it is infill."""

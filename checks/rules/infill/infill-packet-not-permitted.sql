@@ -4,6 +4,7 @@ title = "A packet is sent as infill that may not be"
 severity = "error"
 clause = "SUBSET-040 4.2.4.5.1, 6.2.1.1.1"
 scope = "message"
+needs = "trackside_packets WHERE nid_packet = 136"
 explanation = """Infill is what follows packet 136, in its direction, to the end of the same telegram or message. It is \
 limited to the MA, linking and track description, by a list that depends on the version. From 2.2, by issue 4.0.0 of \
 SUBSET-040, packet 66 is off the list and packet 44 must not be for an STM."""

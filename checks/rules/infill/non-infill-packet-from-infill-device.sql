@@ -4,6 +4,7 @@ title = "A loop or radio infill unit sends information that is not infill"
 severity = "error"
 clause = "SUBSET-040 4.2.4.4"
 scope = "message"
+needs = "distinct_messages WHERE device IN ('loop', 'riu')"
 explanation = """Apart from infill, which follows packet 136 in its direction, a loop or a radio infill unit may send \
 only the listed packets. A radio infill unit may use only the listed messages."""
 action = "Put infill after packet 136 with the same Q_DIR, and send anything else by balise."

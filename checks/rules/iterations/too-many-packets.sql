@@ -4,6 +4,7 @@ title = "A message has more packets of one type than allowed"
 severity = "error"
 clause = "SUBSET-040 4.3.2.1.1 e, h, v, w"
 scope = "message"
+needs = "trackside_packets WHERE nid_packet IN (6, 65, 72, 73, 74, 76, 88)"
 explanation = """The packets of a whole balise group or radio message are counted for each direction. The finding names \
 the letter, and points at the first packet over the limit."""
 action = "Send the rest from another group or in another message."

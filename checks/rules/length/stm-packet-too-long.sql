@@ -4,6 +4,7 @@ title = "A packet 44 for an STM is longer than can be forwarded"
 severity = "error"
 clause = "SUBSET-040 4.3.2.1.1 x"
 scope = "message"
+needs = "packet_44 WHERE nid_xuser = 102"
 explanation = """A packet 44 with NID_XUSER = 102 goes to the STM whole, header included, and must fit the STM's own \
 packet."""
 action = "Split the national data over several packets 44."

@@ -4,6 +4,7 @@ title = "The train ran faster than its mode allows"
 severity = "warning"
 clause = "UIC 4.3; SUBSET-026 3.11.7, 3.13.9.2"
 scope = "journey"
+needs = "mode_intervals WHERE mode IN ('SR', 'OS', 'SH', 'UN')"
 explanation = """In SR, OS, SH or UN the speed was above the national value for that mode by more than the warning margin: \
 4 km/h up to 110 km/h, rising to 5 km/h at 140. A higher speed from a mode profile, or one that the driver entered for SR, \
 takes the national value's place. An RBC's log does not show the driver's entry, so it cannot prove this in SR. \

@@ -4,6 +4,7 @@ title = "New national values restrict the train more than the last"
 severity = "info"
 clause = "G76 4.1.2, 5.1.2, A.1"
 scope = "journey"
+needs = "national_values WHERE change_record_id IS NOT NULL"
 explanation = """Lists each value that became more restrictive, with what it affects. It is a warning if the train was \
 already beyond the new value: faster than the limit of its mode, or longer without a message than T_NVCONTACT. \
 Of the correction factors Kv and Kr, only the lowest steps are compared."""

@@ -4,6 +4,7 @@ title = "No national values apply immediately at the change of NID_C"
 severity = "info"
 clause = "G76 4.1.1.4, 5.1.1.2"
 scope = "journey"
+needs = "border_crossings WHERE kind = 'nid_c'"
 explanation = """A set that was only announced is lost if the desk is closed or the train is switched off before its place. \
 Where the set must change with NID_C, one with D_VALIDNV zero or 'now' should come from the last group before the change, \
 or soon after it. A change between two NID_C of one set needs none."""

@@ -4,6 +4,7 @@ title = "The RBC restored the old national values after the border"
 severity = "warning"
 clause = "G76 4.1.1.2, 5.1.1.1"
 scope = "journey"
+needs = "national_value_sets WHERE sender = 'rbc'"
 explanation = """Some RBCs hold one set and send it whenever they can. Soon after a balise group had given a new set, the \
 RBC sent the one from before, to apply at once; or after a change of NID_C it sent a set for the old NID_C alone. \
 Without the set that the train held, which balises may have given, it cannot be judged."""

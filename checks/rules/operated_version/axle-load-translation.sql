@@ -4,6 +4,7 @@ title = "The axle load speed drops where the system version changes"
 severity = "info"
 clause = "G76 4.2.2.3, 5.2.2.5; SUBSET-026 6.6.3.2.3"
 scope = "journey"
+needs = "packet_51"
 explanation = """A baseline 3 train turns the tonnes of an X = 1 packet 51 into one of only six of the thirteen axle load \
 categories, and obeys every restriction up to its own. This is raised where the first profile after a change of X holds \
 the train to a lower speed than the last one before it, or where a restriction for more tonnes than the train has comes \

@@ -5,6 +5,7 @@ severity = "info"
 clause = "G76 5.1.2.3, 5.5.1.1"
 versions = "1.0-1.1"
 scope = "journey"
+needs = "national_value_sets WHERE added IS NULL"
 explanation = """In X = 1 the values for braking curves come in packet 203, beside packet 3. Without it a baseline 3 train \
 brakes by the default values, or by those that it still holds. A JRU shows the train's baseline; an RBC's log shows it \
 only if the train also had a session of X = 2 or later in that journey."""

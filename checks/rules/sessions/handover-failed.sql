@@ -4,6 +4,7 @@ title = "The train passed an RBC border and got no session with the accepting RB
 severity = "warning"
 clause = "G76 4.8, A.5; SUBSET-026 3.15.1.3"
 scope = "journey"
+needs = "rbc_handovers"
 explanation = """The train passed the place that packet 131 named, and no session with the accepting RBC was established \
 by 5 minutes later. A train with one radio calls only after the border, so the recording must go on for a while, in \
 level 2 or 3, unless the train is tripped. With logs alone, the accepting RBC's log may simply be missing."""

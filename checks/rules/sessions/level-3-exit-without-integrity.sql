@@ -4,6 +4,7 @@ title = "The session ended before the train confirmed that all of it had left le
 severity = "warning"
 clause = "G76 4.3.1.5"
 scope = "journey"
+needs = "border_crossings WHERE from_value = '3'"
 explanation = """The RBC frees the last section of a level 3 area on a position report that confirms the train's integrity \
 with its safe rear end beyond the border. The train sent message 156 without having sent such a report."""
 action = "Move the order to disconnect further from the border, by at least the longest train and a reporting cycle."

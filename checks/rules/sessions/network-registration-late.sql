@@ -4,6 +4,7 @@ title = "The order for a new radio network comes too late before the border"
 severity = "warning"
 clause = "G76 5.8.1.1"
 scope = "journey"
+needs = "border_crossings"
 explanation = """The train needs time to register with a new network, and then to connect to the RBC, before it enters \
 level 2 or 3 or passes an RBC border. The time is the one that this train had, from the first packet 45 for that network; \
 a faster train has less."""

@@ -4,6 +4,7 @@ title = "The start of mission was refused again and again"
 severity = "warning"
 clause = "G76 4.6, 5.6"
 scope = "journey"
+needs = "radio_sessions"
 explanation = """In several sessions in a row, the RBC answered message 157 by rejecting the train, by ordering it to \
 disconnect, or not at all. One rejection is ordinary: it clears the train's position, and the next attempt succeeds. \
 A train that is only disconnected keeps the position that the RBC does not know, and never gets in."""

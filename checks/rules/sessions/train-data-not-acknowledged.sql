@@ -4,6 +4,7 @@ title = "The RBC did not acknowledge the train data"
 severity = "warning"
 clause = "G79 4.6, 4.9; SUBSET-026 3.18.3.4.1"
 scope = "journey"
+needs = "session_steps"
 explanation = """No message 8 followed message 129 in its session, so the train accepts no authority. The finding names the \
 two known causes where they fit: a baseline 3 train reports M_LOADINGGAUGE 0 to an X = 1 RBC, and it may send its train \
 data before message 157. Repetitions of message 129 give one finding."""

@@ -4,6 +4,7 @@ title = "The train turned back with the network of the other side of the border"
 severity = "warning"
 clause = "G76 4.9.2, 5.8.2"
 scope = "journey"
+needs = "network_orders"
 explanation = """The train was ordered to a new radio network, changed cabs shortly after without having crossed a border, \
 and moved off or called an RBC. Neither a packet 45 nor the driver took it to another network soon after. It takes a JRU, \
 and an earlier order that shows which network the train had."""

@@ -5,6 +5,7 @@ severity = "error"
 clause = "SUBSET-026 6.5.1.7.5"
 versions = "1.0-1.1"
 scope = "message"
+needs = "trackside_packets WHERE nid_packet = 203"
 explanation = """The national values for braking curves only complete a set, so the same message needs packet 3 for each \
 of their directions."""
 action = "Send packet 3 in the same group or radio message."

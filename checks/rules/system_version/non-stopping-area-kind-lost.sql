@@ -5,6 +5,7 @@ severity = "info"
 clause = "G79 5.2"
 versions = "1.0-1.1"
 scope = "message"
+needs = "packet_68"
 explanation = """Version 1 tells tunnels (M_TRACKCOND = 0) and bridges (1) from other non-stopping areas. A baseline 3 \
 train shows all three alike."""
 action = "If operating rules depend on the kind, add a text message."

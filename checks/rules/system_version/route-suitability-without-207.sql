@@ -5,6 +5,7 @@ severity = "error"
 clause = "G79 4.7"
 versions = "1.0-1.1"
 scope = "message"
+needs = "packet_70"
 explanation = """A baseline 3 train rejects version 1's packet 70, unless it only resets the data (Q_TRACKINIT = 1) or \
 gives nothing but traction systems (Q_SUITABILITY = 2)."""
 action = "Add packet 207 for the same direction, and mark the message as version 1.1."

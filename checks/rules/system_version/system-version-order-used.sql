@@ -4,6 +4,7 @@ title = "A balise group orders a system version"
 severity = "info"
 clause = "G79 4.3; G76 5.4.1.2"
 scope = "message"
+needs = "packet_2"
 explanation = """Baseline 3 trains do not need packet 2 to run on version 1, and an RBC overrules it. Beside national \
 values or "stop if in SR" for the same direction it is a warning, as hazard ETCS-H0093 then has to be considered."""
 action = "Remove packet 2, or move packets 3 and 137 to another group."

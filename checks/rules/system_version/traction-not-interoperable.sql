@@ -5,6 +5,7 @@ severity = "warning"
 clause = "G79 4.4; SUBSET-026 6.5.1.5.33"
 versions = "1.0-1.1"
 scope = "message"
+needs = "packet_39"
 explanation = """A baseline 3 train ignores packet 39 unless its M_TRACTION is one of the interoperable values. Packet \
 239 gives it the same change. That packet may also be sent elsewhere, which this rule does not see."""
 action = "Add packet 239 for the same direction, in the same group or radio message."

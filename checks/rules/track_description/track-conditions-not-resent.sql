@@ -5,6 +5,7 @@ severity = "warning"
 clause = "SUBSET-040 6.2.1.4.2"
 versions = "1.0-1.1"
 scope = "journey"
+needs = "track_updates WHERE store = 'condition' AND system_version LIKE '1.%'"
 explanation = """A version 1 on-board may delete all its track conditions when it gets new ones, so an update must \
 repeat those not yet left. One that starts beyond the update's first element is replaced on every on-board, and is \
 taken as withdrawn on purpose."""

@@ -5,6 +5,7 @@ severity = "warning"
 clause = "SUBSET-040 6.2.1.4.1"
 versions = "1.0-1.1"
 scope = "journey"
+needs = "track_conditions WHERE kind = 'traction change'"
 explanation = """A version 1 on-board does not announce a change of traction, so the change must lie in the middle of \
 a powerless section, which it does announce. If the journey holds no powerless section nearby, the rule cannot judge."""
 action = "Set D_TRACTION to D_TRACKCOND plus half of L_TRACKCOND."
