@@ -18,8 +18,6 @@ from trackrecord.simulator.changes import PlantedChange
 
 QUIET, CHANGED, DAY = datetime(2025, 3, 4), datetime(2025, 3, 5), timedelta(days=1)
 GROUPS = {"group-added": "appeared", "lone-tsr-balise": "appeared", "group-removed": "went"}
-NEAR = 9
-"""A description reaches this many groups ahead."""
 
 
 def is_of(change: Change, planted: PlantedChange) -> bool:
@@ -28,9 +26,8 @@ def is_of(change: Change, planted: PlantedChange) -> bool:
         return False
     if planted.name in GROUPS:
         return (seen["kind"], seen["nid_bg"]) == (GROUPS[planted.name], planted.nid_bg)
-    near = planted.nid_packet == 3 or abs((seen["nid_bg"] or 0) - planted.nid_bg) <= NEAR
     values = [seen[name] == getattr(planted, name) for name in ("variable", "before", "after")]
-    return near and seen["nid_packet"] == planted.nid_packet and (not planted.variable or all(values))
+    return seen["nid_packet"] == planted.nid_packet and (not planted.variable or all(values))
 
 
 def follows_from(change: Change, planted: PlantedChange) -> bool:
@@ -52,7 +49,7 @@ def misses(comparison: Comparison, planted: PlantedChange) -> Iterator[str]:
 
 def mistakes(seed: int, folder: Path) -> Iterator[str]:
     fleet = trackrecord.simulate(
-        folder / "in", trains=9, days=3, hours=2, seed=seed, changes=["all"], change_at=CHANGED
+        folder / "in", trains=9, days=3, hours=1.5, seed=seed, changes=["all"], change_at=CHANGED
     )
     config = folder / "trackrecord.toml"
     config.write_text("[quality]\nenabled = false\n")

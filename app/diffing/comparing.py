@@ -83,9 +83,10 @@ def compare(connection: Connection, before: Period, after: Period, area: Area = 
     extent = checked_extent(source, area)
     for name, period in (("before", before), ("after", after)):
         if not extent[f"journeys_{name}"]:
+            first, last = wording.when(extent["first_at"]), wording.when(extent["last_at"])
             raise UsageError(
-                f"Nothing was recorded {period}. The records run from {wording.when(extent['first_at'])} to "
-                f"{wording.when(extent['last_at'])}; `trackrecord diff` without a time lists when the trackside changed."
+                f"Nothing was recorded {period}. The records run from {first} to {last}; "
+                "`trackrecord diff` without a time lists when the trackside changed."
             )
     seen = trackside.survey(source, limits["after_start"], area)
     found = [

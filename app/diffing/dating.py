@@ -1,8 +1,9 @@
 """The times at which the trackside data changed."""
 
-from collections import Counter, defaultdict
+from bisect import bisect_left
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import compress
 from typing import Any
 
 from trackrecord import wording
@@ -79,17 +80,12 @@ def chronicle(connection: Connection, area: Area = EVERYWHERE) -> Chronicle:
 
 
 def _moments(changes: list[Change]) -> list[Moment]:
-    """The fewest times that explain all changes. One that fits several goes to the best attested of them."""
-    times: list[datetime] = []
-    for step in sorted((each.step for each in changes), key=lambda step: step.new.time):
-        if not times or step.old.time >= times[-1]:
-            times.append(step.new.time)
-    fitting = [
-        [time for time in times if each.step.old.time < time < each.step.new.time or time == each.step.new.time]
-        for each in changes
-    ]
-    support = Counter(its[0] for its in fitting if len(its) == 1)
-    chosen = defaultdict(list)
-    for change, its in zip(changes, fitting, strict=True):
-        chosen[max(reversed(its), key=support.__getitem__)].append(change)
-    return [Moment(chosen[time]) for time in sorted(chosen)]
+    """The time that explains the most changes, then the same for the rest."""
+    moments = []
+    while changes:
+        olds, news = sorted(each.step.old.time for each in changes), sorted(each.step.new.time for each in changes)
+        time = max(news, key=lambda time: bisect_left(olds, time) - bisect_left(news, time))
+        fits = [each.step.old.time < time < each.step.new.time or time == each.step.new.time for each in changes]
+        moments.append(Moment(list(compress(changes, fits))))
+        changes = [each for each, fit in zip(changes, fits, strict=True) if not fit]
+    return sorted(moments, key=lambda moment: moment.first_seen_after)

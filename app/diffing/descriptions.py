@@ -15,6 +15,7 @@ WITH_THE_MA = frozenset({39, 40, 51, 52, 65, 68, 69, 70, 71, 88, 206, 207, 239})
 _ORDERS = frozenset({41, 131, 31, 67, 138})
 """These have a place, but are sent in their own time."""
 _OF_THE_END = ("D_DP", "V_RELEASEDP", "D_OL", "V_RELEASEOL")
+_RUN_ON_M = 300
 _UNKNOWN_LRBG = (1 << 24) - 1
 
 Values = tuple[Value, ...]
@@ -27,6 +28,8 @@ class Description:
     items: dict[int, list[tuple[float, float, Values]]] = field(default_factory=lambda: defaultdict(list))
     """By packet: start, end and values. A point ends where it starts."""
     authority: tuple[float, float] | None = None
+    complete: tuple[float, float] | None = None
+    """The stretch for which it leaves no track description out."""
     resolution_m: float = 0
 
     @property
@@ -51,6 +54,7 @@ def described(content: Content) -> Iterator[Description]:
         description.resolution_m = max(each.resolution_m for each in packets)
         for packet in packets:
             _add(description, packet, shift_m)
+        _trim(description)
         yield description
 
 
@@ -69,10 +73,21 @@ def _add(description: Description, packet: Packet, shift_m: float) -> None:
             (each.at_m, each.at_m + each.length_m, _said(each)) for each in packet.elements if each.at_m is not None
         ]
     for start, end, values in items:
-        # A profile without an end mark says nothing of the line beyond the MA.
-        limit = description.authority[1] if end == inf and description.authority else end + shift_m
-        if start + shift_m <= limit:
-            description.items[packet.nid].append((round(start + shift_m, 1), round(limit, 1), values))
+        description.items[packet.nid].append((round(start + shift_m, 1), round(end + shift_m, 1), values))
+
+
+def _trim(description: Description) -> None:
+    """A real RBC lets a profile's last value run on past the MA, and describes only the new part of a longer MA."""
+    if description.authority is None:
+        return
+    start_m, end_m = description.authority
+    profiles = [items for nid, items in description.items.items() if nid in PROFILES]
+    for items in profiles:
+        start, end, values = items[-1]
+        if start < end_m < end and (end == inf or end <= end_m + _RUN_ON_M):
+            items[-1] = (start, end_m, values)
+    if description.content.messages[0].header["sound"]:
+        description.complete = (max([start_m, *(items[0][0] for items in profiles)]), end_m)
 
 
 def _said(element: Element) -> Values:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import pairwise
 from math import inf
 from typing import NamedTuple
@@ -17,6 +17,7 @@ from trackrecord.diffing.links import Node, Stop, Track, announced
 
 _SETTINGS = {3: ("NID_C",), 203: (), 42: ("Q_RBC", "NID_C", "NID_RBC"), 57: (), 58: (), 141: ()}
 """Packets that hold wherever they are sent, with the variables that say what they are about."""
+_REACTION = "Q_LINKREACTION"
 _OF_THE_MOMENT = ("D_VALIDNV", "D_LOC", "Q_LGTLOC")
 
 Rbc = tuple[int | None, int | None]
@@ -31,13 +32,14 @@ class _Section(NamedTuple):
     towards: Node | None
 
 
-@dataclass
-class _View:
-    """What some messages say of a section in one packet, and the part of it where they would have said so."""
+class _View(NamedTuple):
+    """What a message says of a section in one packet, and the part of it where it would have said so."""
 
     items: tuple[tuple[float, float, Values], ...]
     covers: tuple[float, float] | None
-    sightings: list[Sightings] = field(default_factory=list)
+
+
+Views = dict[_View, list[Sightings]]
 
 
 class Radio:
@@ -45,8 +47,8 @@ class Radio:
         self._contents, self._cut = contents, cut
         descriptions = [each for content in contents for each in described(content)]
         self._track = Track([*(each.chain for each in descriptions), *(_chains(telegrams) if contents else ())])
-        self._views: dict[tuple[_Section, int], dict[object, _View]] = defaultdict(dict)
-        self._links: dict[tuple[_Section, Node], Seen] = defaultdict(lambda: defaultdict(list))
+        self._views: dict[tuple[_Section, int], Views] = defaultdict(lambda: defaultdict(list))
+        self._links: dict[tuple[_Section, Node, Trust], Seen] = defaultdict(lambda: defaultdict(list))
         self._following: dict[_Section, tuple[Node, float]] = {}
         self._resolution_m: dict[_Section, float] = defaultdict(float)
         self._periods: dict[Place, set[bool]] = defaultdict(set)
@@ -56,8 +58,8 @@ class Radio:
 
     def changes(self) -> Iterator[Change]:
         yield from self._of_settings()
-        for (section, _), seen in self._links.items():
-            yield from self._compared(_place(section), LINKING, section.start.direction, seen)
+        for (section, _, trust), seen in self._links.items():
+            yield from self._compared(_place(section), LINKING, section.start.direction, seen, trust)
         pieces = [
             (section, each)
             for (section, nid), views in self._views.items()
@@ -88,39 +90,36 @@ class Radio:
             if following:
                 self._following[section] = (following.node, round(high - stop.at_m, 1))
                 if high <= description.chain[-1].at_m:
-                    self._links[section, following.node][_link(stop, following)].append(sightings)
+                    for trust, link in _link(stop, following):
+                        self._links[section, following.node, trust][link].append(sightings)
             if stop.at_m < reach_m:
                 self._periods[_place(section)] |= periods
             self._resolution_m[section] = max(self._resolution_m[section], description.resolution_m)
-            whole = description.authority and description.authority[0] < high and low < description.authority[1]
+            covers = None
+            if description.complete and max(description.complete[0], low) < min(description.complete[1], high):
+                first, last = max(description.complete[0], low), min(description.complete[1], high)
+                covers = (round(first - stop.at_m, 1), round(last - stop.at_m, 1))
             for nid in description.items.keys() | expected:
                 items = tuple(
                     (round(max(start, low) - stop.at_m, 1), round(min(end, high) - stop.at_m, 1), values)
                     for start, end, values in description.items.get(nid, ())
                     if start < high and (low < end or low == start)
                 )
-                covers = None
-                if whole and description.authority and nid in expected and message.header["sound"]:
-                    covers = (
-                        max(description.authority[0], low) - stop.at_m,
-                        min(description.authority[1], high) - stop.at_m,
-                    )
-                    covers = (round(covers[0], 1), round(covers[1], 1))
-                if items or covers:
-                    view = self._views[section, nid].setdefault((items, covers), _View(items, covers))
-                    view.sightings.append(sightings)
+                view = _View(items, covers if nid in expected else None)
+                if view.items or view.covers:
+                    self._views[section, nid][view].append(sightings)
 
-    def _pieces(self, section: _Section, nid: int, views: dict[object, _View]) -> Iterator[Change]:
-        items = {item for view in views.values() for item in view.items}
+    def _pieces(self, section: _Section, nid: int, views: Views) -> Iterator[Change]:
+        items = {item for view in views for item in view.items}
         if len(views) == 1 or not items:
             return
-        limits = {limit for view in views.values() for limit in view.covers or ()}
+        limits = {limit for view in views for limit in view.covers or ()}
         edges = sorted(limits | {edge for start, end, _ in items if start < end for edge in (start, end)})
         # The values at an end of authority are compared one by one, since an overlap comes and goes.
         points = {(start, values[0].name if nid == AUTHORITY else "") for start, end, values in items if start == end}
         for start, end, name in [*((a, b, "") for a, b in pairwise(edges)), *((at, at, n) for at, n in sorted(points))]:
             seen: Seen = defaultdict(list)
-            for view in views.values():
+            for view, sightings in views.items():
                 here = {
                     values
                     for low, high, values in view.items
@@ -128,7 +127,7 @@ class Radio:
                     and (not name or values[0].name == name)
                 }
                 if here or (view.covers and view.covers[0] <= start < view.covers[1]):
-                    seen[tuple(Element(None, each) for each in sorted(here, key=repr))] += view.sightings
+                    seen[tuple(Element(None, each) for each in sorted(here, key=repr))] += sightings
             for change in self._compared(_place(section), nid, section.start.direction, seen):
                 assert isinstance(change.what, Difference)
                 stretch = replace(change.what, from_m=start, to_m=end if start < end < inf else None)
@@ -174,8 +173,10 @@ class Radio:
         for (rbc, nid, _), seen in settings.items():
             yield from self._compared(Place(rbc[0], rbc=rbc), nid, None, seen)
 
-    def _compared(self, place: Place, nid: int, direction: int | None, seen: Seen) -> Iterator[Change]:
-        for step in History(seen, self._cut).steps(Trust.PLAIN) if len(seen) > 1 else ():
+    def _compared(
+        self, place: Place, nid: int, direction: int | None, seen: Seen, trust: Trust = Trust.PLAIN
+    ) -> Iterator[Change]:
+        for step in History(seen, self._cut).steps(trust) if len(seen) > 1 else ():
             # A piece of a profile is a plain element.
             for each in differences(nid if nid == LINKING else None, step.old.values[0], step.new.values[0]):
                 yield Change(place, each, step, nid, direction)
@@ -195,11 +196,16 @@ def _chains(telegrams: Iterable[Content]) -> Iterator[list[Stop]]:
                 )
 
 
-def _link(stop: Stop, following: Stop) -> Elements:
+def _link(stop: Stop, following: Stop) -> Iterator[tuple[Trust, Elements]]:
+    """A real RBC gives one group different reactions as the MA grows, so those take more passages."""
     if following.link is None:
-        return ()
+        yield Trust.PLAIN, ()
+        return
     length_m = round(following.at_m - stop.at_m, 1)
-    return (Element(length_m, (Value("D_LINK", length_m, "m"), *following.link.without(PLACES))),)
+    lasting = following.link.without(PLACES | {_REACTION})
+    yield Trust.PLAIN, (Element(length_m, (Value("D_LINK", length_m, "m"), *lasting)),)
+    reaction = tuple(each for each in following.link.values if each.name in (_REACTION, "NID_BG"))
+    yield Trust.SWITCHED, (Element(None, reaction),)
 
 
 def _place(section: _Section) -> Place:

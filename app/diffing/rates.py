@@ -27,6 +27,8 @@ class Rate:
     passages_before: int
     events_after: int
     passages_after: int
+    expected_after: float
+    """The events of the second period if each place had one rate throughout."""
     p_value: float
     p_adjusted: float
     verdict: str
@@ -41,9 +43,11 @@ class Rate:
 
     @property
     def text(self) -> str:
+        expected = f"{self.expected_after:,.1f} expected, " if self.verdict in ("worse", "better") else ""
         return (
             f"{self.name}: {self.events_before:,} in {self.passages_before:,} passages before, "
-            f"{self.events_after:,} in {self.passages_after:,} after: {self.verdict} (adjusted p = {self.p_adjusted:.2g})"
+            f"{self.events_after:,} in {self.passages_after:,} after: "
+            f"{self.verdict} ({expected}adjusted p = {self.p_adjusted:.2g})"
         )
 
     def to_json(self) -> dict[str, Any]:
@@ -73,5 +77,8 @@ def shifts(rows: Iterable[Row]) -> list[Rate]:
         else:
             verdict = "no significant shift"
         if key in overall or p <= LEVEL:
-            rates.append(Rate(*key, **totals._asdict(), p_value=test.p, p_adjusted=p, verdict=verdict))
+            expected = round(max(0.0, totals.events_after - test.excess), 2)
+            rates.append(
+                Rate(*key, **totals._asdict(), expected_after=expected, p_value=test.p, p_adjusted=p, verdict=verdict)
+            )
     return rates
