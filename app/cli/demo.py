@@ -77,7 +77,7 @@ def _write_pages(fleet: "Fleet", folder: Path, warehouse: Path) -> list[str]:
     for name, html in pages.items():
         destination.write_page(folder / name, warehouse, html)
     option = wording.warehouse_option(warehouse)
-    problems = found.fleet["errors"] + found.fleet["warnings"]
+    problems = found.fleet["errors"] + found.fleet["warnings"] + found.fleet["infos"]
     return [
         f"Read {found.fleet['records']:,} simulated records and found {wording.count(problems, 'problem')}.",
         "",
@@ -96,5 +96,5 @@ def _write_pages(fleet: "Fleet", folder: Path, warehouse: Path) -> list[str]:
         f"  trackrecord diff{option} --at {changed_at:%Y-%m-%d}",
         f'  trackrecord sql{option} "SELECT severity, rule, nid_c, nid_bg, trains FROM problems ORDER BY ALL"',
         "",
-        f"{warehouse} holds simulated data. Delete it, or name another with -w, before you run your own recordings.",
+        f"The folder {warehouse} holds simulated data. For your own recordings, delete it or name another with -w.",
     ]

@@ -19,6 +19,8 @@ def folder() -> Path:
 
 def warehouse(wanted: Path, named: bool, demo_folder: Path) -> Path:
     """`wanted`, unless it is the user's: then the default gives way, and a named one is refused."""
+    if named and wanted.is_dir() and not any((wanted / name).exists() for name in (DATABASE, "parquet")):
+        return wanted
     for candidate in [wanted] if named else [wanted, demo_folder / "warehouse"]:
         if _is_vacant(candidate) or _holds_only_a_demo(candidate):
             return candidate

@@ -62,6 +62,10 @@ def test_the_users_own_are_left_alone(scripted_warehouse, tmp_path, monkeypatch)
     before = sorted(tmp_path.rglob("*"))
     folder = demo_places.folder()
     assert demo_places.warehouse(Path("warehouse"), False, folder) == Path("trackrecord-demo-2/warehouse")
-    for words in (["demo", "-w", "warehouse"], ["-w", "warehouse", "demo"], ["demo", "-w", "trackrecord-demo"]):
+    for words in (
+        ["demo", "-w", "warehouse"],
+        ["-w", "warehouse", "demo"],
+        ["demo", "-w", "trackrecord-demo/report.html"],
+    ):
         assert "holds data of your own" in refusal(*words)
     assert sorted(tmp_path.rglob("*")) == before

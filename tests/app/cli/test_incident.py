@@ -1,4 +1,5 @@
 import hashlib
+import shutil
 from datetime import datetime, timedelta
 
 import pytest
@@ -90,6 +91,14 @@ def test_any_kind_of_recording_gives_a_harmless_summary_and_a_page(scripted_ware
     assert result.exit_code == 0 and is_harmless(result.stdout), result.output
     assert ("doubtful clock" in result.stdout) == (engine == 5)
     assert f"<h1>Engine {engine} at" in (tmp_path / "new" / "a.html").read_text()
+
+
+def test_a_journey_whose_start_was_pruned_has_no_distances(scripted_warehouse, tmp_path):
+    warehouse = shutil.copytree(scripted_warehouse, tmp_path / "copy")
+    trackrecord.prune(warehouse, datetime(2026, 3, 2, 6, 0, 12))
+    result = call("incident", "-w", warehouse, "--engine", 1, "--at", "2026-03-02T06:00:26", "-o", tmp_path / "a.html")
+    assert "emergency brake commanded" in result.stdout and "72 km/h" in result.stdout, result.output
+    assert "m ahead (" not in result.stdout
 
 
 def test_a_wrong_engine_or_an_empty_window_gets_the_nearest_choice(faulty_warehouse, scripted_warehouse, tmp_path):

@@ -62,12 +62,13 @@ def test_thousands_of_troubled_trains_stay_under_10_mb(faulty_warehouse, tmp_pat
         connection.execute("""
             INSERT INTO findings BY NAME
             SELECT
-                ['spare-value', 'radio-silence', 'tsr-vanished', 'message-lost', 'handover-failed'][range // 2500 % 5 + 1] AS rule,
-                'error' AS severity, TIMESTAMP '2025-03-04' AS event_time, 5000 + range % 2500 AS nid_engine, 300 AS nid_c,
+                'rule-' || range // 2500 % 5 AS rule, 'error' AS severity, TIMESTAMP '2025-03-04' AS event_time,
+                5000 + range % 2500 AS nid_engine, 300 AS nid_c,
                 CASE WHEN range >= 12500 THEN range % 9000 END AS nid_bg, repeat('<', 900) AS summary,
                 md5(range::VARCHAR)[:16] AS fingerprint, 'message' AS scope, range AS record_id
             FROM range(25000);
-            INSERT INTO problem_history SELECT DISTINCT fingerprint, 1 FROM findings ANTI JOIN problem_history USING (fingerprint)
+            INSERT INTO problem_history
+            SELECT DISTINCT fingerprint, 1 FROM findings ANTI JOIN problem_history USING (fingerprint)
         """)
     assert call("report", "-w", warehouse, "-o", tmp_path / "a.html").exit_code == 0
     assert (tmp_path / "a.html").stat().st_size < 10_000_000

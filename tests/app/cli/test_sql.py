@@ -25,8 +25,9 @@ def contents(folder):
 
 
 def test_json_keeps_the_types(sql):
-    query = """SELECT 9007199254740993 AS id, 1.50 AS exact, 0.1::FLOAT AS single, 'nan'::DOUBLE AS nan, NULL AS nothing,
-        true AS yes, '\\x01\\xAB'::BLOB AS bytes, TIMESTAMP '2025-03-03 05:00:01.05' AS time, DATE '2025-03-03' AS day,
+    query = """SELECT 9007199254740993 AS id, 1.50 AS exact, 0.1::FLOAT AS single, 'nan'::DOUBLE AS nan,
+        NULL AS nothing, true AS yes,
+        '\\x01\\xAB'::BLOB AS bytes, TIMESTAMP '2025-03-03 05:00:01.05' AS time, DATE '2025-03-03' AS day,
         INTERVAL 90 SECOND AS lasted, [{evidence: '{"a": [1]}'::JSON, payload: 'A'::BLOB}, NULL] AS nested, 2 AS id"""
     assert answer(*sql, query) == [
         {"id": 9007199254740993, "exact": 1.5, "single": 0.1, "nan": None, "nothing": None, "yes": True}
@@ -41,7 +42,9 @@ def test_json_is_one_array_of_any_length(sql):
 
 
 def test_recorded_text_stays_text(sql):
-    query = "SELECT summary, f.evidence, path FROM findings AS f, recordings WHERE rule = 'any-text' AND layout = '3.3.0' LIMIT 1"
+    query = (
+        "SELECT summary, evidence, (SELECT list(path) FROM recordings) FROM findings WHERE rule = 'any-text' LIMIT 1"
+    )
     (row,) = answer(*sql, query)
     assert (row["summary"], row["evidence"]["text"]) == (HOSTILE, HOSTILE)
     assert is_harmless(call(*sql, query, "--format", "json").stdout)
