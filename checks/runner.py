@@ -87,10 +87,9 @@ def judge(connection: Connection, rules: Iterable[Rule], *, skip: str | None = N
             present.update(missing, state_seconds)
 
     @cache
-    def has_rows(source: str) -> bool:
-        query = f"SELECT 1 FROM {source} LIMIT 1"
-        require(statements.sources(query))
-        return bool(connection.execute(query).fetchall())
+    def has_rows(needs: str) -> bool:
+        require(statements.sources(f"FROM {needs}"))
+        return state.has_rows(connection, needs)
 
     for rule in rules:
         if rule.needs and not has_rows(rule.needs):

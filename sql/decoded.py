@@ -9,7 +9,7 @@ import pyarrow as pa
 from trackrecord.decoders import tables
 from trackrecord.decoders.definitions.columns import Column
 from trackrecord.decoders.definitions.model import METRES_PER_UNIT, Ranges, Variable
-from trackrecord.sql.engine import literal
+from trackrecord.sql.engine import Connection, literal
 
 # 19 bits for the order within a millisecond and one for the source, so that both sources share one scale.
 _SEQUENCE = "epoch_ms(event_time) * 1048576 + (source = 'rbc')::INTEGER * 524288 + least(tie, 524287) AS sequence"
@@ -43,6 +43,12 @@ def typed_columns(name: str, named: frozenset[str] | None = None) -> list[Shown]
 
 def no_rows(fields: Iterable[pa.Field]) -> str:
     return nothing({field.name: _sql_type(field.type) for field in fields})
+
+
+def no_rows_like(connection: Connection, query: str) -> str:
+    """Plain NULLs of the types that a query gives, which bind much faster than the query."""
+    bound = connection.sql(query)
+    return nothing(dict(zip(bound.columns, bound.types, strict=True)))
 
 
 def nothing(types: Mapping[str, object]) -> str:

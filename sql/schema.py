@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from trackrecord.decoders import tables
-from trackrecord.sql import decoded, packing, slices, state, statements
+from trackrecord.sql import decoded, packing, state, statements
 from trackrecord.sql.engine import Connection, literal
 from trackrecord.sql.parts import ParquetFile
 from trackrecord.sql.warehouse import FORMAT_VERSION
@@ -61,20 +61,13 @@ def point_at(connection: Connection, files: Sequence[ParquetFile], changed: Coll
             located = f"list_transform([{', '.join(paths)}], lambda file: warehouse_folder() || file)"
             select = f"SELECT * FROM read_parquet({located}, hive_partitioning = false)"
         else:
-            select = _no_rows_like(connection, f"raw.{name}")
+            select = decoded.no_rows_like(connection, f"FROM raw.{name}")
         connection.execute(f"CREATE OR REPLACE VIEW raw.{name} AS {select}")
 
 
 def _without_rows() -> dict[str, str]:
     selects = {name: decoded.no_rows(schema) for name, schema in packing.stored_schemas().items()}
-    with slices.from_tables({}, only=state.closure(state.stored())) as empty:
-        state.build(empty, state.stored())
-        return selects | {name: _no_rows_like(empty, name) for name in state.stored()}
-
-
-def _no_rows_like(connection: Connection, name: str) -> str:
-    columns = connection.execute(f"DESCRIBE {name}").fetchall()
-    return "SELECT " + ", ".join(f'NULL::{kind} AS "{column}"' for column, kind, *_ in columns) + " WHERE false"
+    return selects | {name: decoded.nothing(types) for name, types in state.stored_columns().items()}
 
 
 def _typed_description(name: str) -> dict[str, Any]:

@@ -46,11 +46,9 @@ def from_tables(
 
 
 def _no_rows(connection: Connection, name: str, select: str) -> str:
-    """Plain NULLs of the types that `select` gives, which bind much faster than its expressions."""
     if (name, select) not in _without_rows:
         raw = decoded.no_rows(field for field in schemas()[name] if field.name in statements.words(select))
-        shown = connection.sql(f"SELECT {select} FROM ({raw})")
-        _without_rows[name, select] = decoded.nothing(dict(zip(shown.columns, shown.types, strict=True)))
+        _without_rows[name, select] = decoded.no_rows_like(connection, f"SELECT {select} FROM ({raw})")
     return _without_rows[name, select]
 
 

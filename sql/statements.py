@@ -23,7 +23,7 @@ class Statement:
 
     @cached_property
     def sources(self) -> frozenset[str]:
-        return sources(self.sql)
+        return sources(self.sql + (f"\nFROM {self.header['needs']}" if "needs" in self.header else ""))
 
 
 @cache

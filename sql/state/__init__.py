@@ -1,6 +1,7 @@
 """What each train knew at each moment: the tables that the SQL files of this folder build in a slice."""
 
 import time
+import tomllib
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
@@ -8,9 +9,11 @@ from pathlib import Path
 
 import duckdb
 
-from trackrecord.sql import statements
+from trackrecord.sql import decoded, statements
 from trackrecord.sql.engine import Connection
 from trackrecord.sql.statements import Statement
+
+_without_rows: dict[str, str] = {}
 
 
 @cache
@@ -21,6 +24,18 @@ def catalogue() -> dict[str, Statement]:
 def stored() -> list[str]:
     """The tables that the warehouse keeps; the others only serve the rules."""
     return [name for name, table in catalogue().items() if table.header.get("stored")]
+
+
+@cache
+def stored_columns() -> dict[str, dict[str, str]]:
+    """The SQL type of each column of each stored table, known without building it."""
+    return tomllib.loads(Path(__file__).with_name("stored_columns.toml").read_text(encoding="utf-8"))
+
+
+def create_empty(connection: Connection, names: Iterable[str]) -> None:
+    """Create these stored tables without rows."""
+    for name in names:
+        connection.execute(f"CREATE TABLE {name} AS {decoded.nothing(stored_columns()[name])}")
 
 
 def public_views() -> dict[str, Statement]:
@@ -54,9 +69,26 @@ def build(connection: Connection, wanted: str | Iterable[str]) -> dict[str, floa
             continue
         started = time.perf_counter()
         try:
-            connection.execute(f"CREATE {'VIEW' if table.header.get('view') else 'TABLE'} {table.name} AS {table.sql}")
+            if "needs" in table.header and not has_rows(connection, table.header["needs"]):
+                connection.execute(f"CREATE TABLE {table.name} AS {_no_rows(connection, table)}")
+            else:
+                kind = "VIEW" if table.header.get("view") else "TABLE"
+                connection.execute(f"CREATE {kind} {table.name} AS {table.sql}")
         except duckdb.Error as error:
             error.add_note(f"while building the table {table.name}")
             raise
         seconds[table.name] = time.perf_counter() - started
     return seconds
+
+
+def has_rows(connection: Connection, needs: str) -> bool:
+    """`needs` is a header's table with a condition: without such a row, the statement below it gives none."""
+    return bool(connection.execute(f"SELECT 1 FROM {needs} LIMIT 1").fetchall())
+
+
+def _no_rows(connection: Connection, table: Statement) -> str:
+    if table.name in stored_columns():
+        return decoded.nothing(stored_columns()[table.name])
+    if table.name not in _without_rows:
+        _without_rows[table.name] = decoded.no_rows_like(connection, table.sql)
+    return _without_rows[table.name]

@@ -1,5 +1,6 @@
 /*
 description = "Each telegram or radio message whose packets could not all be told apart."
+needs = "decode_faults"
 
 [columns]
 positions = "The packets with a wrong length or cut short, whose content cannot be relied on."

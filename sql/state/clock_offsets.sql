@@ -1,6 +1,7 @@
 /*
 description = """By how much an RBC's clock was ahead of the JRU's in one journey, from the messages that both recorded. \
 Time in transit adds to the difference in one direction and takes from it in the other, so the two medians give both."""
+needs = "radio_pairs"
 stored = true
 
 [columns]

@@ -1,6 +1,7 @@
 /*
 description = """Each packet 136, once for each direction that it is valid for, and where its group lies on the axis. \
 Linking tells the on-board that; without it, the later passage tells us."""
+needs = "packet_136"
 
 [columns]
 until_position = "The next packet 136 for that direction."

@@ -1,6 +1,7 @@
 /*
 description = """The groups listed in each packet 5, with their distance from the packet's reference. \
 nid_c is NULL while it is still the sender's (026 7.5.1.121)."""
+needs = "packet_5"
 */
 WITH entries AS (
     SELECT message_id, position, unnest(links) AS link, generate_subscripts(links, 1) AS entry FROM packet_5

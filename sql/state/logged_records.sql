@@ -1,6 +1,7 @@
 /*
 description = """The lines of the RBC's log that are not on journey_axis. Each takes the state of the last record of the \
 axis before it, and is unknown (NULL) before the first of its journey."""
+needs = "records WHERE source = 'rbc'"
 */
 WITH marked AS (
     SELECT

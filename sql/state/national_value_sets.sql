@@ -1,6 +1,7 @@
 /*
 description = """Each set of national values that a train received: a packet 3, with the packet 203 of the same message \
 (026 6.6.3.2.3). Its values come in three parts, since a set in X = 1 leaves the last two as they are."""
+needs = "packet_3"
 
 [columns]
 set_number = "Counts the sets of this slice, each engine's in the order received."

@@ -2,6 +2,7 @@
 description = """Each engine's records of both sources in the order of events, with their journey and the state that \
 they give. Later tables read it in order, through windows with no PARTITION BY or ORDER BY. These need no sort, as long \
 as no join comes before them."""
+view = true
 
 [columns]
 jru_covers = "The train's own recorder was writing at about that time."

@@ -1,6 +1,7 @@
 /*
 description = """Each announced radio hole with the last record before it and the first after it. The times are NULL \
 if its place is unknown; left_at is infinite if the train did not leave it."""
+needs = "track_conditions WHERE kind = 'radio hole'"
 */
 WITH holes AS (
     SELECT journey_id, leg, start_m, least(end_m, kept_to_m) AS end_m, min(sequence) AS sequence

@@ -1,6 +1,7 @@
 /*
 description = """Each JRU record and line of an RBC's log that hold the same bits at most 5 minutes apart. \
 T_TRAIN makes every message unique, so a record normally has one partner; radio_matches picks the nearest."""
+needs = "messages WHERE source = 'rbc'"
 public = true
 
 [columns]

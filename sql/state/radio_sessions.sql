@@ -1,6 +1,7 @@
 /*
 description = """Each communication session with an RBC, and each attempt at one (SUBSET-026 3.5). A session that outlasts \
 its journey, as at the end of a mission, has a further row in the next."""
+needs = "radio_traffic"
 stored = true
 
 [columns]

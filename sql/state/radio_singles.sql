@@ -1,5 +1,6 @@
 /*
 description = "The records of radio_copies that have no partner in radio_pairs, for the engines that are in an RBC's log."
+needs = "messages WHERE source = 'rbc'"
 */
 WITH copies AS (
     SELECT nid_engine, bit_xor(record_id) AS ids, bool_and(from_jru) AS jru_only FROM radio_copies GROUP BY nid_engine

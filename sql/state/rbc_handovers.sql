@@ -1,5 +1,6 @@
 /*
 description = "Each RBC border that a train passed under an RBC transition order (026 3.15.1), with both sessions."
+needs = "packet_131"
 
 [columns]
 record_id = "The first record beyond the border."

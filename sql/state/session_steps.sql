@@ -1,5 +1,6 @@
 /*
 description = "The messages of radio_traffic that open and close a session or a mission, or carry or acknowledge train data."
+needs = "radio_traffic"
 
 [columns]
 recorded_until = "How long its source goes on without a hole, so that an answer would have been recorded."

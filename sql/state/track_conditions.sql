@@ -1,5 +1,6 @@
 /*
 description = "Each track condition (packets 39, 40, 67, 68, 69, 206, 239) that a train took, repetitions included."
+needs = "track_updates WHERE store NOT IN ('speed', 'gradient', 'mode profile')"
 public = true
 
 [columns]

@@ -1,6 +1,7 @@
 /*
 description = """Each revocation of a temporary speed restriction (packet 66), in any direction and mode. One that the \
 RBC logged and the train never got is listed too: it still shows that the restriction was lifted on purpose."""
+needs = "packet_66"
 stored = true
 
 [columns]

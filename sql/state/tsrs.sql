@@ -1,5 +1,6 @@
 /*
 description = "Each temporary speed restriction (packet 65) that a train took, repetitions included, and how it ended."
+needs = "packet_65"
 stored = true
 
 [columns]

@@ -1,5 +1,6 @@
 /*
 description = "Each radio message that only one source has, in a journey that both the JRU and an RBC's log cover."
+needs = "radio_strays"
 stored = true
 
 [columns]

@@ -22,17 +22,17 @@ changes AS (
 ),
 
 starts AS (
-    SELECT * FROM journey_axis WHERE source = 'jru' AND record_id IN (SELECT record_id FROM changes)
+    SELECT record_id, journey_id FROM journey_axis WHERE source = 'jru' AND record_id IN (SELECT record_id FROM changes)
     UNION
-    SELECT * FROM journey_axis WHERE source = 'jru' QUALIFY journey_id IS DISTINCT FROM lag(journey_id) OVER ()
+    SELECT record_id, journey_id FROM journey_axis WHERE source = 'jru' QUALIFY journey_id IS DISTINCT FROM lag(journey_id) OVER ()
 )
 
 SELECT
-    a.journey_id, a.nid_engine, a.record_id, a.sequence, a.event_time AS started_at,
-    coalesce(lead(a.event_time) OVER journey, j.ended_at) AS ended_at,
+    a.journey_id, r.nid_engine, a.record_id, r.sequence, r.event_time AS started_at,
+    coalesce(lead(r.event_time) OVER journey, j.ended_at) AS ended_at,
     r.system_version::VARCHAR AS system_version, lag(r.system_version::VARCHAR) OVER journey AS previous_version,
     TRY_CAST(left(r.system_version::VARCHAR, 1) AS TINYINT) AS x
 FROM starts AS a
 JOIN records AS r USING (record_id)
 JOIN journeys AS j USING (journey_id)
-WINDOW journey AS (PARTITION BY a.journey_id ORDER BY a.sequence)
+WINDOW journey AS (PARTITION BY a.journey_id ORDER BY r.sequence)

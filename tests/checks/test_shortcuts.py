@@ -12,15 +12,27 @@ RULES = [rule for rule in catalogue.built_in().values() if rule.scope != "fleet"
 
 
 def shapes(named):
+    """The columns of every state table and rule, from their SQL itself."""
     with slices.from_tables({}, only=runner.columns_named(RULES), named=named) as connection:
         runner.define_macros(connection)
         runner.provide(connection, {*state.catalogue(), *(name for rule in RULES for name in rule.sources)})
-        queries = {name: f"FROM {name}" for name in state.catalogue()} | {rule.id: rule.query for rule in RULES}
-        return {name: connection.sql(query).description for name, query in queries.items()}
+        queries = {name: each.sql for name, each in state.catalogue().items()} | {rule.id: rule.query for rule in RULES}
+        bound = {name: connection.sql(query) for name, query in queries.items()}
+        return {name: list(zip(each.columns, map(str, each.types), strict=True)) for name, each in bound.items()}
 
 
-def test_no_built_in_statement_passes_on_a_column_that_it_does_not_name():
-    assert shapes(runner.columns_named(RULES)) == shapes(None)
+@pytest.fixture(scope="module")
+def narrow_shapes():
+    return shapes(runner.columns_named(RULES))
+
+
+def test_no_built_in_statement_passes_on_a_column_that_it_does_not_name(narrow_shapes):
+    assert narrow_shapes == shapes(None)
+
+
+def test_stored_tables_have_their_declared_columns(narrow_shapes):
+    declared = {name: list(types.items()) for name, types in state.stored_columns().items()}
+    assert {name: narrow_shapes[name] for name in state.stored()} == declared
 
 
 def test_a_slice_shows_only_named_columns_and_fields():
@@ -39,11 +51,18 @@ def test_what_an_own_rule_reads_is_shown_whole_and_the_rule_always_runs(tmp_path
 
 
 @pytest.mark.parametrize("suffix", ["jru", "csv"])
-def test_a_rule_without_what_it_needs_has_nothing_to_judge(faulty_fleet, suffix):
+def test_a_statement_without_what_it_needs_gives_no_row(faulty_fleet, suffix):
     skippable = [rule for rule in RULES if rule.needs]
     with load_files(sorted(faulty_fleet.folder.rglob(f"*.{suffix}"))[:3]) as connection:
         quick = runner.judge(connection, skippable)
         skipped = [replace(rule, needs="") for rule in skippable if rule.id not in quick.seconds]
         counts = runner.judge(connection, skipped).coverage.to_pylist()
+        unbuilt = [
+            table
+            for table in map(state.catalogue().get, runner.tables_of(connection) & state.catalogue().keys())
+            if "needs" in table.header and not state.has_rows(connection, table.header["needs"])
+        ]
+        assert [table.name for table in unbuilt if connection.execute(table.sql).fetchall()] == []
     assert skipped
+    assert unbuilt
     assert [row["rule"] for row in counts if row["evaluated"] or row["not_evaluable"]] == []
