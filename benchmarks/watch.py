@@ -5,12 +5,14 @@ python -m benchmarks.watch [--trains N] [--hours H] [--samples N] [--runner NAME
 Every train's file grows with each sample. The first sample comes after `watch` has worked off what was there.
 """
 
+import os
 import statistics
 import tempfile
 import time
 from pathlib import Path
 
 import click
+import psutil
 
 import trackrecord
 from benchmarks.live import watching
@@ -47,15 +49,17 @@ def main(trains: int, hours: float, samples: int, runner: str) -> None:
         (root / "live").mkdir()
         seconds = []
         with watching(root / "live", root / "warehouse", ["--runner", runner]) as watch:
+            process = psutil.Process(watch.process.pid)
             for index, (record_id, path, until) in enumerate(rows(root / "whole", FAULTY, RULE)[-samples - 1 :]):
-                written = time.monotonic()
+                written, spent = time.monotonic(), sum(process.cpu_times()[:2])
                 append(fleet.files, root / "live", until / Path(path).stat().st_size, Path(path), until)
                 found = False
                 while not found:
                     watch.until("published")
                     found = bool(rows(root / "warehouse", "FROM findings WHERE record_id = ?", record_id))
                 seconds.append(time.monotonic() - written)
-                click.echo(f"{'Sample' if index else 'Start-up and backlog'}: {seconds[-1]:.1f} s")
+                cost = f"{sum(process.cpu_times()[:2]) - spent:.1f} CPU-s, load average {os.getloadavg()[0]:.1f}"
+                click.echo(f"{'Sample' if index else 'Start-up and backlog'}: {seconds[-1]:.1f} s ({cost})")
                 time.sleep(index * 0.37 % 1)  # at varying moments between two looks at the folder
     median, worst = statistics.median(seconds[1:]), max(seconds[1:])
     click.echo(f"{trains} trains, {fleet.records:,} records: median {median:.1f} s, worst {worst:.1f} s.")
