@@ -15,7 +15,7 @@ WITH_THE_MA = frozenset({39, 40, 51, 52, 65, 68, 69, 70, 71, 88, 206, 207, 239})
 _ORDERS = frozenset({41, 131, 31, 67, 138})
 """These have a place, but are sent in their own time."""
 _OF_THE_END = ("D_DP", "V_RELEASEDP", "D_OL", "V_RELEASEOL")
-_RUN_ON_M = 300
+_RUN_ON_M, _REDRAWN_M = 300, 50
 _UNKNOWN_LRBG = (1 << 24) - 1
 
 Values = tuple[Value, ...]
@@ -77,15 +77,18 @@ def _add(description: Description, packet: Packet, shift_m: float) -> None:
 
 
 def _trim(description: Description) -> None:
-    """A real RBC lets a profile's last value run on past the MA, and describes only the new part of a longer MA."""
+    """A real RBC lets a profile's last value run on over the end of the MA.
+
+    When it extends the MA, it describes only the line from just before that end.
+    """
     if description.authority is None:
         return
     start_m, end_m = description.authority
     profiles = [items for nid, items in description.items.items() if nid in PROFILES]
     for items in profiles:
         start, end, values = items[-1]
-        if start < end_m < end and (end == inf or end <= end_m + _RUN_ON_M):
-            items[-1] = (start, end_m, values)
+        if start < end_m - _REDRAWN_M and end_m < end and (end == inf or end <= end_m + _RUN_ON_M):
+            items[-1] = (start, round(end_m - _REDRAWN_M, 1), values)
     if description.content.messages[0].header["sound"]:
         description.complete = (max([start_m, *(items[0][0] for items in profiles)]), end_m)
 

@@ -78,7 +78,7 @@ def shifts(rows: Iterable[Row]) -> list[Rate]:
             verdict = "no significant shift"
         if key in overall or p <= LEVEL:
             expected = round(max(0.0, totals.events_after - test.excess), 2)
-            rates.append(
-                Rate(*key, **totals._asdict(), expected_after=expected, p_value=test.p, p_adjusted=p, verdict=verdict)
-            )
+            rate, nid_c, nid_bg = key
+            judgement = {"expected_after": expected, "p_value": test.p, "p_adjusted": p}
+            rates.append(Rate(rate, nid_c, nid_bg, verdict=verdict, **totals._asdict() | judgement))
     return rates
