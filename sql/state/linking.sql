@@ -1,6 +1,7 @@
 /*
 description = """Each balise group announced by linking (packet 5), and what became of it. An announcement that was \
 replaced before the train got there is left out."""
+needs = "packet_5"
 stored = true
 
 [columns]
@@ -29,7 +30,7 @@ previous_nid_c = "Country or region of the last group found before it."
 previous_nid_bg = "The last group found before it."
 previous_accuracy_m = "Q_LOCACC of that group, or 0 if it is the reference group."
 linked_m = "The distance between the two, as announced."
-measured_m = "The same distance as the train measured it. NULL unless both passages were recorded."
+measured_m = "The same distance as the train measured it. NULL unless both passages were recorded, or the recording starts between them."
 doubt_m = "By how much bridging between records may have falsified measured_m."
 */
 -- Twice the odometry's tolerance (5 m + 5 %), so that a train that stops short of a group has not missed it.

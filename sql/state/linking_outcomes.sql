@@ -1,5 +1,6 @@
 /*
 description = "Each announced group that the train came to while the announcement held, and the group found before it."
+needs = "packet_5"
 */
 WITH lists AS (
     SELECT
@@ -73,8 +74,13 @@ anchored AS (
         CASE WHEN p.sequence IS NOT NULL THEN coalesce(c.previous_accuracy_m, 0) END AS previous_accuracy_m,
         CASE WHEN p.sequence IS NOT NULL THEN a.offset_m - coalesce(c.previous_offset_m, 0) END AS linked_m,
         coalesce(p.location_m + linked_m, a.announced_m) AS expected_m,
-        f.distance_m - p.distance_m AS measured_m, abs(f.doubt_m - p.doubt_m) AS doubt_m
+        -- The LRBG of a recording that starts under way is known to within the antenna's 17 m from the front end.
+        p.passage_id IS NULL AND p.sequence = j.first_sequence AND j.first_mode IN ('FS', 'OS', 'LS', 'AD')
+            AND f.passage_id IS NOT NULL AND f.blind_m = p.blind_m AS from_outset,
+        if(from_outset, f.location_m - p.location_m, f.distance_m - p.distance_m) AS measured_m,
+        abs(f.doubt_m - p.doubt_m) + if(from_outset, 17, 0) AS doubt_m
     FROM announcements AS a
+    JOIN journeys AS j USING (journey_id)
     JOIN chained AS c USING (id)
     LEFT JOIN origins AS o USING (record_id, position)
     LEFT JOIN group_references AS f ON f.rowid = c.found_id

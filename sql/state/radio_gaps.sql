@@ -1,6 +1,7 @@
 /*
 description = """Each time that a train in FS, OS or LS in level 2 or 3 got no message from an RBC for over 20 s, \
 or for longer than T_NVCONTACT (SUBSET-026 3.16.3.4)."""
+needs = "radio_supervision"
 stored = true
 
 [columns]
@@ -23,7 +24,7 @@ t_nvcontact_s = "The longest T_NVCONTACT in force during the gap. NULL for no li
 radio_hole = "It touches an announced radio hole."
 tripped = "It ends with the train's trip."
 reported = "The train recorded the loss of the safe connection as a radio error."
-exceeded = "T_NVCONTACT elapsed. NULL if that value is unknown, or the gap may be a hole in the recording."
+exceeded = "T_NVCONTACT elapsed. NULL if that value is unknown, the gap may be a hole in the recording, or the last session had ended in order."
 */
 WITH contacts AS (
     SELECT record_id, journey_id, sequence, event_time, distance_m, 1 AS step
@@ -46,7 +47,8 @@ pauses AS (
 placed AS (
     SELECT
         r.journey_id, r.nid_engine, r.record_id, r.source, r.leg, r.sequence, r.event_time AS started_at, r.distance_m AS start_m,
-        r.lrbg_nid_c, r.lrbg_nid_bg, p.ended_at, p.end_m, p.end_sequence, p.duration_s, t.nid_c, t.nid_rbc, t.session_id
+        r.lrbg_nid_c, r.lrbg_nid_bg, p.ended_at, p.end_m, p.end_sequence, p.duration_s, t.nid_c, t.nid_rbc, t.session_id,
+        t.nid_message
     FROM pauses AS p
     JOIN journey_records AS r USING (record_id)
     LEFT JOIN radio_traffic AS t USING (record_id)
@@ -80,6 +82,8 @@ measured AS (
             epoch(greatest(h.entered_at, g.started_at) - g.started_at), epoch(g.ended_at - least(h.left_at, g.ended_at))
         ) END AS silent_s,
         coalesce(s.tripped, false) AS tripped, coalesce(e.sequence <= g.end_sequence, false) AS reported,
+        -- After an orderly end with no other session, the recording may only lack the change of level or mode.
+        g.nid_message = 39 AND NOT s.tripped AS signed_off,
         -- A log is known to go on only while the same session does, and that survives 5 minutes (026 3.5.4.2.1).
         CASE
             WHEN g.journey_id NOT IN (SELECT journey_id FROM radio_sessions) THEN NULL
@@ -107,7 +111,7 @@ SELECT
     CASE
         WHEN known IS NOT TRUE THEN CASE WHEN reported AND NOT radio_hole THEN true END
         WHEN allowed_s IS NULL OR silent_s <= allowed_s THEN false
-        WHEN unplaced IS NOT TRUE AND recorded_s >= if(radio_hole, duration_s, allowed_s) THEN true
+        WHEN unplaced IS NOT TRUE AND (signed_off IS NOT TRUE OR reported) AND recorded_s >= if(radio_hole, duration_s, allowed_s) THEN true
     END AS exceeded
 FROM judged
 WHERE duration_s > least(20, allowed_s)

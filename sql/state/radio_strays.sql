@@ -1,5 +1,6 @@
 /*
 description = "The radio messages that only one source has, in journeys that both sources cover."
+needs = "radio_singles"
 
 [columns]
 lost = "The other source was recording then. False if that is not known."
@@ -26,7 +27,8 @@ anchors AS (
     SELECT
         nid_engine, from_jru, if(from_jru, jru_rbc, logged_rbc) AS rbc, if(from_jru, jru_sequence, logged_sequence) AS sequence,
         min(jru_record_id) AS anchor_id, min(epoch_ms(event_time) + if(from_jru, 0, difference_ms)) AS own_ms,
-        min(if(from_jru, 0, difference_ms)) AS ahead_ms
+        -- Where T_TRAIN is stuck a message has several partners, and the nearest is its own.
+        arg_min(if(from_jru, 0, difference_ms), (abs(difference_ms), difference_ms)) AS ahead_ms
     FROM nearby, (VALUES (true), (false)) AS sources (from_jru)
     GROUP BY ALL
 ),

@@ -1,9 +1,10 @@
 /*
 description = """Each message between train and RBC once, with its session: as the JRU has it, and as the RBC's log has \
 it where the JRU is silent or records no radio. Its rows are in the order of events within a journey and RBC."""
+needs = "radio_copies"
 
 [columns]
-session_id = "The record of message 155 or 38, or of the journey's first message with that RBC."
+session_id = "The record of message 155 or 38, or of the first message with that RBC if those were not recorded."
 */
 WITH recorded AS (
     SELECT c.* EXCLUDE (digest), a.journey_id, a.leg, a.distance_m, a.mode
@@ -39,6 +40,7 @@ marked AS (
     SELECT
         *,
         nid_message = 155 OR coalesce(journey_id <> lag(journey_id) OVER () OR rbc <> lag(rbc) OVER (), true)
+            OR (nid_message IN (32, 157) AND lag(nid_message) OVER () IN (39, 40))
             OR (nid_message = 38 AND (lag(nid_message) OVER () IN (39, 156)
                 OR event_time > lag(event_time) OVER () + INTERVAL 5 MINUTE)) AS opens
     FROM taken

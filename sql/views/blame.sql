@@ -13,7 +13,7 @@ occurrences = "Findings of this problem"
 place_trains = "Engines that met this rule here, without those that meet it everywhere"
 place_failures = "Their findings here"
 place_passages = "Passages here by all engines, without those that meet it everywhere"
-place_expected = "Findings to expect from that many passages, at the rate seen elsewhere"
+place_expected = "Findings to expect from that many passages, at the same engines' rate elsewhere"
 engine_places = "Places where the engine most to blame met this rule, without those where most trains do"
 engine_failures = "Its findings there"
 engine_passages = "Its passages, at places where other trains give a comparison"
@@ -73,19 +73,23 @@ engines AS (
 ),
 
 sound AS (
-    SELECT rule, nid_c, nid_bg, count(*) FILTER (failures > 0) AS trains, sum(failures) AS k, sum(passages) AS n
+    SELECT
+        *, sum(failures) OVER engine - failures AS failures_elsewhere, sum(passages) OVER engine - passages AS passages_elsewhere
     FROM cells
     ANTI JOIN (SELECT * FROM engines WHERE suspect) USING (rule, nid_engine)
-    GROUP BY ALL
+    WINDOW engine AS (PARTITION BY rule, nid_engine)
 ),
 
 -- There are far more places than engines to be unlucky, so a place needs the stronger evidence.
+-- Its half a finding comes with ten passages, so that a short line with few other places can be judged too.
 places AS (
     SELECT *, CASE WHEN trains >= 2 AND k >= 3 * e THEN k * ln(k / e) - k + e >= ln(1000) ELSE false END AS suspect
     FROM (
-        SELECT *, n * (sum(k) OVER fleet - k + 0.5) / (sum(n) OVER fleet - n + 0.5) AS e
+        SELECT
+            rule, nid_c, nid_bg, count(*) FILTER (failures > 0) AS trains, sum(failures) AS k, sum(passages) AS n,
+            n * (sum(failures_elsewhere) + 0.5) / (sum(passages_elsewhere) + 10) AS e
         FROM sound
-        WINDOW fleet AS (PARTITION BY rule)
+        GROUP BY rule, nid_c, nid_bg
     )
 ),
 

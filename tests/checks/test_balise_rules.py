@@ -310,6 +310,21 @@ def lone_balise_whose_telegram_breaks_off(train):
     train.pass_group(1, packet(44, l_packet=900), balises=1, linked=False, terminated=False)
 
 
+def from_an_lrbg_before_the_recording(train, metres):
+    train.set(level="2", lrbg=train.nid_c << 14 | 1, d_lrbg=200, orientation=1, antenna_m=15).drive(50)
+    train.receive(24, linking({2: 1000})).drive(metres - 250 + 15).pass_group(2).drive(100)
+
+
+@cases.raises("odometry-out-of-tolerance", times=1)
+def a_tenth_long_from_an_lrbg_before_the_recording(train):
+    from_an_lrbg_before_the_recording(train, 1100)
+
+
+@cases.passes("odometry-out-of-tolerance")
+def a_twentieth_long_from_an_lrbg_before_the_recording(train):
+    from_an_lrbg_before_the_recording(train, 1050)
+
+
 judged, test_case = cases.fixture(), cases.test()
 
 

@@ -40,9 +40,29 @@ def switches_to_version_2_and_is_tripped_for_another_reason(train):
     train.drive(200).pass_group(1, version="2.0").change(version="2.0").change(mode="TR").drive(200)
 
 
-@cases.cannot_judge("onboard-version-incompatible")
-def tripped_on_such_a_group_under_an_rbc_of_version_1(train):
+@cases.raises("onboard-version-incompatible", times=1)
+def trip_shows_only_in_the_next_general_record(train):
+    train.drive(200).pass_group(1, version="2.0").skip(metres=95).change(mode="TR").drive(200)
+
+
+@cases.raises("onboard-version-incompatible", times=1)
+def tripped_on_the_first_such_group_under_an_rbc_of_version_1(train):
     train.set(level="2").drive(200).pass_group(1, version="2.0").change(mode="TR").drive(200)
+
+
+@cases.cannot_judge("onboard-version-incompatible")
+def tripped_on_the_second_such_group_under_an_rbc_of_version_1(train):
+    train.set(level="2").pass_group(1, version="2.0").drive(500).pass_group(2, version="2.0").change(mode="TR")
+
+
+@cases.cannot_judge("onboard-version-incompatible")
+def stopped_by_the_rbc_on_such_a_group(train):
+    train.set(level="2").drive(200).pass_group(1, version="2.0").receive(16).change(mode="TR").drive(200)
+
+
+@cases.raises("operated-version-mismatch", times=1)
+def only_the_rbcs_version_is_recorded(train):
+    train.set(level="2", version="2.0").receive(32, m_version=16).drive(400)
 
 
 @cases.raises("onboard-version-incompatible", times=1)

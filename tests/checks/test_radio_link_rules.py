@@ -3,7 +3,7 @@
 import pytest
 
 from tests.checks.journey import Cases
-from tests.checks.radio_scripts import connect, cruise, from_each_source, national_values, report
+from tests.checks.radio_scripts import connect, cruise, disconnect, from_each_source, national_values, report
 from tests.checks.track_packets import conditions
 
 cases = Cases(level="2")
@@ -23,6 +23,16 @@ def silent_for_31_s(train):
 @from_each_source(cases.passes("radio-silence"))
 def silent_for_29_s(train):
     cruise(supervised(train).drive(580).receive(24), 20)
+
+
+@cases.cannot_judge("radio-silence")
+def session_ended_in_order(train):
+    disconnect(supervised(train)).drive(2000)
+
+
+@cases.raises("radio-silence", times=1)
+def next_session_comes_too_late(train):
+    cruise(connect(disconnect(supervised(train)).drive(800).set(nid_rbc=2)), 20)
 
 
 @cases.raises("radio-silence", times=1)
@@ -130,6 +140,13 @@ def sent_into_an_announced_radio_hole(train):
     cruise(train.drive(800).receive(24, jru=False).drive(600), 20)
 
 
+@cases.raises("message-lost", times=1)
+def lost_among_messages_with_one_time_stamp(train):
+    train.set(log=True)
+    for number in range(6):
+        train.drive(200).receive(3 if number == 4 else 24, t_train=0, jru=number != 4)
+
+
 judged, test_case = cases.fixture(), cases.test()
 
 
@@ -148,6 +165,7 @@ def test_each_message_is_matched_or_lost(judged):
 def test_a_silence_is_placed_at_its_lrbg(judged):
     (finding,) = judged.findings("radio-silence", "silent_for_31_s_jru")
     assert (finding["nid_bg"], finding["summary"]) == (1, "No message from the RBC for 31 s, with T_NVCONTACT 30 s")
+    assert finding["nid_rbc"] == 1
     assert judged.rows("silent_for_29_s_both", "radio_gaps", "duration_s, round(end_m - start_m), exceeded") == [
         (29, 580, False)
     ]

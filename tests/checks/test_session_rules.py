@@ -85,6 +85,13 @@ def hole_in_the_recording_after_the_request(train):
 
 @cases.cannot_judge("acknowledgement-missing")
 def recording_of_one_direction(train):
+    train.receive(24, m_ack=1)
+    for nid_bg in range(11):
+        cruise(train, 10).pass_group(nid_bg)
+
+
+@cases.raises("acknowledgement-missing", times=1)
+def train_has_nothing_else_to_report(train):
     cruise(train.receive(24, m_ack=1), 120)
 
 
@@ -256,6 +263,22 @@ def disconnected_with_the_rear_beyond(train):
 @cases.cannot_judge("level-3-exit-without-integrity")
 def recording_ends_before_the_session(train):
     leave_level_3(train, 100)
+
+
+@cases.raises("data-before-train-data-ack", times=1)
+def recording_starts_after_the_train_data(train):
+    train.set(mode="SB").wait(5).receive(2).wait(5).receive(8).wait(5)
+
+
+@cases.cannot_judge("data-before-train-data-ack")
+def recording_starts_before_the_train_data_is_changed(train):
+    send_train_data(train.set(mode="SB").wait(5).receive(2).wait(5)).skip(1).receive(8).wait(5)
+
+
+@cases.raises("start-of-mission-refused", times=1)
+def rejected_three_times_with_the_set_up_not_recorded(train):
+    for _ in range(3):
+        report(train.set(mode="SB", speed=0), 157).skip(1).receive(40).wait(30)
 
 
 judged, test_case = cases.fixture(), cases.test()

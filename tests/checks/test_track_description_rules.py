@@ -180,6 +180,12 @@ def cover_number_21_by_the_driver(train):
         train.record(28, nid_vbcmk=marker, nid_c=train.nid_c, t_vbc=5).wait(1)
 
 
+@cases.raises("track-condition-announced-late", times=1)
+def left_out_of_the_first_authority_recorded(train):
+    train.pass_group(1, authority(3000), speeds({0: 160}, 3000)).drive(200)
+    train.pass_group(2, conditions((3, 300, 100))).drive(500)
+
+
 judged, test_case = cases.fixture(), cases.test()
 
 

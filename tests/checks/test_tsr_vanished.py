@@ -132,6 +132,38 @@ def recording_starts_after_the_tsr_is_usually_sent(train):
     run(train.follower())
 
 
+@cases.raises(RULE, times=1)
+def revoked_by_an_rbc_of_the_same_number_in_another_region(train):
+    run(train, tsr(135, 2500)).follower(minutes=5, nid_c=999).receive(24, packet(66, nid_tsr=135))
+    run(train.follower())
+
+
+def set_off(train):
+    """An MA with no linking, so that only the groups read show the route."""
+    return train.pass_group(1).drive(50).receive(3, authority(3500, nid=15)).drive(947)
+
+
+@cases.raises(RULE, times=1)
+def recording_ends_at_the_authority(train):
+    set_off(run(train, tsr(136, 2500)).follower())
+
+
+@cases.raises(RULE, times=1)
+def recording_ends_a_group_short_of_it(train):
+    set_off(run(train, tsr(136, 2500)).follower()).pass_group(2).drive(50)
+
+
+@cases.ignores(RULE)
+def recording_ends_on_another_route(train):
+    set_off(run(train, tsr(136, 2500)).follower()).pass_group(9).drive(50)
+
+
+@cases.ignores(RULE)
+def linking_leads_another_way(train):
+    later = run(train, tsr(136, 2500)).follower().pass_group(1).drive(50)
+    later.receive(3, authority(3500, nid=15), linking({2: 1000, 9: 2000})).drive(100)
+
+
 judged, test_case = cases.fixture(), cases.test()
 
 

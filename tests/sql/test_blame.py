@@ -67,3 +67,9 @@ def test_two_bad_trains_do_not_make_a_bad_track():
 def test_many_bad_groups_do_not_make_a_bad_train():
     failures = [(engine, group) for engine in FIVE for group in (3, 8, 13) for _ in range(2)]
     assert blame(failures, FIVE) == dict.fromkeys((3, 8, 13), TRACK)
+
+
+def test_three_trains_at_one_group_are_enough_whatever_other_trains_meet():
+    assert blame([(engine, 7) for engine in range(3)], dict.fromkeys(range(3), 1)) == {7: TRACK}
+    elsewhere = [(engine, group) for engine in range(10, 20) for group in range(100, 120)]
+    assert blame([(engine, 7) for engine in range(3)] + elsewhere, dict.fromkeys(range(3), 1))[7] == TRACK

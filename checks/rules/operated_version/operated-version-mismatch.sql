@@ -4,6 +4,7 @@ title = "The train operates another version than its RBC"
 severity = "warning"
 clause = "SUBSET-026 3.17.2.8"
 scope = "journey"
+needs = "radio_sessions"
 explanation = """In level 2 or 3 the version of the supervising RBC takes precedence, yet the JRU's headers give another \
 X than message 32 did. During a handover the X of either RBC is right. It takes a JRU of baseline 3 or later, and the \
 session's message 32."""
@@ -15,10 +16,11 @@ grace_s = 5
 -- A session with no recorded end is kept for 5 minutes without a connection (3.5.4.2.1).
 WITH sessions AS (
     SELECT
-        *, TRY_CAST(left(system_version, 1) AS TINYINT) AS x,
+        * REPLACE (coalesce(established_at, started_at) AS established_at), TRY_CAST(left(system_version, 1) AS TINYINT) AS x,
         ended_at + to_seconds(if(closed_by IS NULL, 300, 0)) AS open_until
     FROM radio_sessions
-    WHERE outcome = 'established'
+    -- For the train, message 32 establishes the session (3.5.3.7), also where its own messages were not recorded.
+    WHERE outcome = 'established' OR (outcome = 'unanswered' AND opened_by IS NULL AND source = 'jru')
 ),
 
 spans AS (

@@ -4,6 +4,7 @@ title = "A message that asked for an acknowledgement got none"
 severity = "warning"
 clause = "SUBSET-026 3.16.3.5"
 scope = "journey"
+needs = "radio_traffic"
 explanation = """A message with M_ACK = 1 was followed by no message 146 with its time stamp. Damaged messages, and those \
 that cross the train's message 156, need none. In an RBC's log alone, the message or its answer may also have been lost \
 on the way."""
@@ -11,6 +12,7 @@ action = "See `radio_matches`: if the train received the message and sent no ans
 
 [limits]
 wait_s = 15
+unreported_groups = 10
 */
 WITH requests AS (
     SELECT message_id, t_train
@@ -64,12 +66,15 @@ endings AS (
     SELECT session_id, min(event_time) AS event_time FROM session_steps WHERE nid_message IN (154, 156) GROUP BY ALL
 ),
 
--- No session lasts without the train's reports, so a recording with none holds one direction only.
+-- A JRU records both directions. But a train reports the groups that it passes (3.6.5.1.4), so a recording with many
+-- groups and no report has been filtered.
 two_way AS (
     SELECT session_id
     FROM radio_traffic
-    GROUP BY session_id
-    HAVING bool_or(NOT to_train) OR (bool_and(from_jru) AND count(*) < 10)
+    GROUP BY session_id, journey_id
+    HAVING bool_or(NOT to_train) OR (bool_and(from_jru) AND journey_id NOT IN (
+        SELECT journey_id FROM balise_passages WHERE linked GROUP BY journey_id HAVING count(*) > $unreported_groups
+    ))
 ),
 
 unanswered AS (

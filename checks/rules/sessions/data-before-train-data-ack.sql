@@ -4,8 +4,9 @@ title = "Track data is sent to a train in SB before its train data is acknowledg
 severity = "warning"
 clause = "G79 4.8"
 scope = "journey"
+needs = "radio_traffic"
 explanation = """A baseline 3 train in stand-by ignores an authority and the track description until message 8 has \
-acknowledged its train data. A session whose beginning was not recorded can be judged only from a message 8 or 129 on."""
+acknowledged its train data. A session whose beginning was not recorded can be judged only next to a message 8 or 129."""
 action = "Have the RBC hold this data back until it has sent message 8, or send it again afterwards."
 
 [limits]
@@ -25,7 +26,11 @@ contents AS (
 
 SELECT
     m.record_id,
-    CASE WHEN s.nid_message IS NOT NULL THEN s.nid_message <> 8 END AS failed,
+    CASE
+        WHEN s.nid_message IS NOT NULL THEN s.nid_message <> 8
+        -- Message 8 with no message 129 in between answers train data that was already waiting.
+        WHEN n.nid_message = 8 THEN true
+    END AS failed,
     format('Message {}{} was sent in SB before message 8', m.nid_message,
         coalesce(' with packet ' || array_to_string(c.listed, ', '), '')) AS summary,
     {
@@ -36,4 +41,6 @@ FROM standing_by AS m
 LEFT JOIN contents AS c USING (record_id)
 ASOF LEFT JOIN (SELECT * FROM session_steps WHERE nid_message IN (8, 32, 129, 155, 159)) AS s
     ON s.session_id = m.session_id AND s.sequence < m.sequence
+ASOF LEFT JOIN (SELECT * FROM session_steps WHERE nid_message IN (8, 129)) AS n
+    ON n.session_id = m.session_id AND n.sequence > m.sequence
 WHERE list_contains($messages, m.nid_message) OR c.listed IS NOT NULL

@@ -4,6 +4,7 @@ title = "No message reached the train within T_NVCONTACT"
 severity = "warning"
 clause = "UIC 4.3; SUBSET-026 3.16.3.4"
 scope = "journey"
+needs = "radio_supervision"
 explanation = """In FS, OS or LS in level 2 or 3, the train got no message from an RBC for longer than the national value \
 in force allows. Time within an announced radio hole does not count. The place is the LRBG when the silence began. \
 It cannot be judged while the national values are unknown, or across a hole in the recording."""
@@ -30,10 +31,12 @@ SELECT
         if(tripped, '; the train was tripped', '')) AS summary,
     {
         silent_s: silent_s, t_nvcontact_s: t_nvcontact_s, ended_at: ended_at, run_m: round(end_m - start_m),
-        radio_hole: radio_hole, tripped: tripped, reported: reported, source: source, nid_c: radio_gaps.nid_c, nid_rbc: nid_rbc
+        radio_hole: radio_hole, tripped: tripped, reported: reported, source: source, nid_c: radio_gaps.nid_c, nid_rbc: radio_gaps.nid_rbc
     } AS evidence,
-    lrbg_nid_c AS nid_c, lrbg_nid_bg AS nid_bg
+    coalesce(lrbg_nid_c, radio_gaps.nid_c) AS nid_c, lrbg_nid_bg AS nid_bg,
+    -- A finding has one NID_C, so an RBC of another region is named in the evidence alone.
+    CASE WHEN coalesce(lrbg_nid_c = radio_gaps.nid_c, true) THEN radio_gaps.nid_rbc END AS nid_rbc
 FROM radio_gaps
 WHERE exceeded IS NOT FALSE
 UNION ALL
-SELECT record_id, CASE WHEN known THEN false END, NULL, NULL, NULL, NULL FROM supervised
+SELECT record_id, CASE WHEN known THEN false END, NULL, NULL, NULL, NULL, NULL FROM supervised

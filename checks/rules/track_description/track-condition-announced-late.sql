@@ -4,9 +4,11 @@ title = "A track condition is first announced too close to its start"
 severity = "warning"
 clause = "SUBSET-040 4.2.4.7; SUBSET-040 6.2.1.4.1"
 scope = "journey"
+needs = "track_conditions"
 explanation = """At line speed the driver must get 17 s to lower the pantograph or change traction, 11 s to open the \
 main switch, and 10 s to close the air intakes or switch off a brake. Version 1 sets no time for a change of traction. \
-A repetition is never late. Without a speed profile, or if the journey begins inside the approach, the rule cannot judge."""
+A repetition is never late. Without a speed profile, or if the journey begins inside the approach with no earlier \
+MA over the place, the rule cannot judge."""
 action = "Send the condition from an earlier group, or with an earlier MA."
 
 [limits]
@@ -60,16 +62,25 @@ approaches AS (
 
 -- A train that took no track description before this place could not have been told earlier.
 outsets AS (
-    SELECT journey_id, first_sequence AS sequence, 0 AS distance_m FROM journeys
+    SELECT journey_id, first_sequence AS sequence, 0 AS distance_m, first_mode = 'FS' AS under_way FROM journeys
     UNION ALL
-    SELECT journey_id, end_sequence, end_m FROM mode_intervals
+    SELECT journey_id, end_sequence, end_m, false FROM mode_intervals
     WHERE mode IN ('SB', 'SH', 'SL', 'NL', 'PS', 'RV', 'PT') AND end_sequence IS NOT NULL
+),
+
+-- An earlier MA over the place that came without the condition shows that it was not yet being sent.
+preceded AS (
+    SELECT c.id
+    FROM firsts AS c
+    ASOF JOIN movement_authorities AS a ON a.journey_id = c.journey_id AND a.leg = c.leg AND a.sequence < c.sequence
+    WHERE a.eoa_m > c.start_m AND a.event_time < c.event_time - INTERVAL 2 SECOND
 ),
 
 judged AS (
     SELECT
         c.*, round(a.line_kmh, 1) AS line_kmh, round(c.start_m - c.announced_m, 1) AS ahead_m,
-        round(c.needed_s * a.line_kmh / 3.6, 1) AS needed_m, c.start_m - o.distance_m AS seen_m,
+        round(c.needed_s * a.line_kmh / 3.6, 1) AS needed_m,
+        c.start_m - o.distance_m >= needed_m OR (o.under_way AND c.id IN (SELECT id FROM preceded)) AS observed,
         if(c.sender = 'balise', 0, $odometry_m + abs(c.received_m - c.basis_m) * $odometry_percent / 100) AS error_m
     FROM firsts AS c
     LEFT JOIN approaches AS a USING (id)
@@ -80,7 +91,7 @@ SELECT
     record_id,
     CASE
         WHEN ahead_m >= needed_m THEN false
-        WHEN ahead_m + error_m < needed_m AND seen_m >= needed_m AND coalesce(m.moving, false) THEN true
+        WHEN ahead_m + error_m < needed_m AND observed AND coalesce(m.moving, false) THEN true
     END AS failed,
     format('"{}" is first announced {:.0f} m ahead, {:.1f} s at {:.0f} km/h; it needs {} s',
         kind, ahead_m, ahead_m / line_kmh * 3.6, line_kmh, needed_s) AS summary,

@@ -36,12 +36,12 @@ WITH numbered AS (
 ),
 
 givings AS (
-    SELECT n.*, g.last_at, g.last_nid_rbc
+    SELECT n.*, g.last_at, g.last_nid_c, g.last_nid_rbc
     FROM numbered AS n
     JOIN (
         SELECT
             journey_id, nid_tsr, giving, min(sequence) AS sequence, max(event_time) AS last_at,
-            arg_max(nid_rbc, sequence) AS last_nid_rbc
+            arg_max(nid_rbc, sequence) AS last_nid_rbc, arg_max(nid_c, sequence) AS last_nid_c
         FROM numbered
         GROUP BY journey_id, nid_tsr, giving
         HAVING NOT bool_or(ended_by IS NOT DISTINCT FROM 'replaced')
@@ -54,11 +54,33 @@ oriented AS (
     WHERE direction IS NOT NULL AND location_m IS NOT NULL
 ),
 
+-- Without linking, a route is known only as far as the last group that the train met.
+unlinked AS (
+    SELECT journey_id FROM journeys ANTI JOIN (SELECT journey_id FROM linking WHERE expected_m IS NOT NULL) USING (journey_id)
+),
+
+-- An MA or a TSR that has no place on the axis can still be compared from its own reference group.
+-- Direction 2 stands for a TSR sent for both directions to a train whose own was unknown.
+courses AS (
+    SELECT *, location_m = max(location_m) OVER (PARTITION BY journey_id, leg) AS last FROM oriented
+    UNION ALL
+    SELECT journey_id, leg, event_time, ref_nid_c, ref_nid_bg, ref_direction, NULL, true FROM movement_authorities WHERE eoa_m IS NULL
+    UNION ALL
+    SELECT journey_id, leg, event_time, ref_nid_c, ref_nid_bg, 2, NULL, false FROM movement_authorities
+),
+
+approaches AS MATERIALIZED (
+    SELECT * EXCLUDE (last), true AS nearest FROM courses
+    UNION ALL
+    SELECT * EXCLUDE (last), false FROM courses SEMI JOIN unlinked USING (journey_id) WHERE last
+),
+
 -- Trains get one TSR against different LRBGs. The groups either side of its start name the place for all of them.
-witnesses AS (
+placed AS MATERIALIZED (
     SELECT
+        true AS nearest, t.leg, t.start_m - t.offset_m AS ref_m,
         t.journey_id, t.nid_engine, t.record_id, t.event_time, t.last_at, t.nid_tsr, t.v_tsr_kmh, t.length_m, t.start_m,
-        t.sender, t.nid_c AS sender_nid_c, t.nid_bg AS sender_nid_bg, t.nid_rbc, t.last_nid_rbc, t.ref_nid_bg,
+        t.sender, t.nid_c AS sender_nid_c, t.nid_bg AS sender_nid_bg, t.nid_rbc, t.last_nid_c, t.last_nid_rbc, t.ref_nid_bg,
         coalesce(b.nid_c, t.ref_nid_c) AS nid_c, coalesce(b.nid_bg, t.ref_nid_bg) AS nid_bg,
         coalesce(b.direction, t.ref_direction, 2) AS direction, coalesce(t.start_m - b.location_m, t.offset_m) AS offset_m,
         n.nid_c AS next_nid_c, n.nid_bg AS next_nid_bg
@@ -72,29 +94,34 @@ witnesses AS (
     ) = 1
 ),
 
--- An MA or a TSR that has no place on the axis can still be compared from its own reference group.
--- Direction 2 stands for a TSR sent for both directions to a train whose own was unknown.
-approaches AS (
-    SELECT * FROM oriented
+-- For a route that is not known that far, the place is also named from the earlier groups since the TSR's reference.
+witnesses AS (
+    SELECT * FROM placed
     UNION ALL
-    SELECT journey_id, leg, event_time, ref_nid_c, ref_nid_bg, ref_direction, NULL FROM movement_authorities WHERE eoa_m IS NULL
-    UNION ALL
-    SELECT journey_id, leg, event_time, ref_nid_c, ref_nid_bg, 2, NULL FROM movement_authorities
+    SELECT t.* REPLACE (
+        false AS nearest, g.nid_c AS nid_c, g.nid_bg AS nid_bg, g.direction AS direction, t.start_m - g.location_m AS offset_m
+    )
+    FROM placed AS t
+    JOIN (SELECT * FROM oriented SEMI JOIN (SELECT * FROM approaches WHERE NOT nearest) USING (nid_c, nid_bg, direction)) AS g
+        ON g.journey_id = t.journey_id AND g.leg = t.leg AND g.location_m BETWEEN t.ref_m - 1 AND t.start_m - t.offset_m - 1
+    QUALIFY row_number() OVER (
+        PARTITION BY t.nid_tsr, g.nid_c, g.nid_bg, g.direction, t.event_time ORDER BY t.record_id, t.start_m - g.location_m
+    ) = 1
 ),
 
 sites AS (
     SELECT p.journey_id, p.leg, p.location_m, p.location_m + w.offset_m AS start_m, w
     FROM approaches AS p
-    JOIN (SELECT DISTINCT nid_tsr, nid_c, nid_bg, direction FROM witnesses) AS s
-        ON s.nid_c = p.nid_c AND s.nid_bg = p.nid_bg AND s.direction = p.direction
+    JOIN (SELECT DISTINCT nid_tsr, nid_c, nid_bg, direction, nearest FROM witnesses) AS s
+        ON s.nid_c = p.nid_c AND s.nid_bg = p.nid_bg AND s.direction = p.direction AND s.nearest = p.nearest
     ASOF JOIN witnesses AS w
         ON w.nid_tsr = s.nid_tsr AND w.nid_c = p.nid_c AND w.nid_bg = p.nid_bg AND w.direction = p.direction
-        AND w.event_time <= p.event_time
+        AND w.nearest = p.nearest AND w.event_time <= p.event_time
 ),
 
 -- The first MA that reaches into the restriction by more than the odometry could be out.
 covered AS (
-    SELECT s.*, a.record_id, a.nid_engine, a.event_time, a.sequence, a.nid_rbc, a.ref_nid_bg
+    SELECT s.*, a.record_id, a.nid_engine, a.event_time, a.sequence, a.nid_c AS sender_nid_c, a.nid_rbc, a.ref_nid_bg
     FROM sites AS s
     JOIN movement_authorities AS a USING (journey_id, leg)
     WHERE a.event_time BETWEEN s.w.event_time AND s.w.event_time + to_days($lookback_days)
@@ -107,7 +134,7 @@ covered AS (
         END
     QUALIFY row_number() OVER (
         PARTITION BY s.journey_id, s.leg, s.w.nid_tsr, s.w.nid_c, s.w.nid_bg
-        ORDER BY a.sequence, s.w.event_time DESC, s.w.direction, s.location_m
+        ORDER BY a.sequence, s.w.event_time DESC, s.w.direction, s.location_m, s.w.nearest DESC
     ) = 1
 ),
 
@@ -140,13 +167,14 @@ revocations AS (
     WHERE nid_tsr < 255
 ),
 
+-- NID_RBC names an RBC only together with its NID_C, which a log may not give.
 revoked AS (
     SELECT c.id
     FROM lacking AS c
     JOIN (SELECT DISTINCT nid_tsr, nid_c, nid_rbc FROM revocations) AS s
         ON s.nid_tsr = c.w.nid_tsr
-        AND (s.nid_rbc IN (c.w.nid_rbc, c.w.last_nid_rbc, c.nid_rbc) OR (s.nid_c IN (c.w.nid_c, c.w.sender_nid_c)
-            AND (s.nid_rbc IS NULL OR c.w.nid_rbc IS NULL)))
+        AND coalesce(s.nid_c IN (c.w.nid_c, c.w.sender_nid_c, c.w.last_nid_c, c.sender_nid_c), true)
+        AND coalesce(s.nid_rbc IN (c.w.nid_rbc, c.w.last_nid_rbc, c.nid_rbc), true)
     ASOF JOIN revocations AS r
         ON r.nid_tsr = s.nid_tsr AND r.nid_c IS NOT DISTINCT FROM s.nid_c AND r.nid_rbc IS NOT DISTINCT FROM s.nid_rbc
         AND r.event_time >= c.w.last_at - to_seconds($clock_error_s)
