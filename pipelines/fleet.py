@@ -10,7 +10,7 @@ from trackrecord.checks.catalogue import Rule
 from trackrecord.pipelines import history, judging
 from trackrecord.pipelines.history import History
 from trackrecord.pipelines.work import Context, Outcome
-from trackrecord.sql import slices, state
+from trackrecord.sql import slices, state, statements
 from trackrecord.sql.parts import DAY
 
 _LOOK_AHEAD = DAY // 24
@@ -45,14 +45,14 @@ class FleetCheck:
     history: History
 
     def run(self, context: Context) -> Outcome:
-        names = self.rule.sources & set(state.stored())
-        found = {name: context.store.read_table(self.history.files, name) for name in names}
-        empty = [name for name in names if not found[name]]
-        with slices.from_tables({}, only=state.closure(empty), threads=context.workers) as connection:
-            state.build(connection, empty)
-            for name in names.difference(empty):
-                connection.execute(f"DROP TABLE IF EXISTS {name}")
-                slices.add(connection, name, found[name])
+        with slices.from_tables({}, only=(), threads=context.workers) as connection:
+            for name in self.rule.sources & set(state.stored()):
+                # A user's rule may pass whole rows on as evidence.
+                named = [column for column in state.stored_columns()[name] if column in statements.words(self.rule.sql)]
+                if table := context.store.read_table(self.history.files, name, named if self.rule.built_in else None):
+                    slices.add(connection, name, table)
+                else:
+                    state.create_empty(connection, [name])
             bounded = f"FROM (\n{self.rule.sql}\n) WHERE epoch_us(time) BETWEEN {self.start} AND {self.until - 1}"
             judgement = runner.judge(connection, [replace(self.rule, sql=bounded)])
         findings = judgement.findings.append_column("scope", pa.repeat("fleet", judgement.findings.num_rows))
