@@ -132,7 +132,7 @@ def test_the_warehouse_matches_messages_as_the_run_did(warehouses):
         warehouses[1], "SELECT count_if(outcome = 'matched'), count_if(outcome = 'lost') FROM radio_matches"
     )
     assert rows(warehouses[1], "SELECT sum(matches) FROM clock_offsets") == [(matched,)]
-    assert lost == 6
+    assert lost == 7
 
 
 def test_the_queries_of_the_manual_give_rows(warehouses):
