@@ -17,6 +17,8 @@ from trackrecord.diffing.periods import around
 from trackrecord.simulator.changes import PlantedChange
 
 QUIET, CHANGED, DAY = datetime(2025, 3, 4), datetime(2025, 3, 5), timedelta(days=1)
+LINES = ("level1", "level2")
+"""The changes are planted on these. Five trains on each make enough runs for the rate of trips to be significant."""
 GROUPS = {"group-added": "appeared", "lone-tsr-balise": "appeared", "group-removed": "went"}
 
 
@@ -49,7 +51,7 @@ def misses(comparison: Comparison, planted: PlantedChange) -> Iterator[str]:
 
 def mistakes(seed: int, folder: Path) -> Iterator[str]:
     fleet = trackrecord.simulate(
-        folder / "in", trains=9, days=3, hours=1.5, seed=seed, changes=["all"], change_at=CHANGED
+        folder / "in", lines=LINES, trains=10, days=3, hours=1.5, seed=seed, changes=["all"], change_at=CHANGED
     )
     config = folder / "trackrecord.toml"
     config.write_text("[quality]\nenabled = false\n")

@@ -85,12 +85,13 @@ def _trim(description: Description) -> None:
         return
     start_m, end_m = description.authority
     profiles = [items for nid, items in description.items.items() if nid in PROFILES]
-    for items in profiles:
-        start, end, values = items[-1]
-        if start < end_m - _REDRAWN_M and end_m < end and (end == inf or end <= end_m + _RUN_ON_M):
-            items[-1] = (start, round(end_m - _REDRAWN_M, 1), values)
     if description.content.messages[0].header["sound"]:
         description.complete = (max([start_m, *(items[0][0] for items in profiles)]), end_m)
+    for items in profiles:
+        start, end, values = items[-1]
+        if start < end_m < end and (end == inf or end <= end_m + _RUN_ON_M):
+            trusted_m = round(end_m - _REDRAWN_M, 1)
+            items[-1:] = [(start, trusted_m, values)] if start < trusted_m else []
 
 
 def _said(element: Element) -> Values:

@@ -79,6 +79,5 @@ def shifts(rows: Iterable[Row]) -> list[Rate]:
         if key in overall or p <= LEVEL:
             expected = round(max(0.0, totals.events_after - test.excess), 2)
             rate, nid_c, nid_bg = key
-            judgement = {"expected_after": expected, "p_value": test.p, "p_adjusted": p}
-            rates.append(Rate(rate, nid_c, nid_bg, verdict=verdict, **totals._asdict() | judgement))
+            rates.append(Rate(rate, nid_c, nid_bg, *totals, expected, test.p, p, verdict))
     return rates
