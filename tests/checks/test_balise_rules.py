@@ -11,6 +11,18 @@ def announced_but_marked_unlinked(train):
     train.pass_group(1, linking({2: 1000})).drive(997).pass_group(2, linked=False).drive(100)
 
 
+@cases.raises("unlinked-group-announced", times=1)
+def announced_against_a_group_whose_direction_is_unknown(train):
+    train.set(level="2").drive(100).receive(24, linking({2: 1000}, q_dir=1), nid_lrbg=train.nid_c << 14 | 1)
+    train.drive(900).pass_group(2, linked=False).drive(100)
+
+
+@cases.raises("unlinked-group-announced", times=1)
+def announced_by_linking_that_is_replaced(train):
+    train.pass_group(1, linking({2: 500, 3: 1000})).drive(497).pass_group(2, linking({4: 1000}))
+    train.drive(497).pass_group(3, linked=False).drive(100)
+
+
 @cases.passes("unlinked-group-announced")
 @cases.passes("linked-group-missed")
 @cases.passes("odometry-out-of-tolerance")
