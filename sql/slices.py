@@ -10,6 +10,9 @@ from trackrecord.decoders.tables import catalogue, schemas
 from trackrecord.sql import decoded, statements
 from trackrecord.sql.engine import Connection, connect, spill_folder
 
+_MOST_COPIED_ROWS = 50_000
+"""A copy binds faster than a view on Arrow's memory, but making a larger one costs more than that saves."""
+
 _without_rows: dict[tuple[str, str], str] = {}
 
 
@@ -24,6 +27,7 @@ def from_tables(
     A table in `named` gets only the columns named there. Every statement binds all the columns of what it reads.
     """
     connection = connect(threads=threads, temp_directory=spill_folder())
+    connection.execute("CREATE SCHEMA raw")
     views = []
     for name in schemas():
         if only is not None and name not in only:
@@ -32,17 +36,25 @@ def from_tables(
         select = decoded.select_list(name, wanted)
         if name not in tables or not tables[name].num_rows:
             views.append(f"CREATE VIEW {name} AS {_no_rows(connection, name, select)}")
-        elif wanted is not None or name not in catalogue():
-            used = statements.words(select)
-            add(connection, name, tables[name].select([c for c in tables[name].column_names if c in used]), select)
-        else:
+            continue
+        table = tables[name].select([each for each in tables[name].column_names if each in statements.words(select)])
+        if wanted is None and name in catalogue():
             # Physical values and names are worked out only where a rule reads them.
-            connection.execute("CREATE SCHEMA IF NOT EXISTS raw")
-            add(connection, f"raw.{name}", tables[name])
+            add(connection, f"raw.{name}", table)
             views.append(f"CREATE VIEW {name} AS SELECT {select} FROM raw.{name}")
+        elif wanted is not None and table.num_rows > _MOST_COPIED_ROWS and not any(map(_is_list, table.schema)):
+            connection.register(f"raw_{name}", table)
+            views.append(f"CREATE VIEW {name} AS SELECT {select} FROM raw_{name}")
+        else:
+            add(connection, name, table, select)
     if views:
         connection.execute(";".join(views))
     return connection
+
+
+def _is_list(field: pa.Field) -> bool:
+    """Lists are rebuilt element by element, which is better done once."""
+    return bool(pa.types.is_list(field.type))
 
 
 def _no_rows(connection: Connection, name: str, select: str) -> str:

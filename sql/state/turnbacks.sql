@@ -13,9 +13,8 @@ WITH orientations AS (
 )
 
 SELECT
-    o.record_id, o.journey_id, o.nid_engine, a.source, o.sequence, a.distance_m, o.previous_id, o.previous_m,
+    o.record_id, o.journey_id, o.nid_engine, o.source, o.sequence, o.distance_m, o.previous_id, o.previous_m,
     lag(o.sequence, 1, 0) OVER (PARTITION BY o.nid_engine ORDER BY o.sequence) AS since_sequence
 FROM orientations AS o
-JOIN journey_axis AS a USING (record_id)
 WHERE o.before.nid_c = o.nid_c AND o.before.nid_bg = o.nid_bg AND o.before.direction <> o.direction
     AND o.before.journey_id IN (o.journey_id, o.previous_id)

@@ -1,9 +1,12 @@
 """What the judging stage leaves out to save time must change no result."""
 
 from dataclasses import replace
+from unittest.mock import Mock
 
 import pytest
 
+import trackrecord
+from tests import warehouses
 from trackrecord.checks import catalogue, runner
 from trackrecord.pipelines.loading import load_files
 from trackrecord.sql import slices, state
@@ -66,3 +69,13 @@ def test_a_statement_without_what_it_needs_gives_no_row(faulty_fleet, suffix):
     assert skipped
     assert unbuilt
     assert [row["rule"] for row in counts if row["evaluated"] or row["not_evaluable"]] == []
+
+
+def test_tables_left_in_arrow_give_the_same_warehouse(faulty_fleet, faulty_warehouse, tmp_path, monkeypatch):
+    monkeypatch.setattr(slices, "_MOST_COPIED_ROWS", 0)
+    monkeypatch.setattr(slices, "add", add := Mock(wraps=slices.add))
+    trackrecord.run(faulty_fleet.folder, tmp_path / "warehouse", workers=1)
+    copied = {call.args[1] for call in add.call_args_list}
+    assert "packet_5" in copied
+    assert "records" not in copied
+    warehouses.assert_same(warehouses.snapshot(tmp_path / "warehouse"), warehouses.snapshot(faulty_warehouse))
