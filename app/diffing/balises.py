@@ -150,6 +150,10 @@ class Group:
             return
         history = History(seen, self._cut)
         for step in history.steps(Trust.SWITCHED):
+            # Traffic can hold a signal at one aspect for many trains in a row.
+            last_old = max(each[:, TIME].max() for each in seen[step.old.values[0]])
+            if last_old > min(each[:, TIME].min() for each in seen[step.new.values[0]]):
+                continue
             old, new = (Element(None, side.values[0]) for side in (step.old, step.new))
             if old.get("V_MAIN") and new.get("V_MAIN") and min(step.old.passages, step.new.passages) >= _WORTH_A_DOUBT:
                 apart = chance_of_none(step.old.passages, step.old.passages, step.new.passages) <= CHANCE

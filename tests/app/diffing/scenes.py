@@ -156,6 +156,11 @@ def a_release_speed(line):
     line.send([old, STOP], [new, CLEAR])
 
 
+@scene()
+def aspects_in_long_spells(line):
+    line.send([CLEAR] * 7 + [CAUTION] * 7 + [CLEAR] * 7, [CAUTION] * 7 + [CLEAR] * 7 + [CAUTION] * 7)
+
+
 @scene("C/105: V_MAIN 160 to 120 km/h (packet 12, nominal, one aspect)")
 def an_aspect_replaced_for_good(line):
     line.send([[signal(160, 2000)], STOP] * 12, [[signal(120, 2000)], STOP] * 12)
