@@ -30,7 +30,8 @@ def define_views(connection: Connection) -> None:
     comments = tomllib.loads((_HERE / "comments.toml").read_text(encoding="utf-8"))
     selects = {name: decoded.select_list(name) for name in tables.schemas()} | dict.fromkeys(state.stored(), "*")
     sources = {name: packing.source(name) for name in selects}
-    digest = hashlib.sha256(repr((selects, sources, views, comments, state.catalogue())).encode()).hexdigest()
+    macro = (_HERE / "older_clients.sql").read_text(encoding="utf-8")
+    digest = hashlib.sha256(repr((macro, selects, sources, views, comments, state.catalogue())).encode()).hexdigest()
     if connection.execute("SELECT views_digest FROM warehouse").fetchall() == [(digest,)]:
         return
     script = [f"CREATE VIEW IF NOT EXISTS raw.{name} AS {select}" for name, select in _without_rows().items()]
@@ -44,7 +45,7 @@ def define_views(connection: Connection) -> None:
         **{name: view.header for name, view in views.items()},
         **comments["table"],
     }
-    connection.execute(";".join(["BEGIN", *script]))
+    connection.execute(";".join(["BEGIN", macro, *script]))
     connection.execute(";".join([*_comments(connection, described, comments["column"]), "COMMIT"]))
     connection.execute("UPDATE warehouse SET views_digest = ?", [digest])
 
