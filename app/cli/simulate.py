@@ -32,7 +32,15 @@ def _list(ctx: click.Context, _: click.Parameter, asked: bool) -> None:
 
 
 @click.command("simulate", context_settings={"show_default": True})
-@click.argument("folder", type=click.Path(file_okay=False, path_type=Path), default="simulated")
+@click.argument("folder", type=click.Path(file_okay=False, path_type=Path), required=False)
+@click.option(
+    "-o",
+    "--output",
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="The same as FOLDER.",
+)
 @click.option("--trains", default=3, help="They are dealt to the lines in turn, as engines 1001 and up.")
 @click.option("--days", default=1, help="Each train writes a file a day.")
 @click.option("--hours", default=1.0, help="Service a day, from 05:00 UTC. A train makes at least one round trip.")
@@ -63,7 +71,9 @@ def _list(ctx: click.Context, _: click.Parameter, asked: bool) -> None:
     callback=_list,
     help="List the lines, faults and changes.",
 )
-def command(folder: Path, lines: list[str], log_format: str, as_json: bool, **settings: Any) -> None:
+def command(
+    folder: Path | None, output: Path | None, lines: list[str], log_format: str, as_json: bool, **settings: Any
+) -> None:
     """Write simulated JRU files and matching RBC logs into FOLDER (default: ./simulated).
 
     Without planted faults they raise no error or warning. --line, --fault and --change can be repeated, or take
@@ -75,6 +85,9 @@ def command(folder: Path, lines: list[str], log_format: str, as_json: bool, **se
     from trackrecord import simulator
     from trackrecord.cli import progress
 
+    if folder and output:
+        raise click.UsageError("Name the folder once: as FOLDER or with --output.")
+    folder = folder or output or Path("simulated")
     logs = None if log_format == "none" else log_format
     with progress.steps() as report:
         fleet = simulator.simulate(
