@@ -5,14 +5,14 @@ BIN := .venv/bin
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -c constraints.txt -e '.[test,lint]'
+	$(BIN)/pip install --quiet --no-compile -c constraints.txt -e '.[test,lint]'
 	touch $@
 
 demo: .venv/installed
 	$(BIN)/trackrecord demo
 
 test: .venv/installed
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist loadfile
 
 # Half an hour, and some GB in build/bench. See docs/performance.md.
 bench: .venv/installed

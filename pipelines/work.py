@@ -14,7 +14,7 @@ from trackrecord.decoders.recordings import ReadOptions
 from trackrecord.sql.ledger import KnownFile, Recording, Stretch
 from trackrecord.sql.parts import ParquetFile, Removal, Span, Store
 
-BATCH_RECORDS = 600_000
+BATCH_RECORDS = 900_000
 """What one task decodes or judges at a time. It sets a worker's peak memory."""
 
 
