@@ -14,6 +14,8 @@ from trackrecord.sql import state, statements
 from trackrecord.sql.engine import literal
 
 SEVERITIES = ("error", "warning", "info")
+FAILING = {"error": ["error"], "warning": ["error", "warning"], "never": []}
+"""The severities that each choice of --fail-on counts."""
 SCOPES = ("message", "journey", "fleet")
 FOLDER = Path(__file__).parent / "rules"
 

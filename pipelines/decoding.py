@@ -28,7 +28,8 @@ def store(framed: Framed, holdings: Holdings, context: Context) -> Outcome:
     outcome.spent({"decode": time.perf_counter() - started})
     if not tables:
         return outcome
-    outcome.quality_counts.append(measures.count(tables, context.gate.top_speed_kmh))
+    if context.gate.enabled:
+        outcome.quality_counts.append(measures.count(tables, context.gate.top_speed_kmh))
     if context.pseudonym_key:
         tables["records"] = pseudonyms.apply(tables["records"], context.pseudonym_key)
     started = time.perf_counter()

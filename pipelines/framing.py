@@ -58,11 +58,15 @@ def load(store: Store, pieces: Sequence[Piece]) -> dict[tuple[Source, str], pa.T
         by_path[piece.path].append(piece)
     tables: dict[tuple[Source, str], list[pa.Table]] = defaultdict(list)
     for path, wanted in by_path.items():
-        with store.map(path) as source:
-            staged = pa.ipc.open_file(source).read_all()
+        staged = read_staged(store, path)
         for piece in wanted:
             tables[piece.source, piece.layout].append(staged.slice(piece.start, piece.rows))
     return {key: pa.concat_tables(tables[key]) for key in sorted(tables)}
+
+
+def read_staged(store: Store, path: str) -> pa.Table:
+    with store.map(path) as source:
+        return pa.ipc.open_file(source).read_all()
 
 
 class _Stage:

@@ -6,11 +6,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import partial
 
 from trackrecord.checks import waivers
+from trackrecord.checks.catalogue import FAILING
 from trackrecord.checks.config import Config
 from trackrecord.checks.quality import gate
 from trackrecord.checks.quality import settings as quality
@@ -31,8 +32,6 @@ from trackrecord.sql.publishing import Draft, drafting
 Progress = Callable[[str, int, int], None]
 """Told a step's name, how many of its tasks are done, and how many there are."""
 
-_FAILING = {"error": ["error"], "warning": ["error", "warning"], "never": []}
-
 
 @dataclass(frozen=True)
 class Settings:
@@ -47,8 +46,8 @@ class Settings:
     gate: quality.Gate = field(init=False)
 
     def __post_init__(self) -> None:
-        if self.fail_on not in _FAILING:
-            raise UsageError(f"fail_on must be one of {', '.join(_FAILING)}, not {self.fail_on!r}.")
+        if self.fail_on not in FAILING:
+            raise UsageError(f"fail_on must be one of {', '.join(FAILING)}, not {self.fail_on!r}.")
         if self.system_version is not None:
             known_version(self.system_version)
         object.__setattr__(self, "gate", quality.parse(self.config.quality, self.config.file))
@@ -64,9 +63,7 @@ def ingest(
         if unread and settings.gate.enabled:
             gate.prepare(draft.connection, settings.gate, settings.config.file)
         outcome = _execute(draft, settings, (lambda graph, context: graph.Ingest(unread, context)) if unread else None)
-        result = _enter(draft, settings, outcome, [file.path for file in files])
-        read = sum(1 for reading in _first_readings(outcome.readings) if reading.recordings)
-        return _publish(draft, replace(result, known_files=len(files) - read))
+        return _publish(draft, _enter(draft, settings, outcome, [file.path for file in files]))
 
 
 def recheck(warehouse: str | os.PathLike[str], settings: Settings) -> RunResult:
@@ -118,7 +115,7 @@ def _enter(draft: Draft, settings: Settings, outcome: Outcome, named: Sequence[s
     ledger.add_coverage(connection, run_id, (rule.id for rule in settings.config.rules), outcome.coverage)
     report = waivers.apply(connection, settings.config.waivers, datetime.now(UTC).date())
     problems = tuple(Problem(*row) for row in ledger.new_problems(connection))
-    gravest = _FAILING[settings.fail_on]
+    gravest = FAILING[settings.fail_on]
     failures: tuple[str, ...] = ()
     if recordings and settings.gate.enabled:
         delivering = sorted({span.nid_engine for span in outcome.spans})
@@ -126,6 +123,7 @@ def _enter(draft: Draft, settings: Settings, outcome: Outcome, named: Sequence[s
     return RunResult(
         run_id=run_id,
         recordings=len(recordings),
+        known_files=len(named) - sum(1 for reading in readings if reading.recordings),
         records=sum(outcome.stored.values()),
         duplicates=duplicates,
         rejects=tuple(Rejected(r.path, *vars(each).values()) for r in recordings for each in r.rejects),

@@ -13,7 +13,6 @@ from typing import Any
 
 import apache_beam as beam
 import numpy as np
-import pyarrow as pa
 from apache_beam.coders import PickleCoder, VarIntCoder
 from apache_beam.transforms.periodicsequence import PeriodicImpulse, RebaseMode
 from apache_beam.transforms.userstate import ReadModifyWriteStateSpec
@@ -127,8 +126,7 @@ def _by_engine(outcome: Outcome, desk: Desk, context: Context) -> Iterator[tuple
     for piece in outcome.pieces:
         by_path[piece.path].append(piece)
     for path, pieces in by_path.items():
-        with context.store.map(path) as source:
-            ids = np.array(pa.ipc.open_file(source).read_all()["record_id"])
+        ids = np.array(framing.read_staged(context.store, path)["record_id"])
         for piece in pieces:
             yield piece.nid_engine, (since, piece, ids[piece.start : piece.start + piece.rows][-_REMEMBERED:])
 

@@ -26,12 +26,12 @@ class Tidied:
 def compact(warehouse: str | os.PathLike[str], *, command: str = "compact") -> Tidied:
     with drafting(warehouse, command, create=False) as draft:
         schema.define_views(draft.connection)
-        files = merge_small_parts(draft)
+        files = _merge_small_parts(draft)
         draft.publish()
         return Tidied(len(draft.published_files), len(files))
 
 
-def merge_small_parts(draft: Draft, small_bytes: int = _FULL_BYTES // 2) -> list[ParquetFile]:
+def _merge_small_parts(draft: Draft) -> list[ParquetFile]:
     """Merge neighbours in time. Returns the draft's files."""
     store = Store(str(draft.root))
     by_part = parts.by_part(ledger.parquet_files(draft.connection))
@@ -42,7 +42,7 @@ def merge_small_parts(draft: Draft, small_bytes: int = _FULL_BYTES // 2) -> list
     filled = dict.fromkeys(groups, 0)
     for part, span in earliest.items():
         size = sum(file.size for file in by_part[part])
-        if size < small_bytes:
+        if size < _FULL_BYTES // 2:
             if filled[span.kind] + size > _FULL_BYTES:
                 groups[span.kind].append([])
                 filled[span.kind] = 0

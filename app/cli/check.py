@@ -15,7 +15,6 @@ from trackrecord.decoders.errors import UsageError
 if TYPE_CHECKING:
     from trackrecord.checks.lists import Finding, Result
 
-_FAILING = {"error": ("error",), "warning": ("error", "warning"), "never": ()}
 _LARGEST_LIST = 64 << 20
 
 
@@ -25,13 +24,7 @@ _LARGEST_LIST = 64 << 20
 @click.option("--system-version", metavar="X.Y", help="For radio messages that follow no message 32.")
 @click.option("--format", "form", type=click.Choice(["text", "json", "junit"]), default="text", show_default=True)
 @click.option("--json", "as_json", is_flag=True, help="Short for --format json.")
-@click.option(
-    "--fail-on",
-    type=click.Choice(list(_FAILING)),
-    default="error",
-    show_default=True,
-    help="Exit with status 1 if there are unwaived findings this grave.",
-)
+@options.fail_on_option("error")
 @options.config_option
 def command(
     files: tuple[str, ...],
@@ -51,12 +44,13 @@ def command(
     """
     from trackrecord.checks import config as configuration
     from trackrecord.checks import lists
+    from trackrecord.checks.catalogue import FAILING
     from trackrecord.decoders.definitions.editions import known_version
 
     if system_version:
         known_version(system_version)
     result = lists.judge({name: _read(name) for name in files}, configuration.load(config), kind, system_version)
-    failing = [each for each in result.findings if each.severity in _FAILING[fail_on] and not each.waived]
+    failing = [each for each in result.findings if each.severity in FAILING[fail_on] and not each.waived]
     if as_json or form == "json":
         click.echo(_json(result))
     elif form == "junit":

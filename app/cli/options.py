@@ -34,13 +34,16 @@ config_option = click.option(
     callback=_config,
     help="The configuration.  [default: ./trackrecord.toml, if there]",
 )
-fail_on_option = click.option(
-    "--fail-on",
-    type=click.Choice(["error", "warning", "never"]),
-    default="never",
-    show_default=True,
-    help="Exit with status 1 if there are unwaived findings this grave.",
-)
+
+
+def fail_on_option(default: str) -> Callable[[Command], Command]:
+    return click.option(
+        "--fail-on",
+        type=click.Choice(["error", "warning", "never"]),
+        default=default,
+        show_default=True,
+        help="Exit with status 1 if there are unwaived findings this grave.",
+    )
 
 
 def reading_options(command: Command) -> Command:

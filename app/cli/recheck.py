@@ -10,7 +10,7 @@ from trackrecord.cli import options
 @click.command("recheck", cls=options.WithBeamOptions)
 @options.warehouse_option
 @options.config_option
-@options.fail_on_option
+@options.fail_on_option("never")
 @options.runner_options
 def command(warehouse: Path, **settings: Any) -> None:
     """Run today's rules and configuration over what is stored, without decoding it again."""

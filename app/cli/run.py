@@ -16,7 +16,7 @@ from trackrecord.cli.terminal import Exit
 @options.warehouse_option
 @options.config_option
 @options.reading_options
-@options.fail_on_option
+@options.fail_on_option("never")
 @options.runner_options
 @options.monitoring_options
 def command(
