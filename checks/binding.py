@@ -10,7 +10,8 @@ import duckdb
 from trackrecord.checks import language_tables, runner
 from trackrecord.checks.catalogue import Rule, per_content_tables
 from trackrecord.checks.mistakes import nearest
-from trackrecord.sql import slices, state
+from trackrecord.decoders.tables import schemas
+from trackrecord.sql import slices, state, tracing
 from trackrecord.sql.engine import Connection
 
 _REQUIRED = ("record_id", "failed", "summary", "evidence")
@@ -30,9 +31,10 @@ class BindingError(Exception):
 
 def bind(rules: Sequence[Rule]) -> None:
     """Raise BindingError for the first rule that could not run."""
-    with slices.from_tables({}) as connection:
+    read = {name for rule in rules for name in rule.sources}
+    with slices.from_tables({}, only=schemas().keys() | state.closure(read)) as connection:
         runner.define_macros(connection)
-        runner.provide(connection, {name for rule in rules for name in rule.sources})
+        runner.provide(connection, read)
         # Workers on other machines run the rules, so a rule sees the slice and no file.
         connection.execute("SET enable_external_access = false")
         for rule in rules:
@@ -55,7 +57,7 @@ def _check_statement(connection: Connection, rule: Rule) -> None:
         raise BindingError(rule, _ONE_SELECT)
 
     own = {str(entry["key"]).lower() for node in nodes if "cte_map" in node for entry in node["cte_map"]["map"]}
-    everything = runner.tables_of(connection) | state.catalogue().keys() | language_tables.TABLES.keys()
+    everything = runner.tables_of(connection) | state.catalogue().keys() | tracing.TABLES | language_tables.TABLES.keys()
     known = set(state.stored()) if rule.scope == "fleet" else everything
     for node in nodes:
         if node.get("type") == "TABLE_FUNCTION" and node["function"]["function_name"].lower() not in _TABLE_FUNCTIONS:

@@ -12,7 +12,7 @@ from trackrecord.decoders.definitions.model import METRES_PER_UNIT, Ranges, Vari
 from trackrecord.sql.engine import Connection, literal
 
 # 19 bits for the order within a millisecond and one for the source, so that both sources share one scale.
-_SEQUENCE = "epoch_ms(event_time) * 1048576 + (source = 'rbc')::INTEGER * 524288 + least(tie, 524287) AS sequence"
+SEQUENCE = "epoch_ms(event_time) * 1048576 + (source = 'rbc')::INTEGER * 524288 + least(tie, 524287) AS sequence"
 
 
 class Shown(NamedTuple):
@@ -22,7 +22,7 @@ class Shown(NamedTuple):
 
 
 @cache
-def select_list(name: str, named: frozenset[str] | None = None) -> str:
+def select_list(name: str, named: frozenset[str] | None = None, sequence: str = SEQUENCE) -> str:
     """With `named`, only the keys and those columns, and fields of lists, whose names are in it."""
     if name in tables.catalogue():
         shown = (f'{column.expression} AS "{column.name}"' for column in typed_columns(name, named))
@@ -31,7 +31,7 @@ def select_list(name: str, named: frozenset[str] | None = None) -> str:
     columns = [key, *(f'"{each}"' for each in others if each != "tie" and (named is None or each in named))]
     if name == "messages":
         columns.insert(1, "message_id AS record_id")
-    return ", ".join([*columns, _SEQUENCE] if "tie" in others else columns)
+    return ", ".join([*columns, sequence] if "tie" in others else columns)
 
 
 def typed_columns(name: str, named: frozenset[str] | None = None) -> list[Shown]:

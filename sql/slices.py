@@ -1,14 +1,16 @@
 """A slice: some engines' decoded tables in a database of their own, shown as the warehouse shows them."""
 
 from collections.abc import Collection, Mapping
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 
-from trackrecord.decoders.tables import catalogue, schemas
-from trackrecord.sql import decoded, statements
+from trackrecord.decoders.tables import SOURCES, catalogue, schemas
+from trackrecord.sql import decoded, state, statements, tracing
 from trackrecord.sql.engine import Connection, connect, spill_folder
+from trackrecord.sql.parts import Ids
 
 _MOST_COPIED_ROWS = 50_000
 """A copy binds faster than a view on Arrow's memory, but making a larger one costs more than that saves."""
@@ -28,28 +30,74 @@ def from_tables(
     """
     connection = connect(threads=threads, temp_directory=spill_folder())
     connection.execute("CREATE SCHEMA raw")
-    views = []
-    for name in schemas():
-        if only is not None and name not in only:
-            continue
-        wanted = named.get(name) if named else None
-        select = decoded.select_list(name, wanted)
-        if name not in tables or not tables[name].num_rows:
-            views.append(f"CREATE VIEW {name} AS {_no_rows(connection, name, select)}")
-            continue
-        table = tables[name].select([each for each in tables[name].column_names if each in statements.words(select)])
-        if wanted is None and name in catalogue():
-            # Physical values and names are worked out only where a rule reads them.
-            add(connection, f"raw.{name}", table)
-            views.append(f"CREATE VIEW {name} AS SELECT {select} FROM raw.{name}")
-        elif wanted is not None and table.num_rows > _MOST_COPIED_ROWS and not any(map(_is_list, table.schema)):
-            connection.register(f"raw_{name}", table)
-            views.append(f"CREATE VIEW {name} AS SELECT {select} FROM raw_{name}")
-        else:
-            add(connection, name, table, select)
-    if views:
-        connection.execute(";".join(views))
+    tables = {name: _sequenced(table) for name, table in tables.items()}
+    views = [
+        _show(connection, name, tables.get(name), named.get(name) if named else None)
+        for name in schemas()
+        if only is None or name in only
+    ]
+    if any(views):
+        connection.execute(";".join(filter(None, views)))
+    _trace(connection, tables, tracing.TABLES if only is None else tracing.TABLES.intersection(only))
     return connection
+
+
+def columns_read(name: str, named: Mapping[str, frozenset[str]]) -> list[str]:
+    """Which of a decoded table's columns `from_tables` needs."""
+    words = statements.words(decoded.select_list(name, named.get(name))).union(tracing.READ.get(name, ()))
+    return [column for column in schemas()[name].names if column in words]
+
+
+def _sequenced(table: pa.Table) -> pa.Table:
+    """With `decoded.SEQUENCE` as a column, so that no scan has to work it out again."""
+    if "tie" not in table.column_names:
+        return table
+    from trackrecord.decoders.kernel import arrays
+
+    sequence = arrays.numbers_of(table["event_time"]) // 1000 << 20
+    sequence += (arrays.codes_of(table["source"], SOURCES) == SOURCES.index("rbc")) * np.int32(1 << 19)
+    sequence += np.minimum(arrays.values_of(table["tie"]), (1 << 19) - 1)
+    return table.drop_columns("tie").append_column("sequence", pa.array(sequence))
+
+
+def _show(connection: Connection, name: str, table: pa.Table | None, wanted: frozenset[str] | None) -> str | None:
+    """Returns the statement that is still to run, if the table is to be a view."""
+    if table is None or not table.num_rows:
+        return f"CREATE VIEW {name} AS {_no_rows(connection, name, decoded.select_list(name, wanted))}"
+    select = decoded.select_list(name, wanted, "sequence")
+    table = table.select([each for each in table.column_names if each in statements.words(select)])
+    if wanted is None and name in catalogue():
+        # Physical values and names are worked out only where a rule reads them.
+        add(connection, f"raw.{name}", table)
+        return f"CREATE VIEW {name} AS SELECT {select} FROM raw.{name}"
+    if wanted is not None and table.num_rows > _MOST_COPIED_ROWS and not any(map(_is_list, table.schema)):
+        connection.register(f"raw_{name}", table)
+        return f"CREATE VIEW {name} AS SELECT {select} FROM raw_{name}"
+    add(connection, name, table, select)
+    return None
+
+
+def _trace(connection: Connection, tables: Mapping[str, pa.Table], wanted: frozenset[str]) -> None:
+    if not wanted:
+        return
+    from trackrecord.sql.tracing import building
+
+    read = {name: tables[name] if name in tables else _sequenced(schemas()[name].empty_table()) for name in tracing.READ}
+    if wanted & tracing.OF_JOURNEYS:
+        for name, table in building.of_journeys(read, partial(rows_for, connection)):
+            connection.register(name, table)
+    if "message_contents" in wanted:
+        connection.register("message_contents", building.message_contents(read))
+
+
+def rows_for(connection: Connection, name: str, record_ids: Ids) -> pa.Table:
+    """The rows of a state table that belong to these records."""
+    state.build(connection, [name])
+    connection.register("asked", pa.table({"record_id": record_ids}))
+    try:
+        return fetch(connection, f"FROM {name} SEMI JOIN asked USING (record_id)")
+    finally:
+        connection.unregister("asked")
 
 
 def _is_list(field: pa.Field) -> bool:

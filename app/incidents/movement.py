@@ -1,29 +1,34 @@
 """How the train moved. The distance axis is not stored, so it is worked out again just as the run did."""
 
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+
 from trackrecord.decoders import tables
 from trackrecord.incidents.choices import STATEMENTS
 from trackrecord.sql import slices, state
 from trackrecord.sql.asking import Asker, Row
 from trackrecord.sql.engine import Connection, connect, spill_folder
+from trackrecord.sql.tracing import building
 
 MOST_SAMPLES = 6000
 _LEAST_RUN_M = 50
+_READ = ("journey_starts", "records")
 
 
 def samples(warehouse: Connection, values: Row) -> list[Row]:
     """The train's state at each record of the window, thinned out if there are very many."""
     ask = Asker(warehouse, STATEMENTS, **values)
-    wanted = (state.closure(["journey_axis"]) & tables.schemas().keys()) | {"jru_3", "jru_4", "jru_20"}
     with connect(threads=1, temp_directory=spill_folder()) as own:
-        for name in ("journey_starts", "records"):
-            sql, bound = ask.bound(name)
-            slices.add(own, name, warehouse.sql(sql, params=bound).to_arrow_table())
-        warehouse.register("incident_ids", slices.fetch(own, "SELECT record_id AS id FROM records"))
-        for name in sorted(wanted - {"records"}):
+        starts, records = (warehouse.sql(sql, params=bound).to_arrow_table() for sql, bound in map(ask.bound, _READ))
+        warehouse.register("incident_ids", pa.table({"id": records["record_id"]}))
+        for name in sorted((state.closure(["position_reports"]) & tables.schemas().keys()) | {"jru_3", "jru_4", "jru_20"}):
             key = tables.schemas()[name].names[0]
             slices.add(own, name, slices.fetch(warehouse, f"FROM {name} SEMI JOIN incident_ids ON id = {key}"))
         warehouse.unregister("incident_ids")
-        state.build(own, "journey_axis")
+        axis = building.journey_axis(records, partial(slices.rows_for, own), np.asarray(starts["journey_id"]))
+        slices.add(own, "journey_axis", axis)
         return Asker(own, STATEMENTS, **values)("samples", most=MOST_SAMPLES)
 
 

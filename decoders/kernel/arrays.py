@@ -32,10 +32,28 @@ def spans_of(column: pa.Array | pa.ChunkedArray) -> tuple[Bytes, Numbers, Number
     return np.frombuffer(data or b"", np.uint8), edges[:-1], edges[1:]
 
 
+def known(column: pa.Array | pa.ChunkedArray) -> Flags:
+    """Which values are not NULL."""
+    array = whole(column)
+    if array.null_count in (0, len(array)):
+        return np.full(len(array), not array.null_count)
+    bits = np.frombuffer(array.buffers()[0], np.uint8, offset=array.offset >> 3)
+    return np.unpackbits(bits, count=(array.offset & 7) + len(array), bitorder="little")[array.offset & 7 :].view(bool)
+
+
+def values_of(column: pa.Array | pa.ChunkedArray, null: float = -1) -> NDArray[Any]:
+    """Numbers in their own width, and times as microseconds. They share the column's memory if it has no NULL."""
+    array = whole(column)
+    kind = "f" if pa.types.is_floating(array.type) else "u" if pa.types.is_unsigned_integer(array.type) else "i"
+    dtype = np.dtype(f"{kind}{array.type.byte_width}")
+    if array.null_count == len(array):
+        return np.full(len(array), null, dtype)
+    values = np.frombuffer(array.buffers()[1], dtype, len(array), array.offset * dtype.itemsize)
+    return np.where(known(array), values, dtype.type(null)) if array.null_count else values
+
+
 def numbers_of(column: pa.Array | pa.ChunkedArray) -> Numbers:
-    array = whole(column).cast(pa.int64())
-    numbers: Numbers = (array.fill_null(-1) if array.null_count else array).to_numpy()
-    return numbers
+    return values_of(column).astype(np.int64, copy=False)
 
 
 def codes_of(column: pa.Array | pa.ChunkedArray, names: Sequence[str]) -> NDArray[np.int8]:
@@ -44,7 +62,49 @@ def codes_of(column: pa.Array | pa.ChunkedArray, names: Sequence[str]) -> NDArra
     if not pa.types.is_dictionary(array.type):
         array = array.cast(pa.string()).dictionary_encode()
     places = [names.index(name) if name in names else -1 for name in array.dictionary.to_pylist()]
-    return np.array([*places, -1], np.int8).take(numbers_of(array.indices))
+    if places == list(range(len(places))):
+        return values_of(array.indices).astype(np.int8)
+    return np.array([*places, -1], np.int8).take(values_of(array.indices))
+
+
+def taken(column: pa.Array | pa.ChunkedArray, rows: Numbers) -> pa.Array:
+    """`column.take(rows)`, which NumPy does several times as fast as Arrow."""
+    array = whole(column)
+    if pa.types.is_dictionary(array.type):
+        return pa.DictionaryArray.from_arrays(taken(array.indices, rows), array.dictionary, safe=False)
+    if array.null_count == len(array):
+        return pa.nulls(len(rows), array.type)
+    if not pa.types.is_primitive(array.type) or pa.types.is_boolean(array.type):
+        return array.take(rows)
+    width = array.type.byte_width
+    values = np.frombuffer(array.buffers()[1], f"i{width}", len(array), array.offset * width).take(rows)
+    valid = validity(known(array).take(rows)) if array.null_count else None
+    return pa.Array.from_buffers(array.type, len(rows), [valid, pa.py_buffer(values)])
+
+
+def rows_taken(table: pa.Table, rows: Numbers) -> pa.Table:
+    """`table.take(rows)`. Rows that follow each other are not copied."""
+    if len(rows) and rows[-1] - rows[0] == len(rows) - 1 and (rows[1:] > rows[:-1]).all():
+        return table.slice(rows[0], len(rows))
+    return pa.Table.from_arrays([taken(column, rows) for column in table.columns], schema=table.schema)
+
+
+def flags(values: Flags) -> pa.Array:
+    return pa.Array.from_buffers(pa.bool_(), len(values), [None, pa.py_buffer(np.packbits(values, bitorder="little"))])
+
+
+def changes(*columns: NDArray[Any]) -> Flags:
+    """Which rows differ from the row before in any of the columns. The first row does."""
+    differs = np.ones(len(columns[0]), np.bool_)
+    np.not_equal(columns[0][1:], columns[0][:-1], out=differs[1:])
+    for column in columns[1:]:
+        differs[1:] |= column[1:] != column[:-1]
+    return differs
+
+
+def spread(values: NDArray[Any], firsts: Numbers, rows: int) -> NDArray[Any]:
+    """Each value for the rows from its first until the next one's. The first of `firsts` is row 0."""
+    return np.repeat(values, np.diff(firsts, append=rows))
 
 
 def validity(valid: Flags) -> pa.Buffer | None:
@@ -60,7 +120,8 @@ def nullable(values: NDArray[Any], dtype: Any = None, valid: Flags | None = None
 
 def labels(codes: NDArray[Any], names: Sequence[str]) -> pa.Array:
     codes = codes.astype(np.int16, copy=False)
-    indices = nullable(np.maximum(codes, 0), valid=codes >= 0)
+    valid = codes >= 0
+    indices = nullable(codes if valid.all() else np.maximum(codes, 0), valid=valid)
     return pa.DictionaryArray.from_arrays(indices, pa.array(names, pa.string()), safe=False)
 
 

@@ -119,6 +119,19 @@ def _mix(state: Any) -> Any:
     return state ^ state >> index(31)
 
 
+@kernel(types.void, NUMBERS, NUMBERS, INT[::1])
+def _fold(hashes: Numbers, values: Numbers, out: Numbers) -> None:
+    for row in range(out.size):
+        out[row] = np.int64(_mix(index(hashes[row]) + index(values[row]) * index(0x9E3779B97F4A7C15)))
+
+
+def mixed(hashes: Numbers, values: Numbers) -> Numbers:
+    """Folds values into hashes. Stored ids rest on this: it must never change."""
+    out = np.empty(len(hashes), np.int64)
+    _fold(hashes, values, out)
+    return out
+
+
 @kernel(types.void, BYTES, NUMBERS, NUMBERS, NUMBERS, INT, INT[::1])
 def hash_spans(data: Bytes, starts: Numbers, ends: Numbers, gaps: Numbers, gap_bits: int, out: Numbers) -> None:
     """Hashes each span, leaving out `gap_bits` from its gap. Stored ids rest on this: it must never change."""

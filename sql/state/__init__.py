@@ -9,7 +9,7 @@ from pathlib import Path
 
 import duckdb
 
-from trackrecord.sql import decoded, statements
+from trackrecord.sql import decoded, statements, tracing
 from trackrecord.sql.engine import Connection
 from trackrecord.sql.statements import Statement
 
@@ -53,7 +53,9 @@ def _with_inherited_comments(view: Statement) -> Statement:
 def closure(names: Iterable[str]) -> frozenset[str]:
     """These tables, and every table that they are built from."""
     wanted = frozenset(names)
-    return wanted.union(*(table.sources for table in statements.in_order(catalogue(), wanted)))
+    wanted = wanted.union(*(table.sources for table in statements.in_order(catalogue(), wanted)))
+    traced_from = {*tracing.READ, *tracing.ASKED} if wanted & tracing.TABLES else set()
+    return wanted if traced_from <= wanted else closure(wanted | traced_from)
 
 
 def build(connection: Connection, wanted: str | Iterable[str]) -> dict[str, float]:

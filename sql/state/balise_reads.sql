@@ -7,4 +7,4 @@ SELECT
     m.system_version::VARCHAR AS system_version, t.passage_id, t.ordinal
 FROM passage_telegrams AS t
 JOIN messages AS m USING (message_id)
-JOIN journey_axis AS a ON a.record_id = t.message_id
+JOIN axis_events AS a ON a.record_id = t.message_id

@@ -18,11 +18,6 @@ max_speed_kmh = "The highest speed recorded."
 first_mode = "The first mode known. Unless it is SB, the train may hold data from before the journey."
 */
 SELECT
-    s.journey_id, s.nid_engine, s.started_at, max(r.event_time) AS ended_at, s.cause,
-    min(r.sequence) AS first_sequence, max(r.sequence) AS last_sequence,
-    count(*) FILTER (r.source = 'jru') AS jru_records, count(*) FILTER (r.source = 'rbc') AS rbc_records,
-    max(r.distance_m) AS distance_m, max(r.speed_kmh) AS max_speed_kmh,
-    if(s.cause = 'stand-by', 'SB', arg_min(r.mode, r.sequence)) AS first_mode
-FROM journey_starts AS s
-JOIN journey_records AS r USING (journey_id)
-GROUP BY s.journey_id, s.nid_engine, s.started_at, s.cause
+    journey_id, nid_engine, started_at, ended_at, cause, first_sequence, last_sequence, jru_records, rbc_records,
+    distance_m, max_speed_kmh, if(cause = 'stand-by', 'SB', first_mode) AS first_mode
+FROM journey_extents

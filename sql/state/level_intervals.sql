@@ -25,7 +25,7 @@ SELECT
     a.event_time AS started_at, coalesce(lead(a.event_time) OVER journey, j.ended_at) AS ended_at,
     a.distance_m AS start_m, coalesce(lead(a.distance_m) OVER journey, j.distance_m) AS end_m,
     a.lrbg_nid_c, a.lrbg_nid_bg, a.d_lrbg_m
-FROM journey_axis AS a
+FROM axis_changes AS a
 JOIN journeys AS j USING (journey_id)
 WHERE a.new_level
 WINDOW journey AS (PARTITION BY a.journey_id ORDER BY a.sequence)

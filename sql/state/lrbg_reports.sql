@@ -6,5 +6,5 @@ SELECT
     q_dirlrbg AS direction, doubt_m, blind_m, level, source, distance_m,
     -- A train that faces its LRBG, as after a turnback, has the group ahead.
     round(CASE WHEN q_dlrbg <> q_dirlrbg THEN distance_m + d_lrbg_m ELSE distance_m - d_lrbg_m END, 2) AS location_m
-FROM journey_axis
+FROM axis_changes
 WHERE new_lrbg

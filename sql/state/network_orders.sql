@@ -24,7 +24,7 @@ orders AS (
     SELECT
         record_id, journey_id, nid_engine, source, leg, sequence, event_time, distance_m, nid_mn_digits AS network
     FROM (SELECT * FROM entries WHERE nid_mn_digits IS NOT NULL)
-    JOIN journey_axis USING (record_id)
+    JOIN axis_events USING (record_id)
 ),
 
 -- A recorder may fill the field even where the driver entered nothing. Of two orders in one message the last holds.

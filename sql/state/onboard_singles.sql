@@ -12,7 +12,7 @@ WITH covers AS (
         SELECT record_id, nid_c, nid_vbcmk, true AS laid FROM jru_28
         UNION ALL SELECT record_id, nid_c, nid_vbcmk, false FROM jru_29
     ) AS c
-    JOIN journey_axis AS r USING (record_id)
+    JOIN axis_events AS r USING (record_id)
 )
 
 SELECT journey_id, 'tsr' AS store, record_id, sequence, received_m, end_sequence, end_m

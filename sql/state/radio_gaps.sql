@@ -72,7 +72,7 @@ holes AS (
 ),
 
 errors AS (
-    SELECT journey_id, sequence FROM journey_axis WHERE record_id IN (SELECT record_id FROM jru_13 WHERE m_error = 5)
+    SELECT journey_id, sequence FROM axis_events WHERE record_id IN (SELECT record_id FROM jru_13 WHERE m_error = 5)
 ),
 
 measured AS (

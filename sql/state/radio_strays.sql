@@ -9,7 +9,7 @@ run = "The same for messages that are missing one after the other."
 WITH strays AS (
     SELECT c.*, m.journey_id
     FROM radio_singles AS c
-    JOIN journey_members AS m USING (record_id)
+    JOIN journey_records AS m USING (record_id)
     SEMI JOIN journeys AS j ON j.journey_id = m.journey_id AND j.jru_records > 0 AND j.rbc_records > 0
 ),
 

@@ -6,7 +6,7 @@ tripped = "It ends in TR."
 */
 WITH changes AS (
     SELECT *, coalesce(level IN ('2', '3') AND mode IN ('FS', 'OS', 'LS', 'AD'), false) AS supervised
-    FROM journey_axis
+    FROM axis_changes
     WHERE new_mode OR new_level
     QUALIFY supervised IS DISTINCT FROM lag(supervised) OVER (PARTITION BY journey_id ORDER BY sequence)
 )

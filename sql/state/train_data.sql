@@ -10,7 +10,7 @@ WITH entered AS (
     SELECT
         journey_id, record_id, l_train_m, v_maxtrain_kmh, m_axleloadcat, m_axleload_t, nc_train, nc_cdtrain, m_brake_percentage
     FROM jru_2
-    JOIN journey_axis USING (record_id)
+    JOIN axis_events USING (record_id)
 ),
 
 sent AS (

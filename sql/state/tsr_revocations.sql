@@ -23,7 +23,7 @@ WITH sent AS (
         m.medium, m.payload
     FROM packet_66 AS t
     JOIN messages AS m USING (message_id)
-    JOIN journey_members AS r ON r.record_id = t.message_id
+    JOIN journey_records AS r ON r.record_id = t.message_id
     LEFT JOIN received_packets AS p ON p.message_id = t.message_id AND p.position = t.position
 )
 

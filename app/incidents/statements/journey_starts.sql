@@ -1,3 +1,3 @@
-SELECT journey_id, nid_engine, started_at, cause
+SELECT journey_id
 FROM journeys
 WHERE nid_engine = $engine AND started_at <= $end AND ended_at >= $start

@@ -13,7 +13,7 @@ action = "See the view `blame`: many trains at one group point at the balises, o
 WITH reported AS (
     SELECT r.journey_id, r.sequence, e.record_id, e.nid_c, e.nid_errorbg AS nid_bg
     FROM jru_12 AS e
-    JOIN journey_axis AS r USING (record_id)
+    JOIN axis_events AS r USING (record_id)
     WHERE e.m_error = 0
 ),
 

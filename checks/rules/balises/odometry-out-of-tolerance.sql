@@ -45,7 +45,7 @@ disagreements AS (
         greatest(s.measured_m - reported_m, reported_m - $antenna_to_front_m - s.measured_m) AS disagreement_m
     FROM faulty AS s
     JOIN balise_passages AS p USING (passage_id)
-    JOIN journey_axis AS a ON a.record_id = s.passage_id
+    JOIN axis_events AS a ON a.record_id = s.passage_id
     WHERE a.d_lrbg_m > 0 AND a.lrbg_nid_c = s.previous_nid_c AND a.lrbg_nid_bg = s.previous_nid_bg
 )
 

@@ -27,7 +27,7 @@ profiles AS (
 -- The speed is unknown where the recorder's layout for the entry is.
 entries AS (
     SELECT a.journey_id, a.sequence, e.v_sr_kmh
-    FROM journey_axis AS a
+    FROM axis_events AS a
     JOIN jru_25 AS e USING (record_id)
 ),
 

@@ -16,7 +16,7 @@ WITH causes AS (
     SELECT record_id, journey_id, sequence, distance_m, 'a turnback' AS cause FROM turnbacks
     UNION ALL
     SELECT record_id, journey_id, sequence, distance_m, 'a cold movement'
-    FROM journey_axis
+    FROM axis_events
     WHERE record_id IN (SELECT record_id FROM jru_15 WHERE m_cold_mvt = 1)
     UNION ALL
     SELECT record_id, journey_id, sequence, start_m, 'a start with no position'

@@ -30,7 +30,7 @@ higher AS (
 
 told AS (
     SELECT journey_id, sequence, event_time
-    FROM journey_axis
+    FROM axis_events
     WHERE record_id IN (SELECT record_id FROM jru_23 WHERE 'trackside not compatible' IN system_status_message_names)
 ),
 
