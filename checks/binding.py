@@ -57,7 +57,9 @@ def _check_statement(connection: Connection, rule: Rule) -> None:
         raise BindingError(rule, _ONE_SELECT)
 
     own = {str(entry["key"]).lower() for node in nodes if "cte_map" in node for entry in node["cte_map"]["map"]}
-    everything = runner.tables_of(connection) | state.catalogue().keys() | tracing.TABLES | language_tables.TABLES.keys()
+    everything = (
+        runner.tables_of(connection) | state.catalogue().keys() | tracing.TABLES | language_tables.TABLES.keys()
+    )
     known = set(state.stored()) if rule.scope == "fleet" else everything
     for node in nodes:
         if node.get("type") == "TABLE_FUNCTION" and node["function"]["function_name"].lower() not in _TABLE_FUNCTIONS:

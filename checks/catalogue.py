@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, SupportsIndex
 
 from trackrecord.checks.mistakes import TomlFile, mistake, nearest
 from trackrecord.sql import state, statements
@@ -48,6 +48,10 @@ class Rule:
     """A table with a condition. Without such a row the rule gives no row either, so it need not run."""
     regraded: bool = False
     """The configuration set the severity, which then also overrides that of single rows."""
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        """A built-in rule travels as its id: Beam compresses the settings with bzip2, once for each transform."""
+        return (_built_in_rule, (self.id,)) if built_in().get(self.id) is self else super().__reduce_ex__(protocol)
 
     @property
     def topic(self) -> str:
@@ -197,3 +201,7 @@ def built_in() -> dict[str, Rule]:
         if rule.id != rule.path.stem:
             raise mistake(rule.path, 1, f"the file of the rule '{rule.id}' must be named {rule.id}.sql.")
     return {rule.id: rule for rule in sorted(rules, key=lambda rule: rule.id)}
+
+
+def _built_in_rule(rule_id: str) -> Rule:
+    return built_in()[rule_id]

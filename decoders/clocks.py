@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numba import types
 from numpy.typing import NDArray
 
+from trackrecord.decoders.kernel import arrays
 from trackrecord.decoders.kernel.bits import INT, NUMBERS, Numbers, kernel
 
 FLAGS = ("unset", "jump", "backward")
@@ -45,12 +45,12 @@ class Clock:
 
     def order(self, nid_engine: pa.Array | pa.ChunkedArray, time: pa.Array | pa.ChunkedArray) -> pa.Table:
         """`event_time`, `tie`, and `clock`: NULL, or the one of `FLAGS` that says why `time` was not used."""
-        engines, times = _numbers(nid_engine), _numbers(time)
+        engines, times = arrays.numbers_of(nid_engine), arrays.values_of(time, _NONE)
         events, ties, flags = np.empty_like(times), np.empty(len(times), np.int32), np.empty(len(times), np.int8)
         for engine, rows in _by_engine(engines):
             events[rows], ties[rows], flags[rows] = self._place(engine, times[rows])
-        clock = pa.DictionaryArray.from_arrays(pa.array(flags, mask=flags == _GOOD), pa.array(FLAGS))
-        return pa.table({"event_time": pa.array(events, pa.timestamp("us")), "tie": ties, "clock": clock})
+        event_time = arrays.plain(events).view(pa.timestamp("us"))
+        return pa.table({"event_time": event_time, "tie": arrays.plain(ties), "clock": arrays.labels(flags, FLAGS)})
 
     def _place(self, engine: int, times: Numbers) -> tuple[Numbers, Numbers, Flags]:
         last = self._last.get(engine, _Last())
@@ -65,16 +65,17 @@ class Clock:
             _flag_other_years(times, flags, last.good)
             _flag_steps(times, flags, last.good, np.empty(len(times), np.int64))
             events, good = _fill_in(times, flags, last), int(times[flags == _GOOD].max(initial=last.good))
-        places = np.arange(len(events))
-        opens = np.diff(events, prepend=last.event) != 0
-        ties = places - np.maximum.accumulate(np.where(opens, places, -1 - last.tie))
+        ties = np.empty(len(events), np.int64)
+        _count_ties(events, last.event, last.tie, ties)
         self._last[engine] = _Last(good, int(events[-1]), int(ties[-1]))
         return events, ties, flags
 
 
-def _numbers(values: pa.Array | pa.ChunkedArray) -> Numbers:
-    whole = values.cast(pa.int64())
-    return np.asarray(pc.fill_null(whole, _NONE) if whole.null_count else whole)
+@kernel(types.void, NUMBERS, INT, INT, INT[::1])
+def _count_ties(events: Numbers, event: int, tie: int, ties: Numbers) -> None:
+    for row in range(events.size):
+        tie = ties[row] = (tie + 1) * (events[row] == event)
+        event = events[row]
 
 
 def _by_engine(engines: Numbers) -> list[tuple[int, Numbers | slice]]:

@@ -35,11 +35,6 @@ def decode_records(frames: pa.Table, source: Source, issue: str | int | None = N
     return _juridical(frames, shared, issue_number(issue or ""))
 
 
-def _table(schema: pa.Schema, columns: dict[str, Any], rows: int) -> pa.Table:
-    filled = [columns[field.name] if field.name in columns else pa.nulls(rows, field.type) for field in schema]
-    return pa.Table.from_arrays(filled, schema=schema)
-
-
 def _log_lines(frames: pa.Table, shared: dict[str, Any]) -> dict[str, pa.Table]:
     data, starts, ends = arrays.spans_of(frames["data"])
     nids = arrays.nullable(peek(data, starts, ends, 8), np.int16)
@@ -54,8 +49,8 @@ def _log_lines(frames: pa.Table, shared: dict[str, Any]) -> dict[str, pa.Table]:
         "payload": frames["data"],
     }
     return {
-        "records": _table(RECORDS, shared | records, len(frames)),
-        "envelopes": _table(ENVELOPES, shared | envelopes, len(frames)),
+        "records": arrays.table_of(RECORDS, shared | records, len(frames)),
+        "envelopes": arrays.table_of(ENVELOPES, shared | envelopes, len(frames)),
     }
 
 
@@ -87,12 +82,12 @@ def _juridical(frames: pa.Table, shared: dict[str, Any], issue: int) -> dict[str
     rows = np.flatnonzero((media >= 0) & (entries >= 0))
     envelopes = _envelopes(data, bodies.ends[rows], ends[rows], media[rows], messages.peers.take(nids[rows]))
     envelopes["header_version"] = arrays.nullable(headers.raw(RECORD_HEADER, "m_version")[rows])
-    envelopes["message_id"] = shared["record_id"].take(rows)
-    envelopes |= {name: shared[name].take(rows) for name in ENVELOPES.names if name in shared}
+    envelopes["message_id"] = arrays.taken(shared["record_id"], rows)
+    envelopes |= {name: arrays.taken(shared[name], rows) for name in ENVELOPES.names if name in shared}
     return {
-        "records": _table(RECORDS, shared | columns, count),
+        "records": arrays.table_of(RECORDS, shared | columns, count),
         **tables,
-        "envelopes": _table(ENVELOPES, envelopes, len(rows)),
+        "envelopes": arrays.table_of(ENVELOPES, envelopes, len(rows)),
     }
 
 

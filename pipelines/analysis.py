@@ -49,8 +49,10 @@ class Analysis:
         holdings = self.history.holdings(context.store)
         pieces = sorted(self.pieces, key=lambda piece: (piece.nid_engine, piece.first, piece.source))
         outcome = Outcome()
-        for batch in share(pieces, [piece.rows for piece in pieces], context.batch_records * 5 // 4, 0, 1):
-            outcome.add(decoding.store(framing.load(context.store, batch), holdings, context))
+        rows = [piece.rows for piece in pieces]
+        kept = judging.columns(context) if sum(rows) <= context.judged_records * 5 // 4 else None
+        for batch in share(pieces, rows, context.batch_records * 5 // 4, 0, 1):
+            outcome.add(decoding.store(framing.load(context.store, batch), holdings, context, kept))
         outcome.add(judging.judge([*self.changed, *outcome.spans], holdings, context))
         return outcome
 
@@ -65,4 +67,4 @@ def _by_engine(items: Iterable[Rows]) -> dict[int, list[Rows]]:
 def _share_engines(work: Mapping[int, Sequence[Rows]], context: Context) -> list[list[int]]:
     engines = sorted(work)
     weights = [sum(item.rows for item in work[engine]) for engine in engines]
-    return share(engines, weights, context.batch_records, _WORTH_A_WORKER, context.workers)
+    return share(engines, weights, context.judged_records, _WORTH_A_WORKER, context.workers)

@@ -1,7 +1,7 @@
 """Decodes the framed records that the warehouse does not have yet, and writes them as a part."""
 
 import time
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping
 
 import numpy as np
@@ -11,17 +11,19 @@ import pyarrow.compute as pc
 from trackrecord.checks.quality import measures
 from trackrecord.decoders import batch
 from trackrecord.decoders.frames import Source
+from trackrecord.decoders.kernel import arrays
 from trackrecord.pipelines import pseudonyms, sessions
 from trackrecord.pipelines.work import Context, Outcome
 from trackrecord.sql import parts
-from trackrecord.sql.holdings import Holdings, extent
+from trackrecord.sql.holdings import Columns, Holdings, extent
 from trackrecord.sql.parts import Removal
 
 Framed = Mapping[tuple[Source, str], pa.Table]
 """Identified frames by source and layout."""
 
 
-def store(framed: Framed, holdings: Holdings, context: Context) -> Outcome:
+def store(framed: Framed, holdings: Holdings, context: Context, kept: Columns | None = None) -> Outcome:
+    """What is to be `kept` stays in the memory of `holdings`."""
     started = time.perf_counter()
     tables, removals = decode(framed, holdings, context.system_version)
     outcome = Outcome(removals=removals)
@@ -40,12 +42,16 @@ def store(framed: Framed, holdings: Holdings, context: Context) -> Outcome:
     times = parts.microseconds(dated["event_time"])
     outcome.files += context.store.write_part(part, tables)
     outcome.spans += parts.spans(part, "decoded", parts.engines(dated), times, times)
-    counts = pc.value_counts(tables["records"]["recording_id"])
-    outcome.stored = Counter(dict(zip(*(column.to_pylist() for column in counts.flatten()), strict=True)))
+    recordings = arrays.numbers_of(tables["records"]["recording_id"])
+    runs = np.flatnonzero(arrays.changes(recordings))
+    for recording, count in zip(recordings[runs].tolist(), np.diff(runs, append=len(recordings)).tolist(), strict=True):
+        outcome.stored[recording] += count
     outcome.spent({"write": time.perf_counter() - started})
     for removal in removals:
         holdings.remove(removal)
-    holdings.add(outcome.files, outcome.spans, tables)
+    holdings.add(outcome.files, outcome.spans)
+    if kept:
+        holdings.keep(part, tables, kept)
     return outcome
 
 
@@ -67,16 +73,25 @@ def decode(framed: Framed, holdings: Holdings, system_version: str | None) -> tu
 
 def _unseen(frames: pa.Table, holdings: Holdings) -> pa.Table:
     """Each record once, from the first file that has it, unless it is stored; by engine and in recorded order."""
-    ids, rank = np.asarray(frames["record_id"]), np.asarray(frames["rank"])
-    keep = np.ones(len(ids), bool)
-    ranked = np.sort(ids)
-    if (ranked[1:] == ranked[:-1]).any():
-        order = np.lexsort((rank, ids))
-        keep[order[1:]] = ranked[1:] != ranked[:-1]
+    frames = frames.combine_chunks()
+    keep = _firsts(frames)
     # A record without a good clock is placed beside its neighbours, and those differ between downloads.
-    margin = parts.DAY if frames["clock"].null_count < len(ids) else 0
+    margin = parts.DAY if frames["clock"].null_count < len(frames) else 0
     for part in holdings.parts("decoded", extent(frames, margin, margin)):
         if stored := holdings.read(part, "records", ["record_id"]):
             keep &= ~np.asarray(pc.is_in(frames["record_id"], stored["record_id"].combine_chunks()))
     frames = frames.drop_columns("rank")
     return sessions.in_order(frames if keep.all() else frames.filter(keep))
+
+
+def _firsts(frames: pa.Table) -> arrays.Flags:
+    """Only an engine that is in several recordings can have a record twice."""
+    engines, rank = arrays.values_of(frames["nid_engine"]), arrays.values_of(frames["rank"])
+    runs = np.flatnonzero(arrays.changes(engines, rank, arrays.numbers_of(frames["recording_id"])))
+    _, which, counts = np.unique(engines[runs], return_inverse=True, return_counts=True)
+    rows = np.flatnonzero(arrays.spread(counts[which] > 1, runs, len(frames)))
+    ids, keep = arrays.numbers_of(frames["record_id"])[rows], np.ones(len(frames), np.bool_)
+    firsts = arrays.changes(np.sort(ids))
+    if not firsts.all():
+        keep[rows[np.lexsort((rank[rows], ids))]] = firsts
+    return keep

@@ -9,12 +9,12 @@ from typing import BinaryIO
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from trackrecord.decoders import recordings
 from trackrecord.decoders.frames import Frames, Reject, Source, Summary
+from trackrecord.decoders.kernel import arrays
 from trackrecord.decoders.recordings import ReadOptions
-from trackrecord.pipelines import identity
+from trackrecord.pipelines import identity, inputs
 from trackrecord.pipelines.inputs import InputFile
 from trackrecord.pipelines.work import Context, Outcome, Piece, Reading, share
 from trackrecord.sql import parts
@@ -31,11 +31,6 @@ _UNSETTLED_BYTES = 1 << 17
 def plan(files: Sequence[InputFile], context: Context) -> list["Framing"]:
     weights = [file.size + _OPENING_COST for file in files]
     return [Framing(run) for run in share(list(enumerate(files)), weights, _TASK_BYTES, 1 << 20, context.workers)]
-
-
-def settings_digest(options: ReadOptions) -> str:
-    """Changes with any setting that could make a refused recording readable."""
-    return hashlib.sha256(repr((options.format, options.issue, options.profiles)).encode()).hexdigest()[:16]
 
 
 @dataclass(frozen=True)
@@ -86,17 +81,17 @@ class _Stage:
 
     def flush(self) -> None:
         for (source, layout), tables in self._waiting.items():
-            table = pa.concat_tables(tables).unify_dictionaries()
+            table = pa.concat_tables(tables)
             engines = parts.engines(table)
             if (engines[1:] < engines[:-1]).any():
                 order = np.argsort(engines, kind="stable")
                 table, engines = table.take(order), engines[order]
             path = f"{parts.STAGING}/frames/{parts.new_name()}.arrow"
             with self._store.create(path) as sink, pa.ipc.new_file(sink, table.schema) as writer:
-                writer.write_table(table.combine_chunks())
-            distinct, starts, counts = np.unique(engines, return_index=True, return_counts=True)
+                writer.write_table(table)
+            starts = np.flatnonzero(arrays.changes(engines))
             firsts = np.minimum.reduceat(parts.microseconds(table["event_time"]), starts)
-            rows = np.column_stack([distinct, starts, counts, firsts]).tolist()
+            rows = np.column_stack([engines[starts], starts, np.diff(starts, append=len(engines)), firsts]).tolist()
             self.pieces += [Piece(path, source, layout, *row) for row in rows]
         self._waiting.clear()
         self._rows = 0
@@ -123,12 +118,13 @@ def _read(rank: int, file: InputFile, options: ReadOptions, stage: _Stage) -> Re
                 rejects.append(item)
             elif isinstance(item, Frames) and item.table.num_rows:
                 table = identifier.identify(item)
-                ends = pc.add(table["byte_offset"], table["byte_length"])
+                lengths = arrays.values_of(table["byte_length"])
+                ends = arrays.numbers_of(table["byte_offset"]) + lengths
                 framed += table.num_rows
-                record_bytes += pc.sum(table["byte_length"]).as_py()
-                framed_until = max(framed_until, pc.max(ends).as_py())
+                record_bytes += int(lengths.sum())
+                framed_until = max(framed_until, int(ends.max()))
                 if resume and not found:
-                    table = table.filter(pc.greater(ends, resume - _UNSETTLED_BYTES))
+                    table = table.filter(ends > resume - _UNSETTLED_BYTES)
                 stage.add(item, table)
             elif isinstance(item, Summary):
                 path = f"{file.path}!/{item.member}" if item.member else file.path
@@ -142,7 +138,7 @@ def _read(rank: int, file: InputFile, options: ReadOptions, stage: _Stage) -> Re
         origin=origin if readable else "",
         framed_until=framed_until if len(found) == 1 else 0,
         unfinished=any(r.summary.pending_bytes or (r.rejects and not readable) for r in found),
-        refused_with=settings_digest(options) if any(r.rejects and not r.framed for r in found) else None,
+        refused_with=inputs.settings_digest(options) if any(r.rejects and not r.framed for r in found) else None,
     )
     return Reading(rank, known, tuple(found))
 

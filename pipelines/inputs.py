@@ -2,6 +2,7 @@
 
 import fnmatch
 import glob
+import hashlib
 import io
 import os
 import re
@@ -14,6 +15,7 @@ from urllib.parse import quote
 import pyarrow.fs
 
 from trackrecord.decoders.errors import UsageError
+from trackrecord.decoders.recordings import ReadOptions
 from trackrecord.sql.ledger import KnownFile
 from trackrecord.sql.parts import filesystem
 from trackrecord.sql.warehouse import DATABASE
@@ -52,6 +54,11 @@ def find(paths: Iterable[str | os.PathLike[str]]) -> list[InputFile]:
     for path in (os.fspath(each) for each in paths):
         found |= {file.location: file for file in (_remote(path) if "://" in path else _local(path))}
     return [found[location] for location in sorted(found)]
+
+
+def settings_digest(options: ReadOptions) -> str:
+    """Changes with any setting that could make a refused recording readable."""
+    return hashlib.sha256(repr((options.format, options.issue, options.profiles)).encode()).hexdigest()[:16]
 
 
 def unread(files: Iterable[InputFile], known: Iterable[KnownFile], reading: str, growing: bool) -> list[InputFile]:

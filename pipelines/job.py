@@ -18,7 +18,7 @@ from trackrecord.checks.quality import settings as quality
 from trackrecord.decoders.definitions.editions import known_version
 from trackrecord.decoders.errors import UsageError
 from trackrecord.decoders.recordings import ReadOptions
-from trackrecord.pipelines import exchange, framing, history, inputs, pseudonyms, work
+from trackrecord.pipelines import exchange, history, inputs, pseudonyms, work
 from trackrecord.pipelines.history import History
 from trackrecord.pipelines.inputs import InputFile
 from trackrecord.pipelines.results import Problem, Rejected, RunResult
@@ -59,7 +59,7 @@ def ingest(
     with drafting(warehouse, command) as draft:
         options = settings.read_options
         known = ledger.known_files(draft.connection)
-        unread = inputs.unread(files, known, framing.settings_digest(options), options.growing)
+        unread = inputs.unread(files, known, inputs.settings_digest(options), options.growing)
         if unread and settings.gate.enabled:
             gate.prepare(draft.connection, settings.gate, settings.config.file)
         outcome = _execute(draft, settings, (lambda graph, context: graph.Ingest(unread, context)) if unread else None)

@@ -10,11 +10,12 @@ import pyarrow.compute as pc
 
 from trackrecord.checks import runner
 from trackrecord.checks.catalogue import Rule
+from trackrecord.decoders.tables import schemas
 from trackrecord.pipelines.windows import END, Backlog, Journey, Memory, Window
 from trackrecord.pipelines.work import Context, Outcome
 from trackrecord.sql import parts, slices, state
 from trackrecord.sql.engine import Connection
-from trackrecord.sql.holdings import Holdings
+from trackrecord.sql.holdings import Columns, Holdings
 from trackrecord.sql.ledger import Stretch
 from trackrecord.sql.parts import Removal, Span
 
@@ -31,7 +32,7 @@ def judge(changed: Iterable[Span], holdings: Holdings, context: Context) -> Outc
         for engine in sorted(stretches)
     }
     outcome = Outcome()
-    most_rows = context.batch_records
+    most_rows = context.judged_records
     while any(backlogs.values()):
         windows: dict[int, Window] = {}
         rows = 0
@@ -42,7 +43,7 @@ def judge(changed: Iterable[Span], holdings: Holdings, context: Context) -> Outc
         step = _judge_windows(windows, backlogs, holdings, context)
         outcome.add(step)
         # A journey is judged whole, so one that fills its window gets a larger one.
-        most_rows = context.batch_records if step.judged else most_rows * 2
+        most_rows = context.judged_records if step.judged else most_rows * 2
     return outcome
 
 
@@ -54,15 +55,25 @@ def stage_findings(judgement: runner.Judgement, findings: pa.Table, context: Con
     return outcome
 
 
+def columns(context: Context) -> Columns:
+    """What judging reads of the decoded tables."""
+    _, names, named = _reading(context)
+    return {name: slices.columns_read(name, named) for name in schemas() if name in names}
+
+
+def _reading(context: Context) -> tuple[list[Rule], frozenset[str], dict[str, frozenset[str]]]:
+    rules = [rule for rule in context.config.rules if rule.scope != "fleet"]
+    names = state.closure([*state.stored(), *(name for rule in rules for name in rule.sources)])
+    return rules, names, runner.columns_named(rules, slices.statement("context_records"))
+
+
 def _judge_windows(
     windows: Mapping[int, Window], backlogs: Mapping[int, Backlog], holdings: Holdings, context: Context
 ) -> Outcome:
-    rules = [rule for rule in context.config.rules if rule.scope != "fleet"]
-    names = state.closure([*state.stored(), *(name for rule in rules for name in rule.sources)])
+    rules, names, named = _reading(context)
     outcome = Outcome()
     started = time.perf_counter()
-    named = runner.columns_named(rules, slices.statement("context_records"))
-    with slices.from_tables(_load(windows, holdings, names), only=names, named=named) as connection:
+    with slices.from_tables(_load(windows, holdings, columns(context)), only=names, named=named) as connection:
         recalled = {scrap[:2] for window in windows.values() for scrap in window.scraps}
         rows = [dict(zip(_RECALLED.names, each, strict=True)) for each in recalled]
         slices.add(connection, "recalled_records", pa.Table.from_pylist(rows, _RECALLED))
@@ -81,7 +92,10 @@ def _judge_windows(
         if outcome.judged:
             outcome.removals += [Removal(part, "journey_id", np.array(ids)) for part, ids in replaced.items()]
             outcome.add(_store_state(connection, final, context))
-            outcome.add(_run_rules(connection, rules, outcome.judged, context))
+            loaded = [Stretch(engine, window.context, window.until) for engine, window in windows.items()]
+            outcome.add(
+                _run_rules(connection, rules, outcome.judged, bool(recalled) or loaded != outcome.judged, context)
+            )
     return outcome
 
 
@@ -99,10 +113,12 @@ def _store_state(connection: Connection, final: Sequence[Journey], context: Cont
     )
 
 
-def _run_rules(connection: Connection, rules: Sequence[Rule], judged: Sequence[Stretch], context: Context) -> Outcome:
-    connection.register("judged", pa.Table.from_pylist([stretch._asdict() for stretch in judged]))
-    connection.execute(f"CREATE TABLE context_records AS {slices.statement('context_records')}")
-    has_context = connection.execute("FROM context_records LIMIT 1").fetchall()
+def _run_rules(
+    connection: Connection, rules: Sequence[Rule], judged: Sequence[Stretch], has_context: bool, context: Context
+) -> Outcome:
+    if has_context:
+        connection.register("judged", pa.Table.from_pylist([stretch._asdict() for stretch in judged]))
+        connection.execute(f"CREATE TABLE context_records AS {slices.statement('context_records')}")
     judgement = runner.judge(connection, rules, skip="context_records" if has_context else None)
     connection.register("raised", judgement.findings)
     connection.register("scopes", pa.table({"rule": [r.id for r in rules], "scope": [r.scope for r in rules]}))
@@ -110,7 +126,7 @@ def _run_rules(connection: Connection, rules: Sequence[Rule], judged: Sequence[S
     return stage_findings(judgement, findings, context)
 
 
-def _load(windows: Mapping[int, Window], holdings: Holdings, names: frozenset[str]) -> dict[str, pa.Table]:
+def _load(windows: Mapping[int, Window], holdings: Holdings, read: Columns) -> dict[str, pa.Table]:
     ranges = {engine: (window.context, window.until) for engine, window in windows.items()}
     scraps = [(engine, scrap.record_id, scrap.time) for engine, window in windows.items() for scrap in window.scraps]
     wanted = set(holdings.parts("decoded", ranges))
@@ -118,10 +134,10 @@ def _load(windows: Mapping[int, Window], holdings: Holdings, names: frozenset[st
         wanted.update(holdings.parts("decoded", {engine: (moment, moment + 1)}))
     scrap_ids = np.array([record_id for _, record_id, _ in scraps], np.int64)
     tables: dict[str, list[pa.Table]] = defaultdict(list)
-    for part in sorted(wanted):
-        for name, table in holdings.read_decoded(part, names, ranges, scrap_ids).items():
+    for part in holdings.in_order(wanted):
+        for name, table in holdings.read_decoded(part, read, ranges, scrap_ids).items():
             tables[name].append(table)
-    return {name: pa.concat_tables(each) for name, each in tables.items()}
+    return {name: pa.concat_tables(tables.pop(name)).combine_chunks() for name in list(tables)}
 
 
 def _stored_journeys(holdings: Holdings, earliest: Mapping[int, int]) -> dict[int, list[Journey]]:

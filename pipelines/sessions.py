@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from trackrecord.decoders import tables, versions
+from trackrecord.decoders.kernel import arrays
 from trackrecord.sql import parts
 from trackrecord.sql.holdings import Holdings, extent, within
 from trackrecord.sql.parts import Removal, Span
@@ -57,15 +58,17 @@ def _widened(start: int, until: int, stored: Sequence[Span]) -> tuple[int, int]:
 
 
 def in_order(table: pa.Table) -> pa.Table:
-    """Frames or envelopes by engine and source, and then as recorded."""
+    """Frames or envelopes with those of an engine and source together, as they were recorded."""
+    table = table.combine_chunks()
     group = parts.engines(table) * 2
     if "source" in table.column_names:
-        group += np.asarray(pc.equal(table["source"], "rbc"))
-    time, tie = parts.microseconds(table["event_time"]), np.asarray(table["tie"])
-    groups, times, ties = np.diff(group), np.diff(time), np.diff(tie)
-    if (np.where(groups != 0, groups, np.where(times != 0, times, ties)) >= 0).all():
-        return table.combine_chunks()
-    return table.take(np.lexsort((tie, time, group))).combine_chunks()
+        group += arrays.codes_of(table["source"], tables.SOURCES)
+    time, tie = arrays.numbers_of(table["event_time"]), arrays.values_of(table["tie"])
+    opens = arrays.changes(group)
+    rising = opens[1:] | (time[1:] > time[:-1]) | ((time[1:] == time[:-1]) & (tie[1:] >= tie[:-1]))
+    if rising.all() and len(np.unique(group[opens])) == np.count_nonzero(opens):
+        return table
+    return arrays.rows_taken(table, np.lexsort((tie, time, group)))
 
 
 def _latest_per_session(messages: pa.Table) -> pa.Table:

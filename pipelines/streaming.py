@@ -13,7 +13,7 @@ from trackrecord.pipelines import exchange, history, unbounded
 from trackrecord.pipelines.rounds import Desk, Round
 from trackrecord.pipelines.runners import Runner
 from trackrecord.pipelines.work import Context
-from trackrecord.sql.parts import new_name
+from trackrecord.sql.parts import new_name, records_in
 
 _POLL_SECONDS = 0.05
 _START_SECONDS = 900
@@ -37,7 +37,7 @@ class _Job:
 
     def work_off(self, ingest: Any, context: Context) -> None:
         desk = self._desk = self._desk or self._start(context)
-        stored = sum(file.rows for file in history.load(context.store).files if file.table == "records")
+        stored = records_in(history.load(context.store).files)
         self._number += 1
         if stored != self._expected_records:  # a round was not published, or someone else changed the warehouse
             self._unbroken_since = self._number

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from trackrecord.checks.quality import validator
 from trackrecord.decoders.errors import TrackrecordError, UsageError
-from trackrecord.pipelines import framing, inputs, job, runners
+from trackrecord.pipelines import inputs, job, runners
 from trackrecord.pipelines.inputs import InputFile
 from trackrecord.pipelines.job import Settings
 from trackrecord.pipelines.results import Rejected, RunResult
@@ -173,7 +173,7 @@ class _Watcher:
     def _unread(self, files: Sequence[InputFile], growing: bool = True) -> list[InputFile]:
         with open_warehouse(self._warehouse) as published:
             known = ledger.known_files(published)
-        reading = framing.settings_digest(self._settings.read_options)
+        reading = inputs.settings_digest(self._settings.read_options)
         unread = {file.location for file in inputs.unread(files, known, reading, growing)}
         return [file for file in files if file.location in unread]
 

@@ -15,7 +15,9 @@ from trackrecord.sql.ledger import KnownFile, Recording, Stretch
 from trackrecord.sql.parts import ParquetFile, Removal, Span, Store
 
 BATCH_RECORDS = 900_000
-"""What one task decodes or judges at a time. It sets a worker's peak memory."""
+"""What one task decodes at a time. It sets a worker's peak memory."""
+_BATCHES_JUDGED = int(__import__("os").getenv("BJ", 2))
+"""So many are judged together: that needs fewer columns, and planning its SQL takes a second each time."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,10 @@ class Context:
     workers: int
     gate: Gate
     batch_records: int = BATCH_RECORDS
+
+    @property
+    def judged_records(self) -> int:
+        return self.batch_records * _BATCHES_JUDGED
 
     @property
     def store(self) -> Store:

@@ -1,18 +1,19 @@
 """What a warehouse holds of some engines, for a worker that adds to it."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import numpy.typing as npt
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from trackrecord.decoders.tables import schemas
-from trackrecord.sql.parts import Ids, Kind, ParquetFile, Removal, Span, Store, engines, microseconds
+from trackrecord.sql.parts import Ids, Kind, ParquetFile, Removal, Span, Store, engines, microseconds, spans
 
 Ranges = Mapping[int, tuple[int, int]]
 """From and until (exclusive) per engine, in microseconds since 1970."""
+Columns = Mapping[str, Sequence[str]]
+"""By table."""
 
 
 class Holdings:
@@ -20,22 +21,23 @@ class Holdings:
 
     def __init__(self, store: Store, files: Iterable[ParquetFile], spans: Iterable[Span]) -> None:
         self.store = store
+        self._of_part: dict[str, list[Span]] = defaultdict(list)
         self._files: dict[str, list[ParquetFile]] = defaultdict(list)
         self._spans: dict[tuple[Kind, int], list[Span]] = defaultdict(list)
         self._removals: dict[str, list[Removal]] = defaultdict(list)
         self._in_memory: dict[str, Mapping[str, pa.Table]] = {}
         self.add(files, spans)
 
-    def add(
-        self, files: Iterable[ParquetFile], spans: Iterable[Span], tables: Mapping[str, pa.Table] | None = None
-    ) -> None:
-        """Take note of a part. Its `tables`, if given, spare reading the newest part back."""
+    def add(self, files: Iterable[ParquetFile], spans: Iterable[Span]) -> None:
         for file in files:
             self._files[file.part].append(file)
-            if tables is not None:
-                self._in_memory = {file.part: tables}
         for span in spans:
             self._spans[span.kind, span.nid_engine].append(span)
+            self._of_part[span.part].append(span)
+
+    def keep(self, part: str, tables: Mapping[str, pa.Table], columns: Columns) -> None:
+        """Spare `read_decoded` reading a new part back, once."""
+        self._in_memory[part] = {name: tables[name].select(kept) for name, kept in columns.items() if name in tables}
 
     def remove(self, removal: Removal) -> None:
         self._removals[removal.part].append(removal)
@@ -45,7 +47,7 @@ class Holdings:
 
     def parts(self, kind: Kind, ranges: Ranges) -> list[str]:
         """The parts that may hold rows in these ranges."""
-        return sorted(
+        return self.in_order(
             {
                 span.part
                 for engine, (start, until) in ranges.items()
@@ -54,33 +56,44 @@ class Holdings:
             }
         )
 
+    def in_order(self, parts: Iterable[str]) -> list[str]:
+        """By their first engine and time, which often leaves their rows in order when they are joined."""
+        return sorted(parts, key=lambda part: (min(span[2:4] for span in self._of_part[part]), part))
+
     def read(self, part: str, name: str, columns: Sequence[str] | None = None) -> pa.Table | None:
         """One table of one part. `columns` must include the key of any removal."""
-        held = self._in_memory.get(part)
-        table = self.store.read_table(self._files[part], name, columns) if held is None else held.get(name)
-        if table is None:
-            return None
-        table = table.select(columns or table.column_names)
-        for removal in self._removals[part]:
+        return self._without_removed(part, self.store.read_table(self._files[part], name, columns))
+
+    def read_decoded(self, part: str, columns: Columns, ranges: Ranges, also: Ids) -> dict[str, pa.Table]:
+        """Some tables of a part, for the records in `ranges` and those with the ids in `also`."""
+        held = self._in_memory.pop(part, None)
+
+        def read(name: str) -> pa.Table | None:
+            return self.read(part, name, columns[name]) if held is None else self._without_removed(part, held.get(name))
+
+        if all(_inside(span, ranges) for span in self._of_part[part]):
+            return {name: table for name in columns if (table := read(name))}
+        tables = {}
+        for parent, key in (("records", "record_id"), ("messages", "message_id")):
+            whole = read(parent)
+            if whole is None:
+                continue
+            tables[parent] = whole.filter(within(whole, ranges) | np.isin(np.asarray(whole[key]), also))
+            ids = tables[parent][key].combine_chunks()
+            for name in columns.keys() - {"records", "messages"} if len(ids) else ():
+                if name.startswith("jru_") == (parent == "records") and (child := read(name)):
+                    tables[name] = child.filter(pc.is_in(child[key], ids))
+        return tables
+
+    def _without_removed(self, part: str, table: pa.Table | None) -> pa.Table | None:
+        for removal in self._removals[part] if table is not None else ():
             table = removal.apply(table)
         return table
 
-    def read_decoded(self, part: str, names: Collection[str], ranges: Ranges, also: Ids) -> dict[str, pa.Table]:
-        """The named tables of a part, for the records in `ranges` and those with the ids in `also`."""
-        tables = {}
-        for parent, key in (("records", "record_id"), ("messages", "message_id")):
-            whole = self.read(part, parent)
-            if whole is None:
-                continue
-            wanted = within(whole, ranges) | np.isin(np.asarray(whole[key]), also)
-            tables[parent] = whole if wanted.all() else whole.filter(wanted)
-            if not wanted.any():
-                continue
-            ids = tables[parent][key].combine_chunks()
-            for name in schemas().keys() & set(names) - {"records", "messages"}:
-                if name.startswith("jru_") == (parent == "records") and (child := self.read(part, name)):
-                    tables[name] = child if wanted.all() else child.filter(pc.is_in(child[key], ids))
-        return tables
+
+def _inside(span: Span, ranges: Ranges) -> bool:
+    start, until = ranges.get(span.nid_engine, (0, 0))
+    return start <= span.first and span.last < until
 
 
 def within(table: pa.Table, ranges: Ranges) -> npt.NDArray[np.bool_]:
@@ -94,6 +107,8 @@ def within(table: pa.Table, ranges: Ranges) -> npt.NDArray[np.bool_]:
 
 def extent(table: pa.Table, before: int = 0, after: int = 0) -> dict[int, tuple[int, int]]:
     """The range of each engine's `event_time`, widened by so many microseconds."""
-    rows = pa.table({"engine": engines(table), "time": microseconds(table["event_time"])})
-    limits = rows.group_by("engine", use_threads=False).aggregate([("time", "min"), ("time", "max")])
-    return {row["engine"]: (row["time_min"] - before, row["time_max"] + after + 1) for row in limits.to_pylist()}
+    times = microseconds(table["event_time"])
+    limits: dict[int, tuple[int, int]] = {}
+    for span in sorted(spans("", "decoded", engines(table), times, times), key=lambda span: span.first):
+        limits[span.nid_engine] = (limits.get(span.nid_engine, (span.first - before,))[0], span.last + after + 1)
+    return limits

@@ -79,9 +79,8 @@ def prune(warehouse: str | os.PathLike[str], before: datetime) -> Tidied:
         ledger.change(draft.connection, "prune", before=moment)
         deleted = had - draft.connection.execute(findings).fetchall()[0][0]
         draft.publish()
-        return Tidied(
-            len(draft.published_files), len(files), _records(draft.published_files) - _records(files), deleted
-        )
+        records = parts.records_in(draft.published_files) - parts.records_in(files)
+        return Tidied(len(draft.published_files), len(files), records, deleted)
 
 
 _DATED = {
@@ -89,10 +88,6 @@ _DATED = {
     "messages": ("message_id", "event_time"),
     "journeys": ("journey_id", "ended_at"),
 }
-
-
-def _records(files: list[ParquetFile]) -> int:
-    return sum(file.rows for file in files if file.table == "records")
 
 
 def _sorted(table: pa.Table) -> pa.Table:

@@ -1,14 +1,16 @@
-"""Stores the bulkiest decoded tables as further columns of `records`.
+"""Stores the bulkiest decoded tables as further columns of the records' files.
 
 Ids are hashes and do not compress, so a position report's id in five tables would outweigh the report. A record's
 first row of each such table is stored beside it, as `table__column`; any other rows are in the table's own files.
+
+A column that is NULL in most rows takes as long to write as a full one. So in a large part, each common kind of record
+has a file of its own, with only the columns of that kind.
 """
 
 from collections.abc import Mapping, Sequence
 from functools import cache
 
 import numpy as np
-import numpy.typing as npt
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -21,6 +23,16 @@ PACKED = {
     **dict.fromkeys(("jru_1", "jru_6", "jru_9", "jru_10", "jru_20"), "issue"),
 }
 """Each with a column that is never NULL, and so shows whether a record has a row."""
+RECORD_FILES = {
+    "records_jru_1": ("jru_1",),
+    "records_jru_6": ("jru_6", "messages", "packets"),
+    "records_jru_20": ("jru_20",),
+    "records_radio_24": ("radio_24", "jru_9", "messages", "packets"),
+    "records_radio_136": ("radio_136", "jru_10", "messages", "packets", "train_packet_0"),
+    "records": tuple(PACKED),
+}
+"""The packed tables that each holds. A row of the first decides a record's kind; `records` takes what is left."""
+_WORTH_A_FILE = 10_000
 _AS_THE_RECORD = ("time", "event_time", "tie", "source", "nid_engine")
 
 
@@ -37,54 +49,51 @@ def homes(name: str) -> dict[str, str]:
 @cache
 def stored_schemas() -> dict[str, pa.Schema]:
     schemas = tables.schemas()
-    added = [
-        field.with_name(homes(name)[field.name])
+    added = {
+        name: [f.with_name(home) for f in schemas[name] if (home := homes(name)[f.name]) not in tables.RECORDS.names]
         for name in PACKED
-        for field in schemas[name]
-        if homes(name)[field.name] not in tables.RECORDS.names
-    ]
-    return schemas | {"records": pa.schema([*tables.RECORDS, *added])}
+    }
+    return schemas | {
+        kind: pa.schema([*tables.RECORDS, *(field for name in held for field in added[name])])
+        for kind, held in RECORD_FILES.items()
+    }
+
+
+def holders(name: str) -> list[str]:
+    """The kinds of records' file that hold rows of a table."""
+    return [kind for kind, held in RECORD_FILES.items() if name == "records" or name in held]
 
 
 def pack(part: Mapping[str, pa.Table]) -> dict[str, pa.Table]:
     """A part's tables as they are stored."""
-    stored = dict(part)
     if "records" not in part:
-        return stored
-    count = part["records"].num_rows
-    columns = dict(zip(part["records"].column_names, part["records"].columns, strict=True))
-    names = [name for name in PACKED if name in part]
-    ids = pa.chunked_array([chunk for name in names for chunk in part[name].column(0).chunks], pa.int64())
-    owners = np.asarray(pc.fill_null(pc.index_in(ids, columns["record_id"].combine_chunks()), count))
-    for name in names:
-        table = part[name]
-        mine, owners = owners[: table.num_rows], owners[table.num_rows :]
-        firsts = np.full(count + 1, table.num_rows)
-        np.minimum.at(firsts, mine, np.arange(table.num_rows))
-        firsts = firsts[:count]
-        present = np.packbits(firsts < table.num_rows, bitorder="little")
-        for column, home in homes(name).items():
-            if home not in columns and table[column].null_count < table.num_rows:
-                columns[home] = _spread(table[column].combine_chunks(), firsts, present)
-        others = np.ones(table.num_rows + 1, bool)
-        others[firsts] = False
-        stored[name] = table.filter(others[:-1])
-    schema = stored_schemas()["records"]
-    filled = [columns[field.name] if field.name in columns else pa.nulls(count, field.type) for field in schema]
-    return stored | {"records": pa.Table.from_arrays(filled, schema=schema)}
+        return dict(part)
+    from trackrecord.decoders.kernel import arrays, lookup  # Numba is slow to import, and readers need none of it
 
-
-def _spread(values: pa.Array, rows: npt.NDArray[np.int64], present: npt.NDArray[np.uint8]) -> pa.Array:
-    """`values.take(rows)`, with NULL where the bitmap `present` says. NumPy does it several times faster than Arrow."""
-    if pa.types.is_dictionary(values.type):
-        return pa.DictionaryArray.from_arrays(_spread(values.indices, rows, present), values.dictionary, safe=False)
-    if not pa.types.is_integer(values.type):
-        return values.take(pa.Array.from_buffers(pa.int64(), len(rows), [pa.py_buffer(present), pa.py_buffer(rows)]))
-    if values.null_count:
-        present = present & np.packbits(np.asarray(values.is_valid()).take(rows, mode="clip"), bitorder="little")
-    width = values.type.byte_width
-    taken = np.frombuffer(values.buffers()[1], f"i{width}", len(values), values.offset * width).take(rows, mode="clip")
-    return pa.Array.from_buffers(values.type, len(rows), [pa.py_buffer(present), pa.py_buffer(taken)])
+    records = part["records"].combine_chunks()
+    packed = {name: part[name].combine_chunks() for name in PACKED if name in part}
+    ids = arrays.numbers_of(records["record_id"])
+    firsts = {name: lookup.first_rows(ids, arrays.numbers_of(table.column(0))) for name, table in packed.items()}
+    unplaced = {name: np.ones(len(table) + 1, np.bool_) for name, table in {"records": records, **packed}.items()}
+    stored = {}
+    for kind, held in RECORD_FILES.items():
+        if kind == "records":
+            rows = np.flatnonzero(unplaced["records"][:-1])
+        elif held[0] in packed and len(packed[held[0]]) >= _WORTH_A_FILE:
+            rows = np.flatnonzero(unplaced["records"][:-1] & (firsts[held[0]] != lookup.ABSENT))
+        else:
+            continue
+        unplaced["records"][rows] = False
+        columns = dict(zip(records.column_names, arrays.rows_taken(records, rows).columns, strict=True))
+        for name in packed.keys() & held:
+            own = firsts[name].take(rows).astype(np.int64)
+            unplaced[name][own] = False
+            added = {column: home for column, home in homes(name).items() if home not in tables.RECORDS.names}
+            taken = arrays.rows_taken(packed[name].select(list(added)), own)
+            columns |= zip(added.values(), taken.columns, strict=True)
+        stored[kind] = arrays.table_of(stored_schemas()[kind], columns, len(rows))
+    others = {name: arrays.rows_taken(table, np.flatnonzero(unplaced[name][:-1])) for name, table in packed.items()}
+    return {**part, **others, **stored}
 
 
 def stored_columns(name: str, columns: Sequence[str]) -> list[str]:
@@ -94,13 +103,15 @@ def stored_columns(name: str, columns: Sequence[str]) -> list[str]:
 
 def unpack(name: str, columns: Sequence[str], stored: pa.Table) -> pa.Table:
     table = pa.table({column: stored[homes(name)[column]] for column in columns})
-    return table.filter(pc.is_valid(stored[homes(name)[PACKED[name]]])) if name in PACKED else table
+    present = stored[homes(name)[PACKED.get(name, "record_id")]]
+    return table.filter(pc.is_valid(present)) if present.null_count else table
 
 
 def source(name: str) -> str:
     """SQL for a table's stored rows, to follow FROM."""
-    if name != "records" and name not in PACKED:
+    if not holders(name):
         return f"raw.{name}"
     listed = ", ".join(f'"{home}" AS "{column}"' for column, home in homes(name).items())
-    others = f" WHERE {homes(name)[PACKED[name]]} IS NOT NULL UNION ALL FROM raw.{name}" if name in PACKED else ""
-    return f"(SELECT {listed} FROM raw.records{others})"
+    present = f" WHERE {homes(name)[PACKED[name]]} IS NOT NULL" if name in PACKED else ""
+    selects = [f"SELECT {listed} FROM raw.{kind}{present}" for kind in holders(name)]
+    return f"({' UNION ALL '.join([*selects, f'FROM raw.{name}'] if name in PACKED else selects)})"

@@ -29,6 +29,7 @@ DAY = 86_400_000_000
 ROW_GROUP = 131_072
 
 _UNIQUE = ("record_id", "message_id", "payload")
+_SMALL = (pa.int16(), pa.int32())
 _RISING = ("byte_offset", "t_train", "sequence")
 
 
@@ -111,10 +112,13 @@ class Store:
         """Stage a table under a name of its own, so that a retried task cannot touch an earlier attempt's file."""
         path = f"{STAGING}/parquet/{name}/{new_name()}.parquet"
         rising = [f.name for f in table.schema if f.name.endswith(_RISING) or pa.types.is_timestamp(f.type)]
-        plain = {*rising, *(name for name in table.column_names if name.endswith(_UNIQUE))}
+        # Small integers take a third of the time without a dictionary, and little more room.
+        plain = {*rising, *(f.name for f in table.schema if f.name.endswith(_UNIQUE) or f.type in _SMALL)}
+        # A column that cannot be NULL has no levels to encode.
+        fields = [field.with_nullable(table[field.name].null_count > 0) for field in table.schema]
         with self.create(path) as sink:
             pq.write_table(
-                table,
+                pa.Table.from_arrays(table.columns, schema=pa.schema(fields)),
                 sink,
                 row_group_size=ROW_GROUP,
                 max_rows_per_page=ROW_GROUP,
@@ -129,23 +133,25 @@ class Store:
 
     def read(self, file: ParquetFile, columns: Sequence[str] | None = None) -> pa.Table:
         with self.open(file.path) as source:
-            return pq.ParquetFile(source).read(columns, use_threads=False)
+            table = pq.ParquetFile(source).read(columns, use_threads=False)
+        return pa.table(table.columns, table.column_names)  # which of a file's columns can be NULL is its own affair
 
     def read_table(
         self, files: Sequence[ParquetFile], name: str, columns: Sequence[str] | None = None
     ) -> pa.Table | None:
         """One table of some parts, from the files that hold it; None if they have no row of it."""
         found = []
-        if name == "records" or name in packing.PACKED:
+        if holders := packing.holders(name):
             columns = columns or list(packing.homes(name))
-            stored = (self.read(f, packing.stored_columns(name, columns)) for f in files if f.table == "records")
+            stored = (self.read(f, packing.stored_columns(name, columns)) for f in files if f.table in holders)
             found += [packing.unpack(name, columns, table) for table in stored]
         found += [self.read(file, columns) for file in files if file.table == name != "records"]
         return pa.concat_tables(found) if any(found) else None
 
     def read_part(self, files: Sequence[ParquetFile]) -> dict[str, pa.Table]:
         names = {file.table for file in files}
-        names |= packing.PACKED.keys() if "records" in names else set()
+        if names & packing.RECORD_FILES.keys():
+            names = names - packing.RECORD_FILES.keys() | {"records", *packing.PACKED}
         return {name: table for name in sorted(names) if (table := self.read_table(files, name))}
 
     def rewrite(self, files: Sequence[ParquetFile], removals: Sequence[Removal]) -> list[ParquetFile]:
@@ -166,12 +172,17 @@ def by_part(files: Iterable[ParquetFile]) -> dict[str, list[ParquetFile]]:
     return grouped
 
 
+def records_in(files: Iterable[ParquetFile]) -> int:
+    return sum(file.rows for file in files if file.table in packing.RECORD_FILES)
+
+
 def new_name() -> str:
     return uuid.uuid4().hex[:16]
 
 
 def engines(table: pa.Table) -> Ids:
-    return np.asarray(pc.fill_null(table["nid_engine"], NO_ENGINE), dtype=np.int64)
+    column = table["nid_engine"]
+    return np.asarray(pc.fill_null(column, NO_ENGINE) if column.null_count else column, dtype=np.int64)
 
 
 def microseconds(column: pa.ChunkedArray) -> Ids:
@@ -179,12 +190,20 @@ def microseconds(column: pa.ChunkedArray) -> Ids:
 
 
 def spans(part: str, kind: Kind, nid_engine: Ids, first: Ids, last: Ids) -> list[Span]:
-    rows = pa.table({"engine": nid_engine, "day": first // DAY, "first": first, "last": last})
-    days = rows.group_by(["engine", "day"], use_threads=False).aggregate(
-        [("first", "min"), ("last", "max"), ("last", "count")]
-    )
-    columns = (days[name].to_pylist() for name in ("engine", "first_min", "last_max", "last_count"))
-    return [Span(part, kind, *row) for row in zip(*columns, strict=True)]
+    if not len(first):
+        return []
+    days = first // DAY
+    runs = np.flatnonzero(np.append(True, (nid_engine[1:] != nid_engine[:-1]) | (days[1:] != days[:-1])))
+    ends = np.minimum.reduceat(first, runs), np.maximum.reduceat(last, runs)
+    found: dict[tuple[int, int], Span] = {}
+    for engine, start, end, rows in np.column_stack(
+        [nid_engine[runs], *ends, np.diff(runs, append=len(days))]
+    ).tolist():
+        held = found.get((engine, start // DAY), Span(part, kind, engine, start, end, 0))
+        found[engine, start // DAY] = Span(
+            part, kind, engine, min(held.first, start), max(held.last, end), held.rows + rows
+        )
+    return list(found.values())
 
 
 def _leaves(fields: Iterable[pa.Field], prefix: str = "") -> Iterable[str]:

@@ -82,12 +82,12 @@ def _trace(connection: Connection, tables: Mapping[str, pa.Table], wanted: froze
         return
     from trackrecord.sql.tracing import building
 
-    read = {name: tables[name] if name in tables else _sequenced(schemas()[name].empty_table()) for name in tracing.READ}
-    if wanted & tracing.OF_JOURNEYS:
-        for name, table in building.of_journeys(read, partial(rows_for, connection)):
-            connection.register(name, table)
-    if "message_contents" in wanted:
-        connection.register("message_contents", building.message_contents(read))
+    read = {
+        name: tables[name] if name in tables else _sequenced(schemas()[name].empty_table()) for name in tracing.READ
+    }
+    of_journeys = not wanted.isdisjoint(tracing.OF_JOURNEYS)
+    for name, table in building.tables(read, partial(rows_for, connection), of_journeys=of_journeys):
+        connection.register(name, table)
 
 
 def rows_for(connection: Connection, name: str, record_ids: Ids) -> pa.Table:

@@ -1,7 +1,5 @@
 """The `trackrecord` command. Each subcommand is a module, imported only when it is called."""
 
-import atexit
-import gc
 import importlib
 import os
 import sys
@@ -9,6 +7,7 @@ import traceback
 
 import click
 
+from trackrecord.cli import process
 from trackrecord.cli.terminal import Exit, printable
 from trackrecord.decoders.errors import TrackrecordError, UsageError
 
@@ -72,6 +71,4 @@ def main(warehouse: str | None, config: str | None) -> None:
 
     An analysis tool, with no safety certification.
     """
-    # The large libraries make a million lasting objects; looking through them again and again costs over a second.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
+    process.start_quickly()

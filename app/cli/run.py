@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from trackrecord.cli import options, signals
+from trackrecord.cli import options, process, signals
 from trackrecord.cli.terminal import Exit
 
 
@@ -29,6 +29,7 @@ def command(
     Exit status: 0 done, 1 findings at --fail-on, 2 wrong call, 3 some input was unreadable or failed the quality
     gate, 4 failed with the warehouse unchanged.
     """
+    process.reuse_memory()
     from trackrecord.cli import monitoring, summary
 
     with monitoring.monitored("run", warehouse, log_format, metrics_file) as monitor:

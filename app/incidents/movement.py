@@ -23,7 +23,9 @@ def samples(warehouse: Connection, values: Row) -> list[Row]:
     with connect(threads=1, temp_directory=spill_folder()) as own:
         starts, records = (warehouse.sql(sql, params=bound).to_arrow_table() for sql, bound in map(ask.bound, _READ))
         warehouse.register("incident_ids", pa.table({"id": records["record_id"]}))
-        for name in sorted((state.closure(["position_reports"]) & tables.schemas().keys()) | {"jru_3", "jru_4", "jru_20"}):
+        for name in sorted(
+            (state.closure(["position_reports"]) & tables.schemas().keys()) | {"jru_3", "jru_4", "jru_20"}
+        ):
             key = tables.schemas()[name].names[0]
             slices.add(own, name, slices.fetch(warehouse, f"FROM {name} SEMI JOIN incident_ids ON id = {key}"))
         warehouse.unregister("incident_ids")

@@ -1,10 +1,6 @@
 """Everything that calls Great Expectations. It runs as a process of its own: see `validator`."""
 
-import logging
 import os
-import pickle
-import sys
-import warnings
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
@@ -70,23 +66,3 @@ def _context() -> Any:
 def _expectation(check: Check) -> Any:
     stated = ExpectationConfiguration(type=check.expectation, kwargs=dict(check.arguments), meta={"check": check.name})
     return stated.to_domain_obj()
-
-
-def serve() -> None:
-    """Answer calls from standard input until it ends."""
-    answers, sys.stdout = sys.stdout.buffer, sys.stderr
-    logging.disable()
-    warnings.simplefilter("ignore")
-    functions: dict[str, Any] = {function.__name__: function for function in (validate, mistake, write_docs)}
-    while True:
-        try:
-            name, arguments = pickle.load(sys.stdin.buffer)
-        except EOFError:
-            return
-        answer: tuple[Any, str | None]
-        try:
-            answer = (functions[name](*arguments), None)
-        except Exception as error:
-            answer = (None, f"{type(error).__name__}: {error}")
-        pickle.dump(answer, answers)
-        answers.flush()

@@ -9,9 +9,6 @@ from typing import Any
 
 from trackrecord.decoders.errors import TrackrecordError
 
-# Collecting garbage would be a good part of the library's import time, and free nothing.
-_SERVE = f"import gc; gc.disable(); import {__package__}.expectations as e; gc.freeze(); gc.enable(); e.serve()"
-
 _lock = threading.RLock()
 _process: subprocess.Popen[bytes] | None = None
 
@@ -23,7 +20,7 @@ def start() -> subprocess.Popen[bytes]:
         if _process is None or _process.poll() is not None:
             _stop()
             # -P keeps the working directory off the import path. In a session of its own, Ctrl-C does not reach it.
-            command = [sys.executable, "-P", "-c", _SERVE]
+            command = [sys.executable, "-P", "-m", f"{__package__}.serving"]
             _process = subprocess.Popen(
                 command,
                 stdin=subprocess.PIPE,

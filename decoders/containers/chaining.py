@@ -180,15 +180,20 @@ def _starts_anew(data: Bytes, at: int, prefix: int, family: int, doubted: int, s
 def follow(data: Bytes, stop: int, prefix: int, family: int, state: Numbers, starts: Numbers) -> int:
     """Fills `starts` with the places of the records that begin before `stop`, and returns their number."""
     at, count = state[PLACE], 0
+    sound_at = -1
     while at < stop and count < starts.size:
-        doubted, end = _doubts(data, at, prefix, family), _after(data, at, prefix)
+        doubted, end = 0 if at == sound_at else _doubts(data, at, prefix, family), _after(data, at, prefix)
         found = False
-        if 0 <= doubted <= MOST_DOUBTS and end <= data.size:
+        usual = state[IN_STEP] and not doubted and engine(data, at + prefix, family) == state[ENGINE]
+        if usual and end <= data.size and _doubts(data, end, prefix, family) == 0:
+            sound_at = end
+        if sound_at == end and usual and read(data, 8 * (end - 1), 24) != _ERASED:
+            found = not _covers_another(data, at, prefix, family, state[ENGINE], False)
+        elif 0 <= doubted <= MOST_DOUBTS and end <= data.size:
             if state[IN_STEP]:
                 found = _keeps_step(data, at, prefix, family, doubted, state)
             else:
                 found = _starts_anew(data, at, prefix, family, doubted, state)
-            usual = state[IN_STEP] and not doubted and engine(data, at + prefix, family) == state[ENGINE]
             found = found and not _covers_another(data, at, prefix, family, state[ENGINE], not usual)
         if found:
             starts[count] = at

@@ -1,6 +1,7 @@
 """Between Arrow arrays and the plain buffers of the kernels, where -1 stands for NULL."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from trackrecord.decoders.kernel.bits import Bytes, Numbers, copy_spans
 from trackrecord.decoders.tables import LABEL
 
 Flags = NDArray[np.bool_]
+_BINARY = pa.large_binary()
 
 
 def whole(column: pa.Array | pa.ChunkedArray) -> pa.Array:
@@ -22,7 +24,7 @@ def whole(column: pa.Array | pa.ChunkedArray) -> pa.Array:
 
 def spans_of(column: pa.Array | pa.ChunkedArray) -> tuple[Bytes, Numbers, Numbers]:
     """A binary column's buffer, and the bit at which each value starts and ends."""
-    array = whole(column.cast(pa.large_binary()))
+    array = whole(column if column.type == _BINARY else column.cast(_BINARY))
     if array.null_count:
         array = array.fill_null(b"")
     if len(array) == 0:
@@ -67,26 +69,52 @@ def codes_of(column: pa.Array | pa.ChunkedArray, names: Sequence[str]) -> NDArra
     return np.array([*places, -1], np.int8).take(values_of(array.indices))
 
 
-def taken(column: pa.Array | pa.ChunkedArray, rows: Numbers) -> pa.Array:
-    """`column.take(rows)`, which NumPy does several times as fast as Arrow."""
+def taken(column: pa.Array | pa.ChunkedArray, rows: Numbers, present: Flags | None = None) -> pa.Array:
+    """`column.take(rows)`, which NumPy does several times as fast as Arrow. Rows that are not `present` are NULL."""
     array = whole(column)
-    if pa.types.is_dictionary(array.type):
-        return pa.DictionaryArray.from_arrays(taken(array.indices, rows), array.dictionary, safe=False)
     if array.null_count == len(array):
-        return pa.nulls(len(rows), array.type)
+        return nulls(len(rows), array.type)
+    if pa.types.is_dictionary(array.type):
+        return pa.DictionaryArray.from_arrays(taken(array.indices, rows, present), array.dictionary, safe=False)
     if not pa.types.is_primitive(array.type) or pa.types.is_boolean(array.type):
-        return array.take(rows)
+        return array.take(nullable(rows))
+    if array.null_count:
+        valid = known(array).take(rows, mode="clip")
+        present = valid if present is None else present & valid
     width = array.type.byte_width
-    values = np.frombuffer(array.buffers()[1], f"i{width}", len(array), array.offset * width).take(rows)
-    valid = validity(known(array).take(rows)) if array.null_count else None
-    return pa.Array.from_buffers(array.type, len(rows), [valid, pa.py_buffer(values)])
+    values = np.frombuffer(array.buffers()[1], f"i{width}", len(array), array.offset * width).take(rows, mode="clip")
+    return pa.Array.from_buffers(array.type, len(rows), [validity(present), pa.py_buffer(values)])
 
 
 def rows_taken(table: pa.Table, rows: Numbers) -> pa.Table:
-    """`table.take(rows)`. Rows that follow each other are not copied."""
-    if len(rows) and rows[-1] - rows[0] == len(rows) - 1 and (rows[1:] > rows[:-1]).all():
+    """`table.take(rows)`, with NULLs for a row of -1. Rows that follow each other are not copied."""
+    present = None if rows.min(initial=0) >= 0 else rows >= 0
+    if present is None and len(rows) and rows[-1] - rows[0] == len(rows) - 1 and (rows[1:] > rows[:-1]).all():
         return table.slice(rows[0], len(rows))
-    return pa.Table.from_arrays([taken(column, rows) for column in table.columns], schema=table.schema)
+    return pa.Table.from_arrays([taken(column, rows, present) for column in table.columns], schema=table.schema)
+
+
+def nulls(rows: int, kind: pa.DataType) -> pa.Array:
+    """Columns of nothing but NULL share their memory."""
+    return _nulls(rows.bit_length(), kind).slice(0, rows)
+
+
+@cache
+def _nulls(bits: int, kind: pa.DataType) -> pa.Array:
+    if not pa.types.is_primitive(kind):
+        return pa.nulls(1 << bits, kind)
+    return pa.Array.from_buffers(kind, 1 << bits, _nulls(bits, pa.large_binary()).buffers()[:2], 1 << bits)
+
+
+def table_of(schema: pa.Schema, columns: Mapping[str, Any], rows: int) -> pa.Table:
+    """Columns that are not given are NULL."""
+    filled = [columns[field.name] if field.name in columns else nulls(rows, field.type) for field in schema]
+    return pa.Table.from_arrays(filled, schema=schema)
+
+
+def beside(*tables: pa.Table) -> pa.Table:
+    """The columns of tables that have the same rows."""
+    return pa.table({name: table[name] for table in tables for name in table.column_names})
 
 
 def flags(values: Flags) -> pa.Array:
@@ -107,8 +135,8 @@ def spread(values: NDArray[Any], firsts: Numbers, rows: int) -> NDArray[Any]:
     return np.repeat(values, np.diff(firsts, append=rows))
 
 
-def validity(valid: Flags) -> pa.Buffer | None:
-    return None if valid.all() else pa.py_buffer(np.packbits(valid, bitorder="little"))
+def validity(valid: Flags | None) -> pa.Buffer | None:
+    return None if valid is None or valid.all() else pa.py_buffer(np.packbits(valid, bitorder="little"))
 
 
 def nullable(values: NDArray[Any], dtype: Any = None, valid: Flags | None = None) -> pa.Array:
@@ -116,6 +144,11 @@ def nullable(values: NDArray[Any], dtype: Any = None, valid: Flags | None = None
     values = np.ascontiguousarray(values, dtype)
     buffers = [validity(values >= 0 if valid is None else valid), pa.py_buffer(values)]
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
+
+
+def plain(values: NDArray[Any]) -> pa.Array:
+    """`pa.array` for numbers, without its search for pandas and NULLs."""
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, pa.py_buffer(values)])
 
 
 def labels(codes: NDArray[Any], names: Sequence[str]) -> pa.Array:

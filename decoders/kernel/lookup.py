@@ -3,6 +3,7 @@
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from trackrecord.decoders.kernel.bits import INT, NUMBERS, Numbers, index, kernel
 
@@ -20,6 +21,13 @@ def rows_of(wanted: Numbers, ids: Numbers) -> Numbers:
     if done < len(wanted):
         rows[done:] = pc.fill_null(pc.index_in(pa.array(wanted[done:]), pa.array(ids)), ABSENT)
     return rows
+
+
+def first_rows(ids: Numbers, owners: Numbers) -> NDArray[np.int32]:
+    """For each of the distinct `ids`, the first row of `owners` that has it, or ABSENT."""
+    firsts = np.full(len(ids) + 1, ABSENT, np.int32)
+    firsts[rows_of(owners, ids)[::-1]] = np.arange(len(owners) - 1, -1, -1, np.int32)
+    return firsts[:-1]
 
 
 @kernel(INT, NUMBERS, NUMBERS, INT[::1])

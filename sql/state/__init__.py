@@ -13,6 +13,9 @@ from trackrecord.sql import decoded, statements, tracing
 from trackrecord.sql.engine import Connection
 from trackrecord.sql.statements import Statement
 
+_AS_WRITTEN = "SET disabled_optimizers = 'join_order, build_side_probe_side'; {}\n; RESET disabled_optimizers"
+"""Each join hashes its right side. For a table whose sizes DuckDB guesses badly."""
+
 _without_rows: dict[str, str] = {}
 
 
@@ -75,7 +78,8 @@ def build(connection: Connection, wanted: str | Iterable[str]) -> dict[str, floa
                 connection.execute(f"CREATE TABLE {table.name} AS {_no_rows(connection, table)}")
             else:
                 kind = "VIEW" if table.header.get("view") else "TABLE"
-                connection.execute(f"CREATE {kind} {table.name} AS {table.sql}")
+                create = f"CREATE {kind} {table.name} AS {table.sql}"
+                connection.execute(_AS_WRITTEN.format(create) if table.header.get("joins_as_written") else create)
         except duckdb.Error as error:
             error.add_note(f"while building the table {table.name}")
             raise

@@ -1,6 +1,7 @@
 /*
 description = "Each announced group that the train came to while the announcement held, and the group found before it."
 needs = "packet_5"
+joins_as_written = true
 */
 WITH lists AS (
     SELECT

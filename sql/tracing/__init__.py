@@ -14,9 +14,10 @@ OF_JOURNEYS = frozenset(
         "recorded_stretches",
         "version_changes",
         "radio_traffic",
+        "balise_reads",
     }
 )
-TABLES = OF_JOURNEYS | {"message_contents"}
+TABLES = OF_JOURNEYS | {"passage_telegrams", "message_occurrences"}
 
 READ = {
     "records": (
@@ -25,7 +26,8 @@ READ = {
     ),
     "messages": (
         *("message_id", "source", "medium", "peer", "nid_c", "nid_bg", "n_pig", "nid_rbc", "nid_message", "l_message"),
-        *("m_version", "language", "version_source", "payload", "nid_engine"),
+        *("m_version", "language", "version_source", "payload", "nid_engine", "sequence", "event_time"),
+        *("n_total", "m_dup", "q_link", "system_version"),
     ),
     "packets": ("message_id", "position", "nid_packet", "q_dir"),
     "decode_faults": ("message_id",),

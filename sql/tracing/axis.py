@@ -8,7 +8,6 @@ from numba import types
 from numpy.typing import NDArray
 
 from trackrecord.decoders.kernel import arrays
-from trackrecord.decoders.kernel.arrays import Flags
 from trackrecord.decoders.kernel.bits import INT, NUMBERS, Numbers, kernel
 from trackrecord.decoders.record_headers import MODES
 from trackrecord.sql.tracing.events import Events, State
@@ -51,7 +50,9 @@ def measure(events: Events, firsts: Numbers) -> Axis:
     records = events.records
     traits = events.on_axis * np.uint8(_ON_AXIS) | events.from_jru * np.uint8(_FROM_JRU)
     traits |= ~arrays.known(records["clock"]) * np.uint8(_TIMED)
-    traits |= (events.from_jru & (arrays.values_of(records["nid_message"]) == _TELEGRAM_FROM_BALISE)) * np.uint8(_TELEGRAM)
+    traits |= (events.from_jru & (arrays.values_of(records["nid_message"]) == _TELEGRAM_FROM_BALISE)) * np.uint8(
+        _TELEGRAM
+    )
     axis = Axis(*(np.empty(len(records), kind) for kind in ("f8", "f8", "f8", "i4", "u1", "i4")))
     _measure(np.append(firsts, len(records)), events.times, traits, tuple(events.state), tuple(axis))
     return axis

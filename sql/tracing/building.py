@@ -8,7 +8,7 @@ import pyarrow as pa
 from trackrecord.decoders.kernel import arrays
 from trackrecord.decoders.kernel.bits import Numbers
 from trackrecord.decoders.record_headers import LEVELS, MODES
-from trackrecord.sql.tracing import READ, axis, contents, events, journeys, traffic
+from trackrecord.sql.tracing import READ, axis, contents, events, journeys, passages, traffic
 from trackrecord.sql.tracing.events import Events, State
 
 Ask = Callable[[str, Numbers], pa.Table]
@@ -21,8 +21,15 @@ _ROUTINE = (1, 9, 10, 20)
 """General messages, radio messages and speed monitoring: nine records in ten."""
 
 
-def of_journeys(decoded: Mapping[str, pa.Table], ask: Ask) -> Iterator[tuple[str, pa.Table]]:
+def tables(decoded: Mapping[str, pa.Table], ask: Ask, *, of_journeys: bool) -> Iterator[tuple[str, pa.Table]]:
     """`ask` may read the tables that were given before."""
+    messages = decoded["messages"].combine_chunks()
+    passed = passages.of(messages)
+    faulty = arrays.numbers_of(decoded["decode_faults"]["message_id"])
+    yield "passage_telegrams", passed.telegrams
+    yield "message_occurrences", contents.occurrences(messages, decoded["packets"], faulty, passed)
+    if not of_journeys:
+        return
     happened = _events(decoded["records"], ask)
     firsts, causes = journeys.starts(happened)
     measured = axis.measure(happened, firsts)
@@ -37,7 +44,8 @@ def of_journeys(decoded: Mapping[str, pa.Table], ask: Ask) -> Iterator[tuple[str
     yield "axis_events", arrays.rows_taken(on_axis, np.flatnonzero(happened.from_jru & ~routine))
     yield "recorded_stretches", journeys.recorded_stretches(happened)
     yield "version_changes", journeys.version_changes(happened, firsts)
-    yield "radio_traffic", traffic.table(decoded["messages"], happened, records, ask)
+    yield "radio_traffic", traffic.table(messages, happened, records, ask)
+    yield "balise_reads", passages.reads(passed, messages, records)
 
 
 def journey_axis(records: pa.Table, ask: Ask, journey_ids: Numbers) -> pa.Table:
@@ -50,13 +58,12 @@ def journey_axis(records: pa.Table, ask: Ask, journey_ids: Numbers) -> pa.Table:
     return arrays.rows_taken(table, rows[rows >= firsts.min(initial=len(table))])
 
 
-def message_contents(decoded: Mapping[str, pa.Table]) -> pa.Table:
-    faulty = arrays.numbers_of(decoded["decode_faults"]["message_id"])
-    return contents.table(decoded["messages"], decoded["packets"], faulty)
-
-
 def _events(records: pa.Table, ask: Ask) -> Events:
-    ordered = arrays.rows_taken(records.select(READ["records"]).combine_chunks(), events.order_of(records))
+    records = records.select(READ["records"]).combine_chunks()
+    order = events.order_of(*(arrays.values_of(records[name]) for name in ("record_id", "nid_engine", "sequence")))
+    if records["nid_engine"].null_count:
+        order = order[arrays.known(records["nid_engine"])[order]]
+    ordered = arrays.rows_taken(records, order)
     return events.of(ordered, lambda ids: ask("position_reports", ids))
 
 

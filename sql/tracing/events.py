@@ -47,17 +47,14 @@ class Events(NamedTuple):
         return arrays.numbers_of(self.records["record_id"])
 
 
-
-def order_of(records: pa.Table) -> Numbers:
-    """The rows of the records that name an engine, by engine, `sequence` and id."""
-    engines, sequence, ids = (arrays.values_of(records[name]) for name in ("nid_engine", "sequence", "record_id"))
+def order_of(ids: Numbers, engines: NDArray[np.int32], sequence: Numbers) -> Numbers:
+    """The rows with each engine's together, by `sequence` and id."""
     new_engine = arrays.changes(engines)
     firsts = engines[new_engine]
     if len(np.unique(firsts)) == len(firsts) and (new_engine[1:] | (sequence[1:] > sequence[:-1])).all():
-        return np.flatnonzero(engines >= 0)
+        return np.arange(len(ids))
     # The rows come as long runs in order, which a stable sort only has to merge.
     by_engine = np.argsort(engines, kind="stable")
-    by_engine = by_engine[engines[by_engine] >= 0]
     shares = np.split(by_engine, np.flatnonzero(arrays.changes(engines[by_engine]))[1:])
     order = np.concatenate([rows[np.argsort(sequence[rows], kind="stable")] for rows in shares])
     if not arrays.changes(sequence[order], engines[order]).all():

@@ -12,7 +12,7 @@ from trackrecord.sql.tracing.events import Events
 
 CAUSES = ("gap", "stand-by", "midnight")
 """Where several meet, the first counts."""
-_GAP = 600_000_000
+GAP = 600_000_000
 _HOLE = 30_000_000
 _MOST_DAYS = 3
 """A train that never pauses is still cut every third midnight, so that no journey grows without bound."""
@@ -22,7 +22,7 @@ def starts(events: Events) -> tuple[Numbers, Numbers]:
     """The row at which each journey starts, and its cause. Records of the same instant stay together."""
     engines, times = events.engines, events.times
     gaps = arrays.changes(engines)
-    gaps[1:] |= np.diff(times) > _GAP
+    gaps[1:] |= np.diff(times) > GAP
     candidates = (np.flatnonzero(gaps), _stand_bys(events), np.flatnonzero(arrays.changes(times // DAY)))
     rows, causes = np.unique(np.concatenate(candidates), return_index=True)
     causes = np.cumsum([len(each) for each in candidates]).searchsorted(causes, "right")
@@ -38,7 +38,7 @@ def _stand_bys(events: Events) -> Numbers:
     modes = events.state.mode[events.from_jru]
     entered = np.flatnonzero((modes[1:] == MODES.index("SB")) & (modes[:-1] != modes[1:]) & (modes[:-1] >= 0))
     before, rows = written[entered], written[entered + 1]
-    rows = rows[(events.engines[before] == events.engines[rows]) & (events.times[rows] - events.times[before] <= _GAP)]
+    rows = rows[(events.engines[before] == events.engines[rows]) & (events.times[rows] - events.times[before] <= GAP)]
     instants = np.flatnonzero(arrays.changes(events.times, events.engines))
     return instants[instants.searchsorted(rows, "right") - 1]
 

@@ -66,7 +66,7 @@ def _described(messages: pa.Table, records: pa.Table, rows: Numbers) -> pa.Table
         "m_version": arrays.nullable(versions, valid=in_session & (versions >= 0)),
         "session_id": _sessions(placed, rbc, nids),
     }
-    return pa.table(dict(zip(placed.column_names, placed.columns, strict=True)) | own)
+    return arrays.beside(placed, pa.table(own))
 
 
 def _sessions(placed: pa.Table, rbc: NDArray[np.int32], nids: NDArray[np.int16]) -> Numbers:

@@ -9,7 +9,7 @@ WITH stored AS (
     SELECT
         *, jru_20__issue = 230 AS baseline_2, if(baseline_2, 5, 1) AS kmh,
         CASE WHEN source = 'rbc' THEN nullif(train_packet_0__nid_lrbg, 16777215) END AS nid_lrbg
-    FROM raw.records
+    FROM (FROM raw.records UNION ALL BY NAME FROM raw.records_jru_20 UNION ALL BY NAME FROM raw.records_radio_136)
     WHERE jru_20__issue IS NOT NULL OR (source = 'rbc' AND train_packet_0__language IS NOT NULL)
 )
 

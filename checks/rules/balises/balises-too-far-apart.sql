@@ -14,17 +14,18 @@ max_spacing_m = 12
 error_m = 1
 error_percent = 5
 */
+-- The reads are in the order of events, so the one before is of the same passage unless this is its first.
 WITH pairs AS (
     SELECT
         record_id, nid_c, nid_bg, n_pig,
-        lag(n_pig) OVER passage AS previous_pig,
-        round(distance_m - lag(distance_m) OVER passage, 2) AS spacing_m,
-        doubt_m - lag(doubt_m) OVER passage AS doubt_m,
+        lag(n_pig) OVER () AS previous_pig,
+        round(distance_m - lag(distance_m) OVER (), 2) AS spacing_m,
+        doubt_m - lag(doubt_m) OVER () AS doubt_m,
         -- Times are rounded to 50 ms and speeds to 1 km/h.
-        (greatest(speed_kmh, lag(speed_kmh) OVER passage) + 1) / 3600
-            * (epoch_ms(event_time) - lag(epoch_ms(event_time)) OVER passage + 50) AS by_time_m
+        (greatest(speed_kmh, lag(speed_kmh) OVER ()) + 1) / 3600
+            * (epoch_ms(event_time) - lag(epoch_ms(event_time)) OVER () + 50) AS by_time_m
     FROM balise_reads
-    WINDOW passage AS (PARTITION BY passage_id ORDER BY sequence)
+    QUALIFY ordinal > 1
 ),
 
 allowed AS (

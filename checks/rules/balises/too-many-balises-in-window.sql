@@ -13,14 +13,14 @@ max_balises = 8
 window_s = 0.8
 error_percent = 5
 */
+-- The reads are in the order of events.
 WITH spans AS (
     SELECT
         record_id, journey_id, leg, nid_c, nid_bg, distance_m, speed_kmh,
-        round(distance_m - lag(distance_m, $max_balises) OVER journey, 2) AS span_m,
-        doubt_m - lag(doubt_m, $max_balises) OVER journey AS doubt_m
+        round(distance_m - lag(distance_m, $max_balises) OVER (), 2) AS span_m,
+        doubt_m - lag(doubt_m, $max_balises) OVER () AS doubt_m
     FROM balise_reads
-    WINDOW journey AS (PARTITION BY journey_id, leg ORDER BY sequence)
-    QUALIFY span_m IS NOT NULL
+    QUALIFY journey_id = lag(journey_id, $max_balises) OVER () AND leg = lag(leg, $max_balises) OVER ()
 ),
 
 -- No line is faster than 600 km/h, so a longer span needs no speed profile.

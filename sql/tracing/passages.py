@@ -1,0 +1,74 @@
+"""Each balise telegram, with the passage of its group that it belongs to (SUBSET-026 8.3.2.3)."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+from numba import types
+
+from trackrecord.decoders.kernel import arrays, lookup
+from trackrecord.decoders.kernel.arrays import Flags
+from trackrecord.decoders.kernel.bits import INT, NUMBERS, Numbers, kernel
+from trackrecord.decoders.kernel.instructions import MEDIA
+from trackrecord.sql.tracing import events, journeys
+
+_MOST_BALISES = 8
+_ORDERED_BY = ("message_id", "nid_engine", "sequence")
+_OF_THE_TELEGRAM = ("nid_c", "nid_bg", "n_pig", "n_total", "m_dup", "q_link", "system_version")
+_OF_THE_RECORD = (
+    *("record_id", "journey_id", "nid_engine", "leg", "sequence", "event_time", "distance_m", "doubt_m", "blind_m"),
+    *("speed_kmh", "mode", "level"),
+)
+
+
+class Passages(NamedTuple):
+    rows: Numbers
+    """The telegrams among the messages, in the order of events."""
+    firsts: Numbers
+    """Where each passage starts among those."""
+    telegrams: pa.Table
+    """`message_id`, `passage_id`, which is that of the first telegram read, and `ordinal`, which counts from 1."""
+
+
+def of(messages: pa.Table) -> Passages:
+    balise = arrays.codes_of(messages["medium"], MEDIA) == MEDIA.index("balise")
+    rows = np.flatnonzero(balise & arrays.known(messages["nid_bg"]) & arrays.known(messages["n_pig"]))
+    rows = rows[events.order_of(*(arrays.values_of(arrays.taken(messages[name], rows)) for name in _ORDERED_BY))]
+    ids, engines, nid_c, nid_bg, pigs, times = (
+        arrays.numbers_of(arrays.taken(messages[name], rows))
+        for name in ("message_id", "nid_engine", "nid_c", "nid_bg", "n_pig", "event_time")
+    )
+    opens = arrays.changes(engines, nid_c, nid_bg)
+    # A train may stop between two balises, so only a gap that also ends a journey ends a passage.
+    opens[1:] |= (pigs[1:] == pigs[:-1]) | (np.diff(times) > journeys.GAP)
+    _mark_second_passages(pigs, np.zeros(_MOST_BALISES, np.int64), opens)
+    firsts = np.flatnonzero(opens)
+    first = arrays.spread(firsts, firsts, len(rows))
+    telegrams = pa.table({"message_id": ids, "passage_id": ids[first], "ordinal": np.arange(len(rows)) - first + 1})
+    return Passages(rows, firsts, telegrams)
+
+
+def reads(passages: Passages, messages: pa.Table, records: pa.Table) -> pa.Table:
+    """The telegrams on the axis of their journeys, in the order of events. `records` is `journey_records`."""
+    placed = np.flatnonzero(arrays.known(arrays.taken(messages["nid_engine"], passages.rows)))
+    telegrams = arrays.rows_taken(passages.telegrams, placed)
+    rows = lookup.rows_of(arrays.numbers_of(telegrams["message_id"]), arrays.numbers_of(records["record_id"]))
+    return arrays.beside(
+        arrays.rows_taken(records.select(_OF_THE_RECORD), rows),
+        arrays.rows_taken(messages.select(_OF_THE_TELEGRAM), passages.rows[placed]),
+        telegrams.drop_columns("message_id"),
+    )
+
+
+@kernel(types.void, NUMBERS, INT[::1], types.boolean[::1])
+def _mark_second_passages(pigs: Numbers, readings: Numbers, opens: Flags) -> None:
+    """A balise that is read for the second time starts the second passage, and so on."""
+    lap = 0
+    for row in range(pigs.size):
+        if opens[row]:
+            lap = 0
+            for pig in range(readings.size):
+                readings[pig] = 0
+        readings[pigs[row]] += 1
+        opens[row] = readings[pigs[row]] > lap
+        lap += opens[row]
