@@ -1,9 +1,12 @@
 """The first step: input files to staged records, sorted by engine."""
 
 import hashlib
+import io
+import threading
 import time
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import BinaryIO
 
@@ -24,6 +27,9 @@ from trackrecord.sql.parts import Store
 _TASK_BYTES = 48 << 20
 _OPENING_COST = 50_000
 """Opening a file takes about as long as framing this many bytes."""
+_IN_MEMORY_BYTES = 16 << 20
+_ONE_AT_A_TIME = threading.Lock()
+"""Small files are all Python. Two threads that hand each other the interpreter's lock are slower on them than one."""
 _UNSETTLED_BYTES = 1 << 17
 """New bytes can complete or confirm a record this far back; the ids sort out which are stored already."""
 
@@ -99,11 +105,11 @@ class _Stage:
 
 def _read(rank: int, file: InputFile, options: ReadOptions, stage: _Stage) -> Reading:
     try:
-        stream = file.open()
+        stream = _open(file)
         sha256, grown = _hash(stream, file)
     except OSError as error:
         return _unopened(rank, file, error)
-    with stream:
+    with stream, _ONE_AT_A_TIME if file.size < _OPENING_COST * 2 else nullcontext():
         known = KnownFile(file.path, file.size, file.modified_ns, sha256)
         if sha256 in file.twins:
             touched = file.earlier._replace(modified_ns=file.modified_ns) if file.earlier and grown else known
@@ -141,6 +147,14 @@ def _read(rank: int, file: InputFile, options: ReadOptions, stage: _Stage) -> Re
         refused_with=inputs.settings_digest(options) if any(r.rejects and not r.framed for r in found) else None,
     )
     return Reading(rank, known, tuple(found))
+
+
+def _open(file: InputFile) -> BinaryIO:
+    """A file is gone through several times, so all but the large ones are read into memory."""
+    if file.size > _IN_MEMORY_BYTES:
+        return file.open()
+    with file.open() as stream:
+        return io.BytesIO(stream.read(file.size))
 
 
 def _hash(stream: BinaryIO, file: InputFile) -> tuple[str, bool]:

@@ -35,19 +35,23 @@ def assign_versions(envelopes: pa.Table, holdings: Holdings, configured: str | N
     later, latest = known.filter(from_first), _latest_per_session(known.filter(~from_first))
     open_sessions = latest.filter(pc.equal(latest["version_source"], "session")).select(tables.SESSIONS.names)
     together = pa.concat_tables(each.select(tables.ENVELOPES.names) for each in (latest, later, envelopes))
-    assigned = versions.assign(in_order(together), open_sessions, configured)[0]
+    order = _order(together)
+    assigned = versions.assign(arrays.rows_taken(together, order), open_sessions, configured)[0]
+    places = np.empty_like(order)
+    places[order] = np.arange(len(order))
+    _, again, fresh = np.split(places, [len(latest), len(latest) + len(later)])
 
-    now = assigned.take(pc.index_in(later["message_id"], assigned["message_id"].combine_chunks()))
+    now = arrays.rows_taken(assigned, again)
     in_session = [np.asarray(pc.equal(each["version_source"], "session")) for each in (later, now)]
     other_version = np.asarray(pc.fill_null(pc.not_equal(later["m_version"], now["m_version"]), False))
-    changed = np.asarray(later["message_id"])[(in_session[0] != in_session[1]) | (in_session[1] & other_version)]
+    differs = (in_session[0] != in_session[1]) | (in_session[1] & other_version)
+    changed = np.asarray(later["message_id"])[differs]
     removals = [
         Removal(part, "message_id", changed)
         for part, messages in stored.items()
         if np.isin(np.asarray(messages["message_id"]), changed).any()
     ]
-    wanted = pa.array(np.concatenate([np.asarray(envelopes["message_id"]), changed]))
-    return assigned.filter(pc.is_in(assigned["message_id"], wanted)), removals
+    return arrays.rows_taken(assigned, np.concatenate([fresh, again[differs]])), removals
 
 
 def _widened(start: int, until: int, stored: Sequence[Span]) -> tuple[int, int]:
@@ -60,6 +64,10 @@ def _widened(start: int, until: int, stored: Sequence[Span]) -> tuple[int, int]:
 def in_order(table: pa.Table) -> pa.Table:
     """Frames or envelopes with those of an engine and source together, as they were recorded."""
     table = table.combine_chunks()
+    return arrays.rows_taken(table, _order(table))
+
+
+def _order(table: pa.Table) -> parts.Ids:
     group = parts.engines(table) * 2
     if "source" in table.column_names:
         group += arrays.codes_of(table["source"], tables.SOURCES)
@@ -67,11 +75,11 @@ def in_order(table: pa.Table) -> pa.Table:
     opens = arrays.changes(group)
     rising = opens[1:] | (time[1:] > time[:-1]) | ((time[1:] == time[:-1]) & (tie[1:] >= tie[:-1]))
     if rising.all() and len(np.unique(group[opens])) == np.count_nonzero(opens):
-        return table
-    return arrays.rows_taken(table, np.lexsort((tie, time, group)))
+        return np.arange(len(table))
+    return np.lexsort((tie, time, group))
 
 
 def _latest_per_session(messages: pa.Table) -> pa.Table:
-    ordered = in_order(messages)
-    keys = ordered.select(_SESSION).append_column("row", pa.array(np.arange(ordered.num_rows)))
-    return ordered.take(keys.group_by(_SESSION, use_threads=False).aggregate([("row", "max")])["row_max"])
+    order = _order(messages)
+    keys = arrays.rows_taken(messages.select(_SESSION), order).append_column("row", pa.array(order))
+    return messages.take(keys.group_by(_SESSION, use_threads=False).aggregate([("row", "last")])["row_last"])

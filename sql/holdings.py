@@ -78,7 +78,7 @@ class Holdings:
             whole = read(parent)
             if whole is None:
                 continue
-            tables[parent] = whole.filter(within(whole, ranges) | np.isin(np.asarray(whole[key]), also))
+            tables[parent] = whole.filter(within(whole, ranges) | np.asarray(pc.is_in(whole[key], pa.array(also))))
             ids = tables[parent][key].combine_chunks()
             for name in columns.keys() - {"records", "messages"} if len(ids) else ():
                 if name.startswith("jru_") == (parent == "records") and (child := read(name)):

@@ -1,18 +1,15 @@
 """Puts the traced tables together."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pyarrow as pa
 
-from trackrecord.decoders.kernel import arrays
+from trackrecord.decoders.kernel import arrays, lookup
 from trackrecord.decoders.kernel.bits import Numbers
 from trackrecord.decoders.record_headers import LEVELS, MODES
 from trackrecord.sql.tracing import READ, axis, contents, events, journeys, passages, traffic
-from trackrecord.sql.tracing.events import Events, State
-
-Ask = Callable[[str, Numbers], pa.Table]
-"""The rows of a state table that belong to some records."""
+from trackrecord.sql.tracing.events import Ask, Events, State
 
 _CARRIED = ("speed_kmh", "mode", "level", "lrbg_nid_c", "lrbg_nid_bg")
 _MARKS = {"new_leg": axis.NEW_LEG, "new_lrbg": axis.NEW_LRBG, "new_mode": axis.NEW_MODE, "new_level": axis.NEW_LEVEL}
@@ -30,7 +27,9 @@ def tables(decoded: Mapping[str, pa.Table], ask: Ask, *, of_journeys: bool) -> I
     yield "message_occurrences", contents.occurrences(messages, decoded["packets"], faulty, passed)
     if not of_journeys:
         return
-    happened = _events(decoded["records"], ask)
+    order = _order(decoded["records"])
+    happened = _events(decoded["records"], order, ask)
+    event_rows = _event_rows(messages, decoded["records"], order)
     firsts, causes = journeys.starts(happened)
     measured = axis.measure(happened, firsts)
     records = _records(happened, firsts, measured)
@@ -40,17 +39,17 @@ def tables(decoded: Mapping[str, pa.Table], ask: Ask, *, of_journeys: bool) -> I
     on_axis = records.drop_columns("jru_covers")
     yield "journey_axis", arrays.rows_taken(on_axis, np.flatnonzero(happened.on_axis))
     yield "axis_changes", arrays.rows_taken(on_axis, np.flatnonzero(measured.marks))
-    routine = np.isin(arrays.values_of(happened.records["nid_message"]), _ROUTINE, kind="sort")
+    routine = np.equal.outer(np.array(_ROUTINE, np.int16), arrays.values_of(happened.records["nid_message"])).any(axis=0)
     yield "axis_events", arrays.rows_taken(on_axis, np.flatnonzero(happened.from_jru & ~routine))
     yield "recorded_stretches", journeys.recorded_stretches(happened)
     yield "version_changes", journeys.version_changes(happened, firsts)
-    yield "radio_traffic", traffic.table(messages, happened, records, ask)
-    yield "balise_reads", passages.reads(passed, messages, records)
+    yield "radio_traffic", traffic.table(messages, event_rows, happened, records, ask)
+    yield "balise_reads", passages.reads(passed, messages, event_rows, records)
 
 
 def journey_axis(records: pa.Table, ask: Ask, journey_ids: Numbers) -> pa.Table:
     """The axis of stored journeys, of one engine. What `records` has before the first of them is left out."""
-    happened = _events(records, ask)
+    happened = _events(records, _order(records), ask)
     firsts = np.flatnonzero(np.isin(happened.ids, journey_ids))
     bounds = np.union1d(firsts, np.arange(min(1, len(happened.ids))))
     table = _records(happened, bounds, axis.measure(happened, bounds)).drop_columns("jru_covers")
@@ -58,20 +57,31 @@ def journey_axis(records: pa.Table, ask: Ask, journey_ids: Numbers) -> pa.Table:
     return arrays.rows_taken(table, rows[rows >= firsts.min(initial=len(table))])
 
 
-def _events(records: pa.Table, ask: Ask) -> Events:
-    records = records.select(READ["records"]).combine_chunks()
-    order = events.order_of(*(arrays.values_of(records[name]) for name in ("record_id", "nid_engine", "sequence")))
-    if records["nid_engine"].null_count:
-        order = order[arrays.known(records["nid_engine"])[order]]
-    ordered = arrays.rows_taken(records, order)
-    return events.of(ordered, lambda ids: ask("position_reports", ids))
+def _order(records: pa.Table) -> Numbers:
+    """The rows of the records that name an engine, in the order of events."""
+    ids, engines, sequence = (arrays.values_of(records[name]) for name in ("record_id", "nid_engine", "sequence"))
+    order = events.order_of(ids, engines, sequence)
+    return order[engines[order] >= 0] if records["nid_engine"].null_count else order
+
+
+def _events(records: pa.Table, order: Numbers, ask: Ask) -> Events:
+    ordered = arrays.rows_taken(records.select(READ["records"]), order).combine_chunks()
+    return events.of(ordered, ask)
+
+
+def _event_rows(messages: pa.Table, records: pa.Table, order: Numbers) -> Numbers:
+    """Where each message's record is in `order`, or ABSENT."""
+    places = np.full(len(records) + 1, lookup.ABSENT)
+    places[order] = np.arange(len(order))
+    return places.take(lookup.rows_of(*map(arrays.numbers_of, (messages["message_id"], records["record_id"]))))
 
 
 def _records(happened: Events, firsts: Numbers, measured: axis.Axis) -> pa.Table:
     """A line of the log that is not on the axis takes the state of the last record before it that is."""
     records, state = happened.records, happened.state
     if not happened.on_axis.all():
-        carried = {name: np.append(getattr(state, name), -1).take(measured.state_rows) for name in _CARRIED}
+        rows, known = measured.state_rows.astype(np.int64), measured.state_rows >= 0
+        carried = {name: np.where(known, getattr(state, name).take(rows), -1) for name in _CARRIED}
         state = State(**state._asdict() | carried)
     return pa.table(
         {

@@ -13,6 +13,8 @@ from trackrecord.decoders.kernel.bits import Numbers
 from trackrecord.decoders.record_headers import LEVELS, MODES
 from trackrecord.decoders.tables import SOURCES
 
+Ask = Callable[[str, Numbers], pa.Table]
+"""The rows of a state table that belong to some records."""
 Codes = NDArray[np.int8]
 _SLOT = 20_000_000
 """A recorder writes every 5 s. The slots either side of a record's allow for an RBC clock that is some seconds off."""
@@ -57,13 +59,14 @@ def order_of(ids: Numbers, engines: NDArray[np.int32], sequence: Numbers) -> Num
     by_engine = np.argsort(engines, kind="stable")
     shares = np.split(by_engine, np.flatnonzero(arrays.changes(engines[by_engine]))[1:])
     order = np.concatenate([rows[np.argsort(sequence[rows], kind="stable")] for rows in shares])
-    if not arrays.changes(sequence[order], engines[order]).all():
-        order = order[np.lexsort((ids[order], sequence[order], engines[order]))]
+    opens = arrays.changes(sequence[order], engines[order])
+    tied = np.flatnonzero(~(opens & np.roll(opens, -1)))
+    order[tied] = order[tied][np.lexsort((ids[order[tied]], np.cumsum(opens[tied])))]
     return order
 
 
-def of(records: pa.Table, reports: Callable[[Numbers], pa.Table]) -> Events:
-    """`records` are in the order of events. `reports` gives the position reports among some of their ids."""
+def of(records: pa.Table, ask: Ask) -> Events:
+    """`records` are in the order of events."""
     engines, times = arrays.values_of(records["nid_engine"]), arrays.numbers_of(records["event_time"])
     from_jru = arrays.codes_of(records["source"], SOURCES) == SOURCES.index("jru")
     covered = _covered(engines, times, from_jru)
@@ -71,7 +74,7 @@ def of(records: pa.Table, reports: Callable[[Numbers], pa.Table]) -> Events:
     if not covered.all():
         alone = np.flatnonzero(~covered)
         ids = arrays.numbers_of(records["record_id"])[alone]
-        reported = reports(ids).sort_by([("position", "descending")])
+        reported = ask("position_reports", ids).sort_by([("position", "descending")])
         # Where a message has several, the first is written last.
         rows = alone[lookup.rows_of(arrays.numbers_of(reported["record_id"]), ids)]
         on_axis, state = on_axis.copy(), State(*map(np.copy, state))

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 from numba import types
 
-from trackrecord.decoders.kernel import arrays, lookup
+from trackrecord.decoders.kernel import arrays
 from trackrecord.decoders.kernel.arrays import Flags
 from trackrecord.decoders.kernel.bits import INT, NUMBERS, Numbers, kernel
 from trackrecord.decoders.kernel.instructions import MEDIA
@@ -48,15 +48,14 @@ def of(messages: pa.Table) -> Passages:
     return Passages(rows, firsts, telegrams)
 
 
-def reads(passages: Passages, messages: pa.Table, records: pa.Table) -> pa.Table:
-    """The telegrams on the axis of their journeys, in the order of events. `records` is `journey_records`."""
-    placed = np.flatnonzero(arrays.known(arrays.taken(messages["nid_engine"], passages.rows)))
-    telegrams = arrays.rows_taken(passages.telegrams, placed)
-    rows = lookup.rows_of(arrays.numbers_of(telegrams["message_id"]), arrays.numbers_of(records["record_id"]))
+def reads(passages: Passages, messages: pa.Table, rows: Numbers, records: pa.Table) -> pa.Table:
+    """The telegrams on the axis, in the order of events. `rows` are the messages' places in `journey_records`."""
+    rows = rows[passages.rows]
+    placed = np.flatnonzero(rows >= 0)
     return arrays.beside(
-        arrays.rows_taken(records.select(_OF_THE_RECORD), rows),
+        arrays.rows_taken(records.select(_OF_THE_RECORD), rows[placed]),
         arrays.rows_taken(messages.select(_OF_THE_TELEGRAM), passages.rows[placed]),
-        telegrams.drop_columns("message_id"),
+        arrays.rows_taken(passages.telegrams.drop_columns("message_id"), placed),
     )
 
 

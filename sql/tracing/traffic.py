@@ -1,33 +1,31 @@
 """Each message between train and RBC once, with its session."""
 
-from collections.abc import Callable
-
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
 from trackrecord.decoders.definitions.model import FIRST_MESSAGE_FROM_TRAIN
-from trackrecord.decoders.kernel import arrays, lookup
+from trackrecord.decoders.kernel import arrays
 from trackrecord.decoders.kernel.bits import Numbers
 from trackrecord.decoders.record_bodies import PEERS
 from trackrecord.decoders.tables import SOURCES
 from trackrecord.decoders.versions import VERSION_SOURCES
 from trackrecord.sql.tracing import journeys
-from trackrecord.sql.tracing.events import Events
+from trackrecord.sql.tracing.events import Ask, Events
 
 _OF_THE_RECORD = ("record_id", "nid_engine", "sequence", "event_time", "journey_id", "leg", "distance_m", "mode")
 _OF_THE_MESSAGE = ("source", "nid_c", "nid_rbc", "nid_message", "m_version", "version_source")
 _SESSION_KEPT = 300_000_000
 
 
-def table(messages: pa.Table, events: Events, records: pa.Table, ask: Callable[[str, Numbers], pa.Table]) -> pa.Table:
+def table(messages: pa.Table, rows: Numbers, events: Events, records: pa.Table, ask: Ask) -> pa.Table:
     """As the JRU has it, and as the RBC's log has it where the JRU is silent or records no radio.
 
-    `records` are the events as `journey_records`. The rows are in the order of events.
+    `records` are the events as `journey_records`, and `rows` the messages' places among them. It keeps their order.
     """
     with_rbc = (arrays.codes_of(messages["peer"], PEERS) == PEERS.index("rbc")) & arrays.known(messages["nid_message"])
-    copies = np.flatnonzero(with_rbc & arrays.known(messages["nid_engine"]))
-    rows = lookup.rows_of(arrays.numbers_of(messages["message_id"])[copies], events.ids)
+    copies = np.flatnonzero(with_rbc & (rows >= 0))
+    rows = rows[copies]
     taken = events.from_jru[rows]
     if not taken.all():
         taken[~taken] = _only_logged(events, arrays.numbers_of(records["journey_id"]), rows[taken], rows[~taken], ask)
@@ -39,7 +37,7 @@ def table(messages: pa.Table, events: Events, records: pa.Table, ask: Callable[[
 
 
 def _only_logged(
-    events: Events, journey_ids: Numbers, recorded: Numbers, logged: Numbers, ask: Callable[[str, Numbers], pa.Table]
+    events: Events, journey_ids: Numbers, recorded: Numbers, logged: Numbers, ask: Ask
 ) -> arrays.Flags:
     """What only the RBC logged while the JRU was recording radio traffic never reached the train."""
     ids = events.ids[logged]
