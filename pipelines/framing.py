@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import pickle
 import threading
 import time
 from collections import defaultdict
@@ -49,7 +50,8 @@ class Framing:
         stage = _Stage(context.store, context.batch_records // 2)
         readings = [_read(rank, file, context.read_options, stage) for rank, file in self.files]
         stage.flush()
-        return Outcome(readings=readings, pieces=stage.pieces, seconds=[("frame", time.perf_counter() - started)])
+        seconds = [("frame", time.perf_counter() - started)]
+        return Outcome(readings=[pickle.dumps(readings)], pieces=stage.pieces, seconds=seconds)
 
 
 def load(store: Store, pieces: Sequence[Piece]) -> dict[tuple[Source, str], pa.Table]:

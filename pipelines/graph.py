@@ -20,6 +20,9 @@ from trackrecord.pipelines.work import Context, Outcome, Task
 Planner = Callable[[Outcome, Context], Sequence[Task]]
 Group = tuple[int, Iterable[Any]]
 
+JUDGING = _DECODING, _CHECKING = ("Decoding and checking", "Checking")
+"""The steps that take the most time."""
+
 
 @dataclass(frozen=True)
 class _Job:
@@ -66,7 +69,7 @@ class Analyse(beam.PTransform):  # type: ignore[misc]
         self._context = context
 
     def expand(self, outcomes: beam.PCollection) -> beam.PCollection:
-        return outcomes | Step("Decoding and checking", analysis.plan, self._context) | Conclude(self._context)
+        return outcomes | Step(_DECODING, analysis.plan, self._context) | Conclude(self._context)
 
 
 class Recheck(beam.PTransform):  # type: ignore[misc]
@@ -77,7 +80,7 @@ class Recheck(beam.PTransform):  # type: ignore[misc]
         self._context = context
 
     def expand(self, begin: beam.pvalue.PBegin) -> beam.PCollection:
-        checking = Step("Checking", analysis.plan_recheck, self._context)
+        checking = Step(_CHECKING, analysis.plan_recheck, self._context)
         return begin | _seed(self._context) | checking | Conclude(self._context)
 
 

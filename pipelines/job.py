@@ -1,6 +1,7 @@
 """The launcher: prepares a draft of the warehouse, runs the pipeline, and publishes what it made."""
 
 import os
+import pickle
 import threading
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -8,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from functools import partial
+from functools import cache, partial
 
 from trackrecord.checks import waivers
 from trackrecord.checks.catalogue import FAILING
@@ -85,27 +86,35 @@ def _execute(draft: Draft, settings: Settings, pipeline: Callable[..., object] |
         batch_records=settings.batch_records,
     )
     history.save(context.store, History(draft.published_files, ledger.spans(draft.connection)))
-    with ThreadPoolExecutor(1) as beside:
-        views = beside.submit(schema.define_views, draft.connection)
-        outcome = Outcome()
-        if pipeline:
-            from trackrecord.pipelines import graph
+    if not pipeline:
+        schema.define_views(draft.connection)
+        return Outcome()
+    from trackrecord.pipelines import graph
 
-            with _reporting(context.store, settings.progress):
-                try:
-                    settings.runner.execute(partial(pipeline, graph), context)
-                except Exception as error:
-                    raise exchange.failure(context.store, error) from error
-            outcome = exchange.load_outcome(context.store)
-        views.result()
-    return outcome
+    with ThreadPoolExecutor(1) as beside:
+        define_views = cache(partial(beside.submit, schema.define_views, draft.connection))
+
+        def progressed(step: str, done: int, count: int) -> None:
+            # A new warehouse's views take over a second. Near the end, a core is free for them.
+            if step in graph.JUDGING and count - done < context.workers:
+                define_views()
+            if settings.progress:
+                settings.progress(step, done, count)
+
+        with _reporting(context.store, progressed):
+            try:
+                settings.runner.execute(partial(pipeline, graph), context)
+            except Exception as error:
+                raise exchange.failure(context.store, error) from error
+        define_views().result()
+    return exchange.load_outcome(context.store)
 
 
 def _enter(draft: Draft, settings: Settings, outcome: Outcome, named: Sequence[str]) -> RunResult:
     """Put an outcome into the draft. `named` are the call's files, whether or not they needed reading."""
     connection, store = draft.connection, Store(str(draft.root))
     run_id = draft.run_id
-    readings = _first_readings(outcome.readings)
+    readings = _first_readings(reading for each in outcome.readings for reading in pickle.loads(each))
     recordings: list[Recording] = [recording for reading in readings for recording in reading.recordings]
     ledger.add_files(connection, [reading.file for reading in readings])
     duplicates = ledger.add_recordings(connection, run_id, recordings, outcome.stored)
@@ -155,17 +164,14 @@ def _first_readings(readings: Iterable[Reading]) -> list[Reading]:
 
 
 @contextmanager
-def _reporting(store: Store, progress: Progress | None) -> Iterator[None]:
+def _reporting(store: Store, progress: Progress) -> Iterator[None]:
     """Workers on any runner mark each finished task with a file, which this thread counts."""
-    if progress is None:
-        yield
-        return
     finished = threading.Event()
 
     def report() -> None:
         stopping = False
         while not stopping:
-            stopping = finished.wait(0.5)
+            stopping = finished.wait(0.2)
             for step, done, count in exchange.progress(store):
                 progress(step, done, count)
 

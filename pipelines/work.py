@@ -16,7 +16,7 @@ from trackrecord.sql.parts import ParquetFile, Removal, Span, Store
 
 BATCH_RECORDS = 900_000
 """What one task decodes at a time. It sets a worker's peak memory."""
-_BATCHES_JUDGED = int(__import__("os").getenv("BJ", 2))
+_BATCHES_JUDGED = 2
 """So many are judged together: that needs fewer columns, and planning its SQL takes a second each time."""
 
 
@@ -66,7 +66,8 @@ class Reading:
 class Outcome:
     """What tasks have done. It stays small: the records themselves are in staged files."""
 
-    readings: list[Reading] = field(default_factory=list)
+    readings: list[bytes] = field(default_factory=list)
+    """Lists of `Reading`, pickled: only the launcher reads them, and each step would unpack and pack them again."""
     pieces: list[Piece] = field(default_factory=list)
     stored: Counter[int] = field(default_factory=Counter)
     """New records per recording."""

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from trackrecord.cli import options
+from trackrecord.cli import options, process
 
 
 @click.command("recheck", cls=options.WithBeamOptions)
@@ -14,6 +14,7 @@ from trackrecord.cli import options
 @options.runner_options
 def command(warehouse: Path, **settings: Any) -> None:
     """Run today's rules and configuration over what is stored, without decoding it again."""
+    process.reuse_memory()
     from trackrecord import api
     from trackrecord.cli import progress, summary
 

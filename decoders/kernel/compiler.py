@@ -1,6 +1,6 @@
 """Compiles every layout into one flat program."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from trackrecord.decoders.definitions import juridical, language
 from trackrecord.decoders.definitions.columns import Column, merge, shapes
-from trackrecord.decoders.definitions.model import Condition, Field, Layout, Repeat, Rest, Text, nodes
+from trackrecord.decoders.definitions.model import Condition, Field, Layout, Repeat, Rest, Text, nodes, place
 from trackrecord.decoders.kernel import instructions as op
 from trackrecord.decoders.kernel.bits import MOST_BITS, Numbers
 from trackrecord.decoders.tables import arrow_type
@@ -185,6 +185,15 @@ def _headers(compiler: _Compiler, table: str, layouts: dict[Any, Layout]) -> dic
     return {key: compiler.entry(table, layout) for key, layout in layouts.items()}
 
 
+def _record_header(layout: Layout) -> Layout:
+    """The length and the time are known from framing, so they are passed over as one field."""
+    identity, length, *rest = layout
+    assert isinstance(length, Field)
+    after = next(number for number, node in enumerate(rest, 1) if isinstance(node, Field) and node.column == "tts")
+    bits = sum(place(layout, "tts")) - place(layout, length.column)[0]
+    return (identity, replace(length, variable=replace(length.variable, bits=bits, spare=())), *rest[after:])
+
+
 def _message_headers() -> dict[tuple[int, int], Layout]:
     """What `messages` shows of each medium's header. Without a language, the newest header is read."""
     grammars = language().grammars
@@ -217,7 +226,8 @@ def program() -> Program:
                         | op.BORROWED * (found.edition != version)
                     )
     issues = juridical().grammars
-    record_headers = _headers(compiler, RECORD_HEADER, {issue: g.headers["jru"].body for issue, g in issues.items()})
+    headers = {issue: _record_header(grammar.headers["jru"].body) for issue, grammar in issues.items()}
+    record_headers = _headers(compiler, RECORD_HEADER, headers)
     record_bodies = {
         issue: {nid: [compiler.entry(v.table, v.body) for v in variants] for nid, variants in grammar.jru.items()}
         for issue, grammar in issues.items()
