@@ -1,17 +1,21 @@
-"""One run into a warehouse, as a process for `whole_run` to time. Prints its records and seconds per step as JSON."""
+"""One run, set up as the command is, for `whole_run` to time. Prints its records and seconds per step as JSON."""
 
 import json
 import sys
 import time
 
-import trackrecord
-from trackrecord.pipelines import judging
-from trackrecord.pipelines.work import Outcome
+from trackrecord.cli import process
 
 if __name__ == "__main__":
+    process.start_quickly()
+    process.reuse_memory()
+    import trackrecord
+
     source, warehouse, *flags = sys.argv[1:]
     if "--no-rules" in flags:
-        judging.judge = lambda *_: Outcome()
+        from trackrecord.pipelines import judging, work
+
+        judging.judge = lambda *_: work.Outcome()
     started = time.perf_counter()
     result = trackrecord.run(source, warehouse)
     print(json.dumps({"records": result.records, "seconds": time.perf_counter() - started, "steps": result.seconds}))

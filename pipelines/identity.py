@@ -86,4 +86,4 @@ class Identifier:
         runs = np.flatnonzero(arrays.changes(engines))
         starts = zip(engines[runs].tolist(), event_time[runs].tolist(), strict=True)
         opening = np.array([self._opening.setdefault(engine, start) for engine, start in starts])
-        return (event_time == arrays.spread(opening, runs, len(engines))) * np.int32(_OPENING_TIE)
+        return np.where(event_time == arrays.spread(opening, runs, len(engines)), np.int32(_OPENING_TIE), np.int32(0))

@@ -71,7 +71,8 @@ class Holdings:
         def read(name: str) -> pa.Table | None:
             return self.read(part, name, columns[name]) if held is None else self._without_removed(part, held.get(name))
 
-        if all(_inside(span, ranges) for span in self._of_part[part]):
+        # Of a stored part, only the spans of this worker's engines are known.
+        if held is not None and all(_inside(span, ranges) for span in self._of_part[part]):
             return {name: table for name in columns if (table := read(name))}
         tables = {}
         for parent, key in (("records", "record_id"), ("messages", "message_id")):

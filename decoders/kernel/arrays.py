@@ -113,7 +113,7 @@ def table_of(schema: pa.Schema, columns: Mapping[str, Any], rows: int) -> pa.Tab
 
 
 def beside(*tables: pa.Table) -> pa.Table:
-    """The columns of tables that have the same rows."""
+    """The columns of tables that have the same rows. Of two with one name, the later counts."""
     return pa.table({name: table[name] for table in tables for name in table.column_names})
 
 

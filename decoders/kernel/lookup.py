@@ -26,7 +26,8 @@ def rows_of(wanted: Numbers, ids: Numbers) -> Numbers:
 def first_rows(ids: Numbers, owners: Numbers) -> NDArray[np.int32]:
     """For each of the distinct `ids`, the first row of `owners` that has it, or ABSENT."""
     firsts = np.full(len(ids) + 1, ABSENT, np.int32)
-    firsts[rows_of(owners, ids)[::-1]] = np.arange(len(owners) - 1, -1, -1, np.int32)
+    # Of several assignments to one place, the last stays.
+    firsts[rows_of(owners, ids)[::-1]] = np.arange(len(owners), dtype=np.int32)[::-1]
     return firsts[:-1]
 
 

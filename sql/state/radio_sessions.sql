@@ -71,8 +71,7 @@ SELECT
         WHEN list_has_any(s.seen, [8, 41, 43]) THEN 'accepted'
         ELSE 'unanswered'
     END AS start_of_mission,
-    t.messages, r.lrbg_nid_c, r.lrbg_nid_bg
+    t.messages, f.lrbg_nid_c, f.lrbg_nid_bg
 FROM (SELECT * FROM radio_traffic WHERE record_id = session_id) AS f
-JOIN journey_records AS r USING (record_id)
 JOIN totals AS t USING (session_id)
 LEFT JOIN steps AS s USING (session_id)

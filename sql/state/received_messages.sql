@@ -7,6 +7,17 @@ WITH defaults AS (
     SELECT message_id FROM packets WHERE nid_packet = 254
 ),
 
+-- Packets 44, 145 and 254 fill many telegrams, and tell the on-board nothing that it keeps.
+telling AS (
+    SELECT DISTINCT message_id FROM packets WHERE q_dir IS NOT NULL AND nid_packet NOT IN (44, 145, 254)
+),
+
+reads AS MATERIALIZED (
+    SELECT *
+    FROM balise_reads
+    WHERE passage_id IN (SELECT passage_id FROM balise_reads WHERE record_id IN (SELECT message_id FROM telling))
+),
+
 -- The twin that reports a fault in the lineside unit gives way to the other (026 3.16.2.4.8.1).
 duplicates AS (
     SELECT
@@ -15,8 +26,8 @@ duplicates AS (
             WHEN b.record_id IN (SELECT message_id FROM defaults) THEN b.record_id
             ELSE a.record_id
         END AS message_id
-    FROM (SELECT * FROM balise_reads WHERE m_dup > 0) AS a
-    JOIN balise_reads AS b ON b.passage_id = a.passage_id AND b.sequence > a.sequence
+    FROM (SELECT * FROM reads WHERE m_dup > 0) AS a
+    JOIN reads AS b ON b.passage_id = a.passage_id AND b.sequence > a.sequence
     WHERE b.n_pig = a.n_pig + CASE a.m_dup WHEN 1 THEN 1 WHEN 2 THEN -1 ELSE 0 END
 ),
 
@@ -30,7 +41,6 @@ radio_references AS (
     UNION ALL SELECT message_id, nid_lrbg, 0 FROM radio_37
 ),
 
--- Packets 44, 145 and 254 fill many telegrams, and tell the on-board nothing that it keeps.
 sent AS MATERIALIZED (
     SELECT
         message_id, medium::VARCHAR AS medium, nid_c, nid_bg, nid_rbc, nid_message, hash(payload) AS digest,
@@ -38,7 +48,7 @@ sent AS MATERIALIZED (
         CASE WHEN medium = 'radio' THEN coalesce(peer::VARCHAR, 'rbc') ELSE medium::VARCHAR END AS sender
     FROM messages
     WHERE message_id IN (
-        SELECT message_id FROM packets WHERE q_dir IS NOT NULL AND nid_packet NOT IN (44, 145, 254)
+        SELECT message_id FROM telling
         EXCEPT SELECT message_id FROM duplicates
         EXCEPT SELECT message_id FROM broken_messages
     )
@@ -52,7 +62,7 @@ from_balises AS (
         m.nid_c AS ref_nid_c, m.nid_bg AS ref_nid_bg, p.direction AS running_direction,
         CASE WHEN p.journey_id = r.journey_id THEN p.location_m END AS ref_location_m, p.sequence AS ref_sequence
     FROM sent AS m
-    JOIN balise_reads AS r ON r.record_id = m.message_id
+    JOIN reads AS r ON r.record_id = m.message_id
     JOIN balise_passages AS p ON p.passage_id = r.passage_id
 ),
 

@@ -1,7 +1,7 @@
 """Measures the distance that a train has run since its journey began, record by record."""
 
 from math import isnan, nan
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import types
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from trackrecord.decoders.kernel import arrays
 from trackrecord.decoders.kernel.bits import INT, NUMBERS, Numbers, kernel
 from trackrecord.decoders.record_headers import MODES
-from trackrecord.sql.tracing.events import Events, State
+from trackrecord.sql.tracing.events import Events
 
 Metres = NDArray[np.float64]
 Marks = NDArray[np.uint8]
@@ -96,7 +96,7 @@ def _step(
 
 
 @kernel(types.void, NUMBERS, NUMBERS, _MARKS, _STATE, _AXIS)
-def _measure(bounds: Numbers, times: Numbers, traits: Marks, state: State, axis: Axis) -> None:
+def _measure(bounds: Numbers, times: Numbers, traits: Marks, state: tuple[Any, ...], axis: tuple[Any, ...]) -> None:
     speed, mode, level, nid_c, nid_bg, d_lrbg, q_dirlrbg, q_dlrbg = state
     distance_m, doubt_m, blind_m, legs, marks, state_rows = axis
     for journey in range(bounds.size - 1):

@@ -13,8 +13,9 @@ from trackrecord.sql.tracing.events import Ask, Events, State
 
 _CARRIED = ("speed_kmh", "mode", "level", "lrbg_nid_c", "lrbg_nid_bg")
 _MARKS = {"new_leg": axis.NEW_LEG, "new_lrbg": axis.NEW_LRBG, "new_mode": axis.NEW_MODE, "new_level": axis.NEW_LEVEL}
+_PLACES = ("journey_id", "distance_m", "doubt_m", "blind_m", "leg")
 _AXIS_ONLY = ("d_lrbg_m", "q_dirlrbg", "q_dlrbg", *_MARKS)
-_ROUTINE = (1, 9, 10, 20)
+_ROUTINE = np.array([1, 9, 10, 20], np.int16)
 """General messages, radio messages and speed monitoring: nine records in ten."""
 
 
@@ -39,7 +40,7 @@ def tables(decoded: Mapping[str, pa.Table], ask: Ask, *, of_journeys: bool) -> I
     on_axis = records.drop_columns("jru_covers")
     yield "journey_axis", arrays.rows_taken(on_axis, np.flatnonzero(happened.on_axis))
     yield "axis_changes", arrays.rows_taken(on_axis, np.flatnonzero(measured.marks))
-    routine = np.equal.outer(np.array(_ROUTINE, np.int16), arrays.values_of(happened.records["nid_message"])).any(axis=0)
+    routine = np.equal.outer(_ROUTINE, arrays.values_of(happened.records["nid_message"])).any(axis=0)
     yield "axis_events", arrays.rows_taken(on_axis, np.flatnonzero(happened.from_jru & ~routine))
     yield "recorded_stretches", journeys.recorded_stretches(happened)
     yield "version_changes", journeys.version_changes(happened, firsts)
@@ -48,13 +49,14 @@ def tables(decoded: Mapping[str, pa.Table], ask: Ask, *, of_journeys: bool) -> I
 
 
 def journey_axis(records: pa.Table, ask: Ask, journey_ids: Numbers) -> pa.Table:
-    """The axis of stored journeys, of one engine. What `records` has before the first of them is left out."""
+    """The axis of some stored journeys of one engine. Before the first of them, there are no places."""
     happened = _events(records, _order(records), ask)
-    firsts = np.flatnonzero(np.isin(happened.ids, journey_ids))
-    bounds = np.union1d(firsts, np.arange(min(1, len(happened.ids))))
-    table = _records(happened, bounds, axis.measure(happened, bounds)).drop_columns("jru_covers")
+    starts = np.isin(happened.ids, journey_ids)
+    firsts = np.flatnonzero(starts | arrays.changes(happened.engines))
+    table = _records(happened, firsts, axis.measure(happened, firsts)).drop_columns("jru_covers")
     rows = np.flatnonzero(happened.on_axis)
-    return arrays.rows_taken(table, rows[rows >= firsts.min(initial=len(table))])
+    placed = np.where(np.logical_or.accumulate(starts)[rows], rows, lookup.ABSENT)
+    return arrays.beside(arrays.rows_taken(table, rows), arrays.rows_taken(table.select(_PLACES), placed))
 
 
 def _order(records: pa.Table) -> Numbers:

@@ -77,11 +77,16 @@ def of(records: pa.Table, ask: Ask) -> Events:
         reported = ask("position_reports", ids).sort_by([("position", "descending")])
         # Where a message has several, the first is written last.
         rows = alone[lookup.rows_of(arrays.numbers_of(reported["record_id"]), ids)]
-        on_axis, state = on_axis.copy(), State(*map(np.copy, state))
+        on_axis = on_axis.copy()
         on_axis[rows] = True
-        for column, values in zip(state, _state(reported), strict=True):
-            column[rows] = values
+        state = State._make(_replaced(*each, rows) for each in zip(state, _state(reported), strict=True))
     return Events(records, engines, times, from_jru, covered, on_axis, state)
+
+
+def _replaced(column: Any, values: Any, rows: Numbers) -> Any:
+    column = column.copy()
+    column[rows] = values
+    return column
 
 
 def _covered(engines: NDArray[Any], times: Numbers, from_jru: Flags) -> Flags:

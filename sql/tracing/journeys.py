@@ -40,7 +40,7 @@ def _stand_bys(events: Events) -> Numbers:
     before, rows = written[entered], written[entered + 1]
     rows = rows[(events.engines[before] == events.engines[rows]) & (events.times[rows] - events.times[before] <= GAP)]
     instants = np.flatnonzero(arrays.changes(events.times, events.engines))
-    return instants[instants.searchsorted(rows, "right") - 1]
+    return np.asarray(instants[instants.searchsorted(rows, "right") - 1])
 
 
 def extents(events: Events, firsts: Numbers, distance_m: NDArray[np.float64]) -> pa.Table:

@@ -13,7 +13,10 @@ from trackrecord.decoders.versions import VERSION_SOURCES
 from trackrecord.sql.tracing import journeys
 from trackrecord.sql.tracing.events import Ask, Events
 
-_OF_THE_RECORD = ("record_id", "nid_engine", "sequence", "event_time", "journey_id", "leg", "distance_m", "mode")
+_OF_THE_RECORD = (
+    *("record_id", "nid_engine", "sequence", "event_time", "journey_id", "leg", "distance_m", "mode"),
+    *("lrbg_nid_c", "lrbg_nid_bg"),
+)
 _OF_THE_MESSAGE = ("source", "nid_c", "nid_rbc", "nid_message", "m_version", "version_source")
 _SESSION_KEPT = 300_000_000
 
@@ -36,9 +39,7 @@ def table(messages: pa.Table, rows: Numbers, events: Events, records: pa.Table, 
     return _described(arrays.rows_taken(messages.select(_OF_THE_MESSAGE), copies), records, rows)
 
 
-def _only_logged(
-    events: Events, journey_ids: Numbers, recorded: Numbers, logged: Numbers, ask: Ask
-) -> arrays.Flags:
+def _only_logged(events: Events, journey_ids: Numbers, recorded: Numbers, logged: Numbers, ask: Ask) -> arrays.Flags:
     """What only the RBC logged while the JRU was recording radio traffic never reached the train."""
     ids = events.ids[logged]
     single = np.isin(ids, arrays.numbers_of(ask("radio_singles", ids)["record_id"]))

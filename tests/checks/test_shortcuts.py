@@ -1,5 +1,6 @@
 """What the judging stage leaves out to save time must change no result."""
 
+import pickle
 from dataclasses import replace
 from unittest.mock import Mock
 
@@ -79,3 +80,27 @@ def test_tables_left_in_arrow_give_the_same_warehouse(faulty_fleet, faulty_wareh
     assert "packet_5" in copied
     assert "records" not in copied
     warehouses.assert_same(warehouses.snapshot(tmp_path / "warehouse"), warehouses.snapshot(faulty_warehouse))
+
+
+def test_joins_as_written_give_the_same_rows(faulty_fleet):
+    pinned = [table for table in state.catalogue().values() if table.header.get("joins_as_written")]
+    with load_files(faulty_fleet.jru_files[:3]) as connection:
+        for table in pinned:
+            state.build(connection, [table.name])
+            compared = "SELECT COLUMNS(lambda name: name <> 'id') FROM {} ORDER BY ALL"
+            built = connection.execute(compared.format(table.name)).fetchall()
+            assert built == connection.execute(compared.format(f"({table.sql})")).fetchall() != []
+        assert connection.execute("SELECT current_setting('disabled_optimizers')").fetchall() == [("",)]
+    assert pinned
+
+
+def test_a_slice_and_the_warehouse_agree_on_sequence(faulty_fleet, faulty_warehouse):
+    query = "SELECT record_id, sequence FROM records ORDER BY ALL"
+    with load_files([faulty_fleet.folder]) as connection:
+        assert connection.execute(query).fetchall() == warehouses.rows(faulty_warehouse, query)
+
+
+def test_only_a_rule_as_it_is_built_in_travels_by_its_id():
+    changed = replace(RULES[0], severity="info", limits={"most": 1})
+    assert len(pickle.dumps(RULES[0])) < 200
+    assert pickle.loads(pickle.dumps([RULES[0], changed])) == [RULES[0], changed]

@@ -68,6 +68,21 @@ def no_position(train):
     train.receive(24, jru=False, log=True)
 
 
+@cases.script
+def over_a_group_and_back(train):
+    train.drive(20).pass_group(1).drive(10).wait(30).pass_group(1).drive(10).pass_group(1, dead=[0]).drive(20)
+
+
+@cases.script
+def reversing(train):
+    train.pass_group(1).drive(100).wait(5).change(mode="RV").drive(50).wait(5).change(mode="SH").wait(5)
+
+
+@cases.script
+def without_lrbg(train):
+    train.set(speed=36).drive(100).skip(metres=200).drive(100)
+
+
 judged = cases.fixture()
 
 
@@ -126,3 +141,24 @@ def test_position_reports_add_nothing_where_the_jru_records(judged):
 
 def test_distance_is_unknown_without_position_or_speed(judged):
     assert judged.rows("no_position", "journeys", "distance_m, first_mode") == [(None, None)]
+
+
+def test_a_balise_that_is_read_again_starts_another_passage(judged):
+    assert judged.rows("over_a_group_and_back", "balise_passages", "balises_read", "sequence") == [
+        ([0, 1],),
+        ([0, 1],),
+        ([1],),
+    ]
+
+
+def test_entering_and_leaving_rv_each_start_a_leg(judged):
+    assert judged.rows("reversing", "axis_changes", "mode, leg", "sequence")[-2:] == [("RV", 1), ("SH", 2)]
+
+
+def test_without_positions_speed_bridges_and_a_hole_is_blind(judged):
+    ((distance_m, doubt_m, blind_m),) = judged.rows(
+        "without_lrbg", "journey_axis", "max(distance_m), max(doubt_m), max(blind_m)"
+    )
+    assert distance_m == pytest.approx(350, abs=50)
+    assert 0 < doubt_m < 100
+    assert 200 <= blind_m < 300
