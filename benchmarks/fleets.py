@@ -13,11 +13,11 @@ HOURS = {"level1": 8.0, "level2": 4.2}
 """The service that gives a train about 10,000 records."""
 
 
-def night(line: str, trains: int) -> Path:
+def night(line: str, trains: int, log_format: str | None = None) -> Path:
     """One file of about 10,000 records per train."""
     return _kept(
-        f"{line}-{trains}",
-        lambda folder: simulate(folder, trains=trains, hours=HOURS[line], lines=[line], log_format=None),
+        f"{line}-{trains}{f'-{log_format}' if log_format else ''}",
+        lambda folder: simulate(folder, trains=trains, hours=HOURS[line], lines=[line], log_format=log_format),
     )
 
 
@@ -55,6 +55,14 @@ def files(folder: Path) -> list[Path]:
 
 def size(folder: Path) -> int:
     return sum(path.stat().st_size for path in files(folder))
+
+
+def warm(source: Path) -> None:
+    """Bring the recordings into the page cache, so that no round waits for the disk."""
+    for path in files(source) if source.is_dir() else [source]:
+        with path.open("rb") as stream:
+            while stream.read(1 << 20):
+                pass
 
 
 def records_of(path: Path) -> list[bytes]:

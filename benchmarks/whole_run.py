@@ -6,7 +6,7 @@ python -m benchmarks.whole_run [MEASURE]... [--trains N] [--rounds N]
 import shutil
 import statistics
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -24,19 +24,29 @@ _STAGES = ("frame", "decode", "write", "load", "state", "rule")
 class Bench:
     trains: int
     rounds: int
+    baselines: list[float] = field(default_factory=list)
 
-    def run(self, source: Path, *flags: str, cores: int = 2, rounds: int | None = None, name: str = "") -> Measured:
+    def once(self, source: Path, *flags: str, cores: int = 2, name: str = "") -> Measured:
         warehouse = fleets.HOME / f"warehouse{name}"
+        shutil.rmtree(warehouse, ignore_errors=True)
+        fleets.warm(source)
+        return measure("-m", "benchmarks.one_run", source, warehouse, *flags, cores=cores)
 
-        def once() -> Measured:
-            shutil.rmtree(warehouse, ignore_errors=True)
-            return measure("-m", "benchmarks.one_run", source, warehouse, *flags, cores=cores)
-
-        return median(rounds or self.rounds, once)
+    def run(self, source: Path, *flags: str) -> Measured:
+        return median(self.rounds, lambda: self.once(source, *flags))
 
     @cached_property
     def full(self) -> Measured:
-        return self.run(fleets.night("level2", self.trains), name="-full")
+        """A machine's speed drifts within minutes, so the baseline is taken around each round."""
+        source = fleets.night("level2", self.trains)
+
+        def between_baselines() -> Measured:
+            self.baselines.append(yardsticks.baseline(source))
+            run = self.once(source, name="-full")
+            self.baselines.append(yardsticks.baseline(source))
+            return run
+
+        return median(self.rounds, between_baselines)
 
     @cached_property
     def tenth(self) -> Measured:
@@ -55,9 +65,9 @@ def _say(label: str, run: Measured) -> float:
 
 def throughput(bench: Bench) -> None:
     source = fleets.night("level2", bench.trains)
-    baseline = yardsticks.baseline(source)
-    rate = _say("Level 2", bench.full)
-    print(f"  {rate / baseline:.1f} times the baseline of {baseline:,.0f} records/s")
+    rate, baseline = _say("Level 2", bench.full), statistics.median(bench.baselines)
+    spread = f"{min(bench.baselines):,.0f} to {max(bench.baselines):,.0f}"
+    print(f"  {rate / baseline:.1f} times the baseline of {baseline:,.0f} records/s ({spread})")
     print(
         f"  The warehouse is {fleets.size(fleets.HOME / 'warehouse-full') / fleets.size(source):.2f} of the recordings"
     )
@@ -68,6 +78,12 @@ def throughput(bench: Bench) -> None:
 
 def level1(bench: Bench) -> None:
     _say("Level 1", bench.run(fleets.night("level1", bench.trains // 5)))
+
+
+def with_logs(bench: Bench) -> None:
+    source = fleets.night("level2", bench.trains // 2, log_format="csv")
+    _say("Level 2 with RBC logs", bench.run(source))
+    print(f"  The warehouse is {fleets.size(fleets.HOME / 'warehouse') / fleets.size(source):.2f} of the recordings")
 
 
 def decoding(bench: Bench) -> None:
@@ -92,14 +108,16 @@ def rules(bench: Bench) -> None:
 
 
 def cores(bench: Bench) -> None:
-    one = bench.run(fleets.night("level2", bench.trains), cores=1, rounds=1)
+    source = fleets.night("level2", bench.trains)
+    pairs = [(bench.once(source, cores=1), bench.once(source)) for _ in range(bench.rounds)]
+    one, two = sorted(pairs, key=lambda pair: pair[0].seconds / pair[1].seconds)[bench.rounds // 2]
     _say("One core", one)
-    print(f"  Two cores are {one.seconds / bench.full.seconds:.2f} times as fast")
+    print(f"  Two cores are {one.seconds / two.seconds:.2f} times as fast")
 
 
 def large_file(bench: Bench) -> None:
     source = fleets.one_file(bench.trains * 2_000_000)
-    _say(f"One file of {fleets.size(source) / 1e9:.2f} GB", bench.run(source, rounds=1))
+    _say(f"One file of {fleets.size(source) / 1e9:.2f} GB", bench.once(source))
 
 
 def start_up(bench: Bench) -> None:
@@ -125,7 +143,7 @@ def nights(bench: Bench) -> None:
 
 MEASURES: dict[str, Callable[[Bench], None]] = {
     each.__name__.replace("_", "-"): each
-    for each in (start_up, throughput, scaling, rules, level1, decoding, cores, nights, large_file)
+    for each in (start_up, throughput, scaling, rules, level1, with_logs, decoding, cores, nights, large_file)
 }
 
 
@@ -135,7 +153,7 @@ MEASURES: dict[str, Callable[[Bench], None]] = {
 @click.option("--rounds", type=click.IntRange(1), default=3, show_default=True, help="The median is reported.")
 def main(chosen: tuple[str, ...], trains: int, rounds: int) -> None:
     bench = Bench(trains, rounds)
-    bench.run(fleets.night("level2", 1), rounds=1)  # fills Numba's cache
+    bench.once(fleets.night("level2", 1))  # fills Numba's cache
     for name in chosen or MEASURES:
         MEASURES[name](bench)
 

@@ -88,8 +88,12 @@ def drafting(folder: str | os.PathLike[str], command: str, *, create: bool = Tru
         raise UsageError(f"{folder}: a warehouse is a folder, and this is a file. Name another with -w.")
     if (root / DATABASE).exists() or not create:
         open_warehouse(root).close()
-    root.mkdir(parents=True, exist_ok=True)
-    with (root / ".lock").open("a+") as lock:
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        lock = (root / ".lock").open("a+")
+    except OSError as error:
+        raise TrackrecordError(f"{folder}: a warehouse cannot be written here: {error.strerror}.") from error
+    with lock:
         if not _take(lock, command):
             raise Busy(f"{folder}: another trackrecord is writing this warehouse. Try again when it is done.")
         if not (root / DATABASE).exists() and not (root / STAGING).exists() and any(_parquet_files(root)):

@@ -24,22 +24,11 @@ def from_tables(
     threads: int = 1,
     named: Mapping[str, frozenset[str]] | None = None,
 ) -> Connection:
-    """A new database, as `fill` leaves it."""
-    connection = connect(threads=threads, temp_directory=spill_folder())
-    fill(connection, tables, only, named)
-    return connection
-
-
-def fill(
-    connection: Connection,
-    tables: Mapping[str, pa.Table],
-    only: Collection[str] | None,
-    named: Mapping[str, frozenset[str]] | None,
-) -> None:
     """Decoded tables that are not given are there all the same, empty; `only` limits which are made.
 
     A table in `named` gets only the columns named there. Every statement binds all the columns of what it reads.
     """
+    connection = connect(threads=threads, temp_directory=spill_folder())
     connection.execute("CREATE SCHEMA raw")
     tables = {name: _sequenced(table) for name, table in tables.items()}
     views = [
@@ -50,10 +39,11 @@ def fill(
     if any(views):
         connection.execute(";".join(filter(None, views)))
     _trace(connection, tables, tracing.TABLES if only is None else tracing.TABLES.intersection(only))
+    return connection
 
 
 def columns_read(name: str, named: Mapping[str, frozenset[str]]) -> list[str]:
-    """Which of a decoded table's columns `fill` needs."""
+    """Which of a decoded table's columns `from_tables` needs."""
     words = statements.words(decoded.select_list(name, named.get(name))).union(tracing.READ.get(name, ()))
     return [column for column in schemas()[name].names if column in words]
 

@@ -22,7 +22,7 @@ def reuse_memory() -> None:
     """Call it before Arrow is imported.
 
     glibc gives each large array back to the system when it is freed, and the next one's pages must be faulted in and
-    cleared. Now NumPy and Arrow share one heap that keeps them.
+    cleared. Now NumPy and Arrow share one heap that keeps them, until DuckDB trims it at the end of a slice.
     """
     with suppress(OSError, AttributeError):  # another C library
         libc = ctypes.CDLL("libc.so.6")

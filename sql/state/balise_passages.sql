@@ -4,8 +4,6 @@ stored = true
 
 [columns]
 passage_id = "The record_id of the first telegram."
-journey_id = "The journey."
-nid_engine = "The on-board unit."
 leg = "Counts the journey's changes of running direction."
 sequence = "The first telegram's place in the engine's order of events."
 event_time = "When the first balise was read."

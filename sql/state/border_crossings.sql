@@ -3,8 +3,6 @@ description = "Each change of level, RBC, country or region, or operated system 
 stored = true
 
 [columns]
-journey_id = "The journey."
-nid_engine = "The on-board unit."
 record_id = "The first record beyond the border."
 sequence = "That record's place in the engine's order of events."
 event_time = "Its time."

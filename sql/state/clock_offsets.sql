@@ -5,8 +5,6 @@ needs = "radio_pairs"
 stored = true
 
 [columns]
-journey_id = "The journey."
-nid_engine = "The on-board unit."
 nid_c = "Country or region of the RBC."
 nid_rbc = "The RBC."
 started_at = "The JRU's time of the first matched message."

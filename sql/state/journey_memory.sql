@@ -5,7 +5,6 @@ stored = true
 
 [columns]
 journey_id = "The journey at whose end the record still counts."
-nid_engine = "The on-board unit."
 record_id = "The record."
 position = "The packet of it that counts. NULL where the record counts as such."
 event_time = "When it was written."

@@ -5,7 +5,6 @@ stored = true
 
 [columns]
 journey_id = "The record_id of its first record."
-nid_engine = "The on-board unit."
 started_at = "Time of the first record."
 ended_at = "Time of the last record."
 cause = "Why it starts: 'gap' (or the first record of all), 'stand-by' or 'midnight'."

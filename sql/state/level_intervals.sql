@@ -3,8 +3,6 @@ description = "Each stretch of a journey spent in one level, from the JRU or, wh
 stored = true
 
 [columns]
-journey_id = "The journey."
-nid_engine = "The on-board unit."
 record_id = "The first record in this level."
 sequence = "That record's place in the engine's order of events."
 end_sequence = "Sequence of the first record in the next level. NULL if the journey ends first."

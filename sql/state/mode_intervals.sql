@@ -3,8 +3,6 @@ description = "Each stretch of a journey spent in one mode, from the JRU or, whe
 stored = true
 
 [columns]
-journey_id = "The journey."
-nid_engine = "The on-board unit."
 record_id = "The first record in this mode."
 sequence = "That record's place in the engine's order of events."
 end_sequence = "Sequence of the first record in the next mode. NULL if the journey ends first."

@@ -4,8 +4,6 @@ that D_VALIDNV gives, or the default values (SUBSET-026 3.18.2, A.3.2). All valu
 stored = true
 
 [columns]
-journey_id = "The journey."
-nid_engine = "The on-board unit."
 sequence = "The place in the engine's order of events from which they hold."
 started_at = "The time from which they hold, or the start of the journey."
 ended_at = "Start of the next stretch, or the end of the journey."

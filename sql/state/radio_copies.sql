@@ -5,7 +5,6 @@ public = true
 
 [columns]
 record_id = "The record."
-nid_engine = "The on-board unit."
 from_jru = "True for the JRU's record, false for a line of an RBC's log."
 sequence = "Its place in the engine's order of events."
 event_time = "Its time, by that source's clock."

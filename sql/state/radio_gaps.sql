@@ -5,8 +5,6 @@ needs = "radio_supervision"
 stored = true
 
 [columns]
-journey_id = "The journey."
-nid_engine = "The on-board unit."
 record_id = "The last message before the gap, or the record at which supervision began."
 source = "'jru', or 'rbc' where only the RBC's log is there: the gap is then one in what the RBC sent."
 nid_c = "Country or region of the RBC last heard."

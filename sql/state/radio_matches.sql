@@ -6,8 +6,6 @@ view = true
 public = true
 
 [columns]
-journey_id = "The journey."
-nid_engine = "The on-board unit."
 jru_record_id = "The JRU's record. NULL if it has none."
 rbc_record_id = "The line of the RBC's log. NULL if it has none."
 event_time = "The JRU's time, or the RBC's if only the log has the message."

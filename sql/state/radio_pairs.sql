@@ -6,7 +6,6 @@ public = true
 
 [columns]
 journey_id = "The journey of the JRU's record."
-nid_engine = "The on-board unit."
 jru_record_id = "The JRU's record."
 rbc_record_id = "The line of the RBC's log."
 event_time = "The JRU's time."

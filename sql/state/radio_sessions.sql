@@ -6,8 +6,6 @@ stored = true
 
 [columns]
 session_id = "The record_id of its first message."
-journey_id = "The journey."
-nid_engine = "The on-board unit."
 source = "Where the first message was recorded: 'jru' or 'rbc'."
 nid_c = "Country or region of the RBC."
 nid_rbc = "The RBC. NULL if a log does not name it."

@@ -4,8 +4,6 @@ position, and those announced by linking but not seen. Trains are compared by th
 stored = true
 
 [columns]
-journey_id = "The journey."
-nid_engine = "The on-board unit."
 leg = "Counts the journey's changes of running direction."
 event_time = "When the group was read, first reported or announced."
 nid_c = "Country or region of the group."

@@ -5,8 +5,6 @@ needs = "packet_66"
 stored = true
 
 [columns]
-journey_id = "The journey."
-nid_engine = "The on-board unit."
 record_id = "The record of its message."
 sequence = "That record's place in the engine's order of events."
 event_time = "When it was received, or sent if it never arrived."

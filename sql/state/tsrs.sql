@@ -4,8 +4,6 @@ needs = "packet_65"
 stored = true
 
 [columns]
-journey_id = "The journey."
-nid_engine = "The on-board unit."
 leg = "Counts the journey's changes of running direction."
 record_id = "The record of the message that gave it."
 sequence = "That record's place in the engine's order of events."

@@ -4,8 +4,6 @@ needs = "radio_strays"
 stored = true
 
 [columns]
-journey_id = "The journey."
-nid_engine = "The on-board unit."
 record_id = "The message's only record."
 source = "Where that is: 'jru' or 'rbc'."
 event_time = "Its time, by that source's clock."

@@ -104,6 +104,12 @@ def test_a_full_disk_leaves_the_warehouse_unchanged(halves, warehouse, monkeypat
     assert hashes(warehouse) == before
 
 
+def test_a_folder_that_cannot_be_written_is_named(halves, tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(trackrecord.TrackrecordError, match="file/w: a warehouse cannot be written here: Not a dir"):
+        trackrecord.run(halves[1], tmp_path / "file" / "w", config=halves[2])
+
+
 def test_an_open_reader_blocks_no_run_and_keeps_its_state(halves, warehouse):
     with trackrecord.open_warehouse(warehouse) as reader:
         journeys = reader.execute("FROM journeys").fetchall()

@@ -1,9 +1,11 @@
 import json
+import shutil
 from xml.etree import ElementTree
 
 import pytest
 from click.testing import CliRunner
 
+import trackrecord
 from tests.app.diffing.scenes import CUT, MARKUP, SCENES
 from tests.app.pages.browser import visit
 from trackrecord.cli import main
@@ -34,6 +36,16 @@ def test_a_new_error_fails_in_json_and_junit(diff, tmp_path):
     assert (result.exit_code, document["regression"], len(document["regressions"])) == (1, True, 1)
     (failed,) = ElementTree.parse(tmp_path / "diff.xml").findall(".//testcase[failure]")
     assert "spare-value" in failed.get("name")
+
+
+def test_a_new_error_that_is_waived_is_no_regression(warehouse, tmp_path):
+    copy, config = shutil.copytree(warehouse, tmp_path / "w"), tmp_path / "trackrecord.toml"
+    waiver = '[[waiver]]\nrule = "spare-value"\nreason = "Known"\nexpires = 2999-01-01\n'
+    config.write_text(f'[rules]\nselect = ["spare-value"]\n{waiver}')
+    trackrecord.recheck(copy, config=config)
+    result = CliRunner().invoke(main, ["diff", "-w", str(copy), *AT, *map(str, area("problems_of_every_status"))])
+    assert result.exit_code == 0
+    assert "error (waived) spare-value" in result.stdout
 
 
 def test_two_periods_leave_out_what_lies_between(diff):

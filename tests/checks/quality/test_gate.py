@@ -1,3 +1,4 @@
+import math
 from datetime import datetime, timedelta
 
 import pytest
@@ -5,6 +6,8 @@ from click.testing import CliRunner
 
 import trackrecord
 from tests.warehouses import light_config, rows
+from trackrecord.checks.quality import validator
+from trackrecord.checks.quality.settings import Check
 from trackrecord.cli import main
 from trackrecord.decoders import encoder
 
@@ -64,6 +67,13 @@ def test_each_check_names_the_recording_at_fault_and_no_data_is_dropped(gated):
     }
     assert (result.exit_status, result.records, len(result.quality_failures)) == (3, 700, 6)
     assert rows(root / "w", "SELECT status FROM runs") == [("partial",)]
+
+
+def test_an_expectation_that_needs_statistics_gets_them():
+    arguments = {"column": "a", "partition_object": {"values": [1, 2], "weights": [0.5, 0.5]}, "threshold": 0.1}
+    check = Check("even", "recordings", "expect_column_kl_divergence_to_be_less_than", arguments, "")
+    (result,) = validator.call("validate", "recordings", {"a": [1, 1, 1, 2]}, [check])["results"]
+    assert result["result"]["observed_value"] == pytest.approx(0.75 * math.log(1.5) + 0.25 * math.log(0.5))
 
 
 def test_data_docs_show_file_names_as_text(gated, tmp_path):
