@@ -14,7 +14,7 @@ demo: .venv/installed
 test: .venv/installed
 	$(BIN)/pytest -n 2 --dist loadfile
 
-# Half an hour, and some GB in build/bench. See docs/performance.md.
+# Some 40 minutes, and some GB in build/bench. See docs/performance.md.
 bench: .venv/installed
 	$(BIN)/python -m benchmarks.kernel
 	$(BIN)/python -m benchmarks.whole_run

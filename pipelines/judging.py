@@ -93,9 +93,8 @@ def _judge_windows(
             outcome.removals += [Removal(part, "journey_id", np.array(ids)) for part, ids in replaced.items()]
             outcome.add(_store_state(connection, final, context))
             loaded = [Stretch(engine, window.context, window.until) for engine, window in windows.items()]
-            outcome.add(
-                _run_rules(connection, rules, outcome.judged, bool(recalled) or loaded != outcome.judged, context)
-            )
+            has_context = bool(recalled) or loaded != outcome.judged
+            outcome.add(_run_rules(connection, rules, outcome.judged, has_context, context))
     return outcome
 
 
