@@ -11,8 +11,9 @@ import pyarrow as pa
 from numba import types
 from numpy.typing import NDArray
 
-from trackrecord.decoders.kernel import arrays
-from trackrecord.decoders.kernel.bits import INT, NUMBERS, Numbers, kernel
+from trackrecord.decoders import arrays
+from trackrecord.decoders.arrays import Numbers
+from trackrecord.decoders.kernel.bits import INT, NUMBERS, kernel
 
 FLAGS = ("unset", "jump", "backward")
 _GOOD, _UNSET, _JUMP, _BACKWARD = -1, 0, 1, 2

@@ -6,11 +6,12 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from trackrecord.decoders import arrays
+from trackrecord.decoders.arrays import Numbers
 from trackrecord.decoders.definitions.model import FIRST_MESSAGE_FROM_TRAIN, MOST_MESSAGE_BITS
 from trackrecord.decoders.explanation import FAULT_KINDS
-from trackrecord.decoders.kernel import arrays, survey
 from trackrecord.decoders.kernel import instructions as op
-from trackrecord.decoders.kernel.bits import Numbers
+from trackrecord.decoders.kernel import survey
 from trackrecord.decoders.kernel.compiler import MESSAGE_HEADER, program
 from trackrecord.decoders.kernel.machine import FAILED
 from trackrecord.decoders.kernel.storage import Storage

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from trackrecord.decoders.arrays import Bytes, Flags, Numbers
 from trackrecord.decoders.definitions import juridical
 from trackrecord.decoders.definitions.model import MOST_SPARE_BITS, Field, Rest
-from trackrecord.decoders.kernel.arrays import Flags
-from trackrecord.decoders.kernel.bits import Bytes, Numbers
 from trackrecord.decoders.kernel.compiler import program
 from trackrecord.decoders.kernel.instructions import MEDIA
 from trackrecord.decoders.kernel.machine import FAILED

@@ -8,11 +8,13 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from trackrecord.decoders import arrays
+from trackrecord.decoders.arrays import Bytes, Numbers
 from trackrecord.decoders.definitions import juridical
 from trackrecord.decoders.definitions.editions import version_text
 from trackrecord.decoders.definitions.model import METRES_PER_UNIT, Field, Variable, nodes
-from trackrecord.decoders.kernel import arrays
-from trackrecord.decoders.kernel.bits import Bytes, Numbers, mark_changes
+from trackrecord.decoders.kernel import spans
+from trackrecord.decoders.kernel.bits import mark_changes
 
 LEVELS = ("0", "NTC", "1", "2", "3")
 # By M_MODE (SUBSET-026 7.5.1.72). Baseline 2 has SE where later baselines have LS.
@@ -127,12 +129,12 @@ def _drivers(data: Bytes, starts: Numbers, bits: int) -> pa.Array:
     changed = np.empty(len(starts), np.bool_)
     mark_changes(data, starts, bits, changed)
     changes = np.flatnonzero(changed)
-    texts = arrays.latin_1(data, starts[changes], np.where(starts[changes] < 0, 0, bits)).dictionary_encode()
+    texts = spans.latin_1(data, starts[changes], np.where(starts[changes] < 0, 0, bits)).dictionary_encode()
     names = [text.strip(_DRIVER_PADDING) for text in texts.dictionary.to_pylist()]
     drivers = pa.array(
         [name if name.strip("?" + _DRIVER_PADDING) else None for name in names], pa.string()
     ).dictionary_encode()
     codes = arrays.numbers_of(drivers.indices.take(texts.indices)).astype(np.int32)
-    codes = np.repeat(codes, np.diff(changes, append=len(starts)))
+    codes = arrays.spread(codes, changes, len(starts))
     indices = arrays.nullable(np.maximum(codes, 0), valid=codes >= 0)
     return pa.DictionaryArray.from_arrays(indices, drivers.dictionary, safe=False)

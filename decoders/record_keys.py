@@ -5,11 +5,12 @@ from functools import cache
 import numpy as np
 import pyarrow as pa
 
+from trackrecord.decoders import arrays
+from trackrecord.decoders.arrays import Bytes, Numbers
 from trackrecord.decoders.definitions import juridical
 from trackrecord.decoders.definitions.editions import issue_number
 from trackrecord.decoders.definitions.model import Condition, Field, Layout, place
-from trackrecord.decoders.kernel import arrays
-from trackrecord.decoders.kernel.bits import Bytes, Numbers, hash_spans, peek
+from trackrecord.decoders.kernel.bits import hash_spans, peek
 
 _CENTURY = np.datetime64("2000-01")
 _SECOND, _TICK = 1_000_000, 50_000

@@ -6,21 +6,22 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from trackrecord.decoders import arrays
+from trackrecord.decoders.arrays import Bytes, Numbers
 from trackrecord.decoders.definitions.editions import issue_number
 from trackrecord.decoders.definitions.model import LONG_TELEGRAM_BITS, MOST_SPARE_BITS, SHORT_TELEGRAM_BITS
 from trackrecord.decoders.frames import Source
-from trackrecord.decoders.kernel import arrays, survey
-from trackrecord.decoders.kernel.bits import Bytes, Numbers, peek
+from trackrecord.decoders.kernel import spans, survey
+from trackrecord.decoders.kernel.bits import peek
 from trackrecord.decoders.kernel.compiler import RECORD_HEADER, program
 from trackrecord.decoders.kernel.instructions import MEDIA, RADIO_MEDIUM
 from trackrecord.decoders.kernel.machine import FAILED
 from trackrecord.decoders.kernel.storage import Storage
 from trackrecord.decoders.record_bodies import PEERS, fitting_layouts, messages_of
 from trackrecord.decoders.record_headers import header_columns
-from trackrecord.decoders.tables import ENVELOPES, RECORDS, SOURCES
+from trackrecord.decoders.tables import BODIES, ENVELOPES, RECORDS, SOURCES
 from trackrecord.decoders.versions import LANGUAGES, telegram_versions
 
-BODIES = ("decoded", "opaque", "damaged")
 _OPAQUE, _DAMAGED = BODIES.index("opaque"), BODIES.index("damaged")
 _PASSED_ON = ("record_id", "recording_id", "byte_offset", "byte_length", "time", "event_time", "tie", "nid_engine")
 
@@ -76,7 +77,7 @@ def _juridical(frames: pa.Table, shared: dict[str, Any], issue: int) -> dict[str
     if states.any():
         # A header that is cut short is not kept as bits: they would hold the driver's identity in the clear.
         lengths = np.where((states > 0) & has_header, ends - headers.ends, -1)
-        columns["opaque"] = arrays.binary(data, headers.ends, lengths)
+        columns["opaque"] = spans.binary(data, headers.ends, lengths)
 
     media = messages.media.take(nids)
     rows = np.flatnonzero((media >= 0) & (entries >= 0))
@@ -105,7 +106,7 @@ def _envelopes(
         "peer": arrays.labels(peers, PEERS),
         "nid_c": arrays.nullable(peer >> 14, np.int16),
         "nid_rbc": arrays.nullable(peer & 0x3FFF, np.int16, peer >= 0),
-        "payload": arrays.binary(data, starts, lengths),
+        "payload": spans.binary(data, starts, lengths),
     }
 
 

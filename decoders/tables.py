@@ -10,6 +10,7 @@ from trackrecord.decoders.definitions.model import Definition
 
 LABEL = pa.dictionary(pa.int16(), pa.string())
 SOURCES = ("jru", "rbc")
+BODIES = ("decoded", "opaque", "damaged")
 _TIME = pa.timestamp("us")
 
 

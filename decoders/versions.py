@@ -6,6 +6,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from trackrecord.decoders import arrays
+from trackrecord.decoders.arrays import Bytes, Numbers
 from trackrecord.decoders.definitions import language
 from trackrecord.decoders.definitions.editions import (
     FIT_ORDER,
@@ -15,9 +17,9 @@ from trackrecord.decoders.definitions.editions import (
     language_of,
 )
 from trackrecord.decoders.definitions.model import place
-from trackrecord.decoders.kernel import arrays, survey
 from trackrecord.decoders.kernel import instructions as op
-from trackrecord.decoders.kernel.bits import Bytes, Numbers, peek
+from trackrecord.decoders.kernel import survey
+from trackrecord.decoders.kernel.bits import peek
 from trackrecord.decoders.kernel.compiler import program
 from trackrecord.decoders.tables import SESSIONS, SOURCES
 
@@ -126,7 +128,7 @@ def _follow_sessions(
     closing = nids == _TERMINATION_ACKNOWLEDGED
     changes = np.roll(last | closing, 1) | (announced >= 0) | (nids == _INITIATION)
     firsts = np.flatnonzero(changes)
-    current = np.repeat(announced[firsts], np.diff(firsts, append=len(keys)))
+    current = arrays.spread(announced[firsts], firsts, len(keys))
 
     versions, stretches = np.empty((2, len(keys)), np.int64)
     versions[order], stretches[order] = current, np.cumsum(changes)

@@ -9,9 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from trackrecord.checks.quality import measures
-from trackrecord.decoders import batch
+from trackrecord.decoders import arrays, batch
 from trackrecord.decoders.frames import Source
-from trackrecord.decoders.kernel import arrays
 from trackrecord.pipelines import pseudonyms, sessions
 from trackrecord.pipelines.work import Context, Outcome
 from trackrecord.sql import parts
@@ -39,9 +38,9 @@ def store(framed: Framed, holdings: Holdings, context: Context, kept: Columns | 
     # Messages decoded anew have their records in an earlier part.
     names = ("records", "messages") if removals else ("records",)
     dated = pa.concat_tables(tables[name].select(["nid_engine", "event_time"]) for name in names)
-    times = parts.microseconds(dated["event_time"])
+    times = arrays.numbers_of(dated["event_time"])
     outcome.files += context.store.write_part(part, tables)
-    outcome.spans += parts.spans(part, "decoded", parts.engines(dated), times, times)
+    outcome.spans += parts.spans(part, "decoded", arrays.values_of(dated["nid_engine"]), times, times)
     recordings = arrays.numbers_of(tables["records"]["recording_id"])
     runs = np.flatnonzero(arrays.changes(recordings))
     for recording, count in zip(recordings[runs].tolist(), np.diff(runs, append=len(recordings)).tolist(), strict=True):

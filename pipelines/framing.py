@@ -14,9 +14,8 @@ from typing import BinaryIO
 import numpy as np
 import pyarrow as pa
 
-from trackrecord.decoders import recordings
+from trackrecord.decoders import arrays, recordings
 from trackrecord.decoders.frames import Frames, Reject, Source, Summary
-from trackrecord.decoders.kernel import arrays
 from trackrecord.decoders.recordings import ReadOptions
 from trackrecord.pipelines import identity, inputs
 from trackrecord.pipelines.inputs import InputFile
@@ -90,7 +89,7 @@ class _Stage:
     def flush(self) -> None:
         for (source, layout), tables in self._waiting.items():
             table = pa.concat_tables(tables)
-            engines = parts.engines(table)
+            engines = arrays.values_of(table["nid_engine"])
             if (engines[1:] < engines[:-1]).any():
                 order = np.argsort(engines, kind="stable")
                 table, engines = table.take(order), engines[order]
@@ -98,7 +97,7 @@ class _Stage:
             with self._store.create(path) as sink, pa.ipc.new_file(sink, table.schema) as writer:
                 writer.write_table(table)
             starts = np.flatnonzero(arrays.changes(engines))
-            firsts = np.minimum.reduceat(parts.microseconds(table["event_time"]), starts)
+            firsts = np.minimum.reduceat(arrays.numbers_of(table["event_time"]), starts)
             rows = np.column_stack([engines[starts], starts, np.diff(starts, append=len(engines)), firsts]).tolist()
             self.pieces += [Piece(path, source, layout, *row) for row in rows]
         self._waiting.clear()

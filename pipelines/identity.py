@@ -11,12 +11,11 @@ import numpy.typing as npt
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from trackrecord.decoders import batch
+from trackrecord.decoders import arrays, batch
+from trackrecord.decoders.arrays import Numbers
 from trackrecord.decoders.clocks import Clock
 from trackrecord.decoders.frames import Frames
-from trackrecord.decoders.kernel import arrays
 from trackrecord.decoders.kernel.bits import mixed
-from trackrecord.sql.parts import Ids
 
 # A download may begin among records of one time stamp, so its first ones sort after those another download holds.
 _OPENING_TIE = 1000
@@ -35,7 +34,7 @@ class Identifier:
         self._recording, self._rank = recording, rank
         self._clock = Clock()
         self._opening: dict[int, int] = {}
-        self._seen: list[tuple[int, int, Ids]] = []
+        self._seen: list[tuple[int, int, Numbers]] = []
 
     def identify(self, frames: Frames) -> pa.Table:
         """The frames, with `time, nid_engine, record_id, recording_id, event_time, tie, clock, rank`."""
@@ -63,13 +62,10 @@ class Identifier:
         }
         return pa.table(columns)
 
-    def _occurrences(self, digests: Ids, times: Ids) -> Ids:
+    def _occurrences(self, digests: Numbers, times: Numbers) -> Numbers:
         """Identical records have the same time, so only records that share theirs need comparing."""
         counts = np.zeros(len(digests), np.int64)
-        rows = np.arange(len(times))
-        if (times[1:] >= times[:-1]).all():
-            opens = arrays.changes(times)
-            rows = rows[~(opens & np.roll(opens, -1))]
+        rows = arrays.sharing(arrays.changes(times)) if (times[1:] >= times[:-1]).all() else np.arange(len(times))
         ranked = np.sort(digests[rows])
         if (ranked[1:] == ranked[:-1]).any():
             counts[rows[np.argsort(digests[rows], kind="stable")]] = np.arange(len(rows)) - ranked.searchsorted(ranked)
@@ -82,7 +78,7 @@ class Identifier:
         self._seen.append((first, last, digests.copy()))
         return counts
 
-    def _opening_ties(self, engines: npt.NDArray[np.int32], event_time: Ids) -> npt.NDArray[np.int32]:
+    def _opening_ties(self, engines: npt.NDArray[np.int32], event_time: Numbers) -> npt.NDArray[np.int32]:
         runs = np.flatnonzero(arrays.changes(engines))
         starts = zip(engines[runs].tolist(), event_time[runs].tolist(), strict=True)
         opening = np.array([self._opening.setdefault(engine, start) for engine, start in starts])

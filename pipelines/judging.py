@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from trackrecord.checks import runner
 from trackrecord.checks.catalogue import Rule
+from trackrecord.decoders import arrays
 from trackrecord.decoders.tables import schemas
 from trackrecord.pipelines.windows import END, Backlog, Journey, Memory, Window
 from trackrecord.pipelines.work import Context, Outcome
@@ -105,10 +106,10 @@ def _store_state(connection: Connection, final: Sequence[Journey], context: Cont
         table = slices.fetch(connection, f"FROM {name}")
         tables[name] = table.filter(pc.is_in(table["journey_id"], ids))
     part, journeys = parts.new_name(), tables["journeys"]
-    times = (parts.microseconds(journeys[name]) for name in ("started_at", "ended_at"))
+    times = (arrays.numbers_of(journeys[name]) for name in ("started_at", "ended_at"))
     return Outcome(
         files=context.store.write_part(part, tables),
-        spans=parts.spans(part, "derived", parts.engines(journeys), *times),
+        spans=parts.spans(part, "derived", arrays.values_of(journeys["nid_engine"]), *times),
     )
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from trackrecord.decoders import tables, versions
-from trackrecord.decoders.kernel import arrays
+from trackrecord.decoders import arrays, tables, versions
+from trackrecord.decoders.arrays import Numbers
 from trackrecord.sql import parts
 from trackrecord.sql.holdings import Holdings, extent, within
 from trackrecord.sql.parts import Removal, Span
@@ -67,14 +67,12 @@ def in_order(table: pa.Table) -> pa.Table:
     return arrays.rows_taken(table, _order(table))
 
 
-def _order(table: pa.Table) -> parts.Ids:
-    group = parts.engines(table) * 2
+def _order(table: pa.Table) -> Numbers:
+    group = arrays.numbers_of(table["nid_engine"]) * 2
     if "source" in table.column_names:
         group += arrays.codes_of(table["source"], tables.SOURCES)
     time, tie = arrays.numbers_of(table["event_time"]), arrays.values_of(table["tie"])
-    opens = arrays.changes(group)
-    rising = opens[1:] | (time[1:] > time[:-1]) | ((time[1:] == time[:-1]) & (tie[1:] >= tie[:-1]))
-    if rising.all() and len(np.unique(group[opens])) == np.count_nonzero(opens):
+    if arrays.is_ordered(group, (time[1:] > time[:-1]) | ((time[1:] == time[:-1]) & (tie[1:] >= tie[:-1]))):
         return np.arange(len(table))
     return np.lexsort((tie, time, group))
 

@@ -18,20 +18,20 @@ from apache_beam.transforms.periodicsequence import PeriodicImpulse, RebaseMode
 from apache_beam.transforms.userstate import ReadModifyWriteStateSpec
 from apache_beam.transforms.window import FixedWindows, GlobalWindows
 
+from trackrecord.decoders.arrays import Numbers
 from trackrecord.pipelines import framing, graph
 from trackrecord.pipelines.rounds import Desk
 from trackrecord.pipelines.work import Context, Outcome, Piece, Task
-from trackrecord.sql.parts import Ids
 
 TICK_SECONDS = 0.25
 
 _REMEMBERED = 8192
 """Records per engine. Framing goes back 128 KiB in a file that has grown, which is about half as many."""
-_NONE: Ids = np.empty(0, np.int64)
+_NONE: Numbers = np.empty(0, np.int64)
 _LAST_ROUND = ReadModifyWriteStateSpec("last_round", VarIntCoder())
 _MEMORY = ReadModifyWriteStateSpec("memory", PickleCoder())
 
-Framed = tuple[int, Piece, Ids]
+Framed = tuple[int, Piece, Numbers]
 """The round's `unbroken_since`, a piece, and the ids of its last records."""
 
 

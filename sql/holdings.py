@@ -8,7 +8,9 @@ import numpy.typing as npt
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from trackrecord.sql.parts import Ids, Kind, ParquetFile, Removal, Span, Store, engines, microseconds, spans
+from trackrecord.decoders import arrays
+from trackrecord.decoders.arrays import Numbers
+from trackrecord.sql.parts import Kind, ParquetFile, Removal, Span, Store, spans
 
 Ranges = Mapping[int, tuple[int, int]]
 """From and until (exclusive) per engine, in microseconds since 1970."""
@@ -64,7 +66,7 @@ class Holdings:
         """One table of one part. `columns` must include the key of any removal."""
         return self._without_removed(part, self.store.read_table(self._files[part], name, columns))
 
-    def read_decoded(self, part: str, columns: Columns, ranges: Ranges, also: Ids) -> dict[str, pa.Table]:
+    def read_decoded(self, part: str, columns: Columns, ranges: Ranges, also: Numbers) -> dict[str, pa.Table]:
         """Some tables of a part, for the records in `ranges` and those with the ids in `also`."""
         held = self._in_memory.pop(part, None)
 
@@ -100,7 +102,7 @@ def _inside(span: Span, ranges: Ranges) -> bool:
 def within(table: pa.Table, ranges: Ranges) -> npt.NDArray[np.bool_]:
     """Which rows' `nid_engine` and `event_time` lie in the ranges."""
     keys, starts, untils = np.array([(engine, *ranges[engine]) for engine in sorted(ranges)], np.int64).T
-    engine, time = engines(table), microseconds(table["event_time"])
+    engine, time = arrays.values_of(table["nid_engine"]), arrays.numbers_of(table["event_time"])
     slot = keys.searchsorted(engine).clip(max=len(keys) - 1)
     inside: npt.NDArray[np.bool_] = (keys[slot] == engine) & (starts[slot] <= time) & (time < untils[slot])
     return inside
@@ -108,8 +110,10 @@ def within(table: pa.Table, ranges: Ranges) -> npt.NDArray[np.bool_]:
 
 def extent(table: pa.Table, before: int = 0, after: int = 0) -> dict[int, tuple[int, int]]:
     """The range of each engine's `event_time`, widened by so many microseconds."""
-    times = microseconds(table["event_time"])
+    times = arrays.numbers_of(table["event_time"])
     limits: dict[int, tuple[int, int]] = {}
-    for span in sorted(spans("", "decoded", engines(table), times, times), key=lambda span: span.first):
+    for span in sorted(
+        spans("", "decoded", arrays.values_of(table["nid_engine"]), times, times), key=lambda span: span.first
+    ):
         limits[span.nid_engine] = (limits.get(span.nid_engine, (span.first - before,))[0], span.last + after + 1)
     return limits

@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pyarrow as pa
 
+from trackrecord.decoders import arrays
 from trackrecord.sql import ledger, parts, schema
 from trackrecord.sql.parts import Kind, ParquetFile, Removal, Span, Store
 from trackrecord.sql.publishing import Draft, drafting
@@ -71,7 +72,7 @@ def prune(warehouse: str | os.PathLike[str], before: datetime) -> Tidied:
             removals = []
             for name, (key, time) in _DATED.items() if part in early else ():
                 if rows := store.read_table(stored, name, [key, time]):
-                    removals.append(Removal(part, key, np.asarray(rows[key])[parts.microseconds(rows[time]) < limit]))
+                    removals.append(Removal(part, key, np.asarray(rows[key])[arrays.numbers_of(rows[time]) < limit]))
             files += store.rewrite(stored, removals) if any(len(each.ids) for each in removals) else stored
         findings = "SELECT count(*) FROM findings"
         had = draft.connection.execute(findings).fetchall()[0][0]

@@ -14,7 +14,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from trackrecord.decoders import tables
+from trackrecord.decoders import arrays, tables
+from trackrecord.decoders.arrays import Numbers
 
 PACKED = {
     "messages": "medium",
@@ -49,14 +50,19 @@ def homes(name: str) -> dict[str, str]:
 @cache
 def stored_schemas() -> dict[str, pa.Schema]:
     schemas = tables.schemas()
-    added = {
-        name: [f.with_name(home) for f in schemas[name] if (home := homes(name)[f.name]) not in tables.RECORDS.names]
-        for name in PACKED
-    }
     return schemas | {
-        kind: pa.schema([*tables.RECORDS, *(field for name in held for field in added[name])])
+        kind: pa.schema(
+            schemas[name].field(column).with_name(home)
+            for name in ("records", *held)
+            for column, home in _own(name).items()
+        )
         for kind, held in RECORD_FILES.items()
     }
+
+
+def _own(name: str) -> dict[str, str]:
+    """The `homes` that a table does not share with its record."""
+    return {column: home for column, home in homes(name).items() if name == "records" or home not in homes("records")}
 
 
 def holders(name: str) -> list[str]:
@@ -68,32 +74,38 @@ def pack(part: Mapping[str, pa.Table]) -> dict[str, pa.Table]:
     """A part's tables as they are stored."""
     if "records" not in part:
         return dict(part)
-    from trackrecord.decoders.kernel import arrays, lookup  # Numba is slow to import, and readers need none of it
+    from trackrecord.decoders.kernel import lookup  # Numba is slow to import, and readers need none of it
 
-    records = part["records"].combine_chunks()
-    packed = {name: part[name].combine_chunks() for name in PACKED if name in part}
-    ids = arrays.numbers_of(records["record_id"])
-    firsts = {name: lookup.first_rows(ids, arrays.numbers_of(table.column(0))) for name, table in packed.items()}
-    unplaced = {name: np.ones(len(table) + 1, np.bool_) for name, table in {"records": records, **packed}.items()}
-    stored = {}
-    for kind, held in RECORD_FILES.items():
-        if kind == "records":
-            rows = np.flatnonzero(unplaced["records"][:-1])
-        elif held[0] in packed and len(packed[held[0]]) >= _WORTH_A_FILE:
-            rows = np.flatnonzero(unplaced["records"][:-1] & (firsts[held[0]] != lookup.ABSENT))
-        else:
-            continue
-        unplaced["records"][rows] = False
-        columns = dict(zip(records.column_names, arrays.rows_taken(records, rows).columns, strict=True))
-        for name in packed.keys() & held:
-            own = firsts[name].take(rows).astype(np.int64)
-            unplaced[name][own] = False
-            added = {column: home for column, home in homes(name).items() if home not in tables.RECORDS.names}
-            taken = arrays.rows_taken(packed[name].select(list(added)), own)
-            columns |= zip(added.values(), taken.columns, strict=True)
-        stored[kind] = arrays.table_of(stored_schemas()[kind], columns, len(rows))
-    others = {name: arrays.rows_taken(table, np.flatnonzero(unplaced[name][:-1])) for name, table in packed.items()}
+    packed = {name: part[name] for name in ("records", *PACKED) if name in part}
+    ids = arrays.numbers_of(part["records"]["record_id"])
+    firsts = {name: lookup.first_rows(ids, arrays.numbers_of(part[name].column(0))) for name in PACKED if name in part}
+    kinds = _kinds(len(ids), {name: rows for name, rows in firsts.items() if len(part[name]) >= _WORTH_A_FILE})
+    columns: dict[str, dict[str, pa.ChunkedArray]] = {kind: {} for kind in kinds}
+    others = {}
+    for name, table in packed.items():
+        holding = [kind for kind in holders(name) if kind in kinds]
+        rows = np.concatenate([kinds[kind] for kind in holding])
+        if name in firsts:
+            rows = firsts[name].take(rows)
+            unplaced = np.ones(len(table) + 1, np.bool_)
+            unplaced[rows] = False
+            others[name] = arrays.rows_taken(table, np.flatnonzero(unplaced[:-1]))
+        # For all kinds at once, so that a column is read while it is in the processor's cache.
+        taken = arrays.rows_taken(table.select(list(_own(name))), rows)
+        for kind, start in zip(holding, arrays.offsets_of([len(kinds[kind]) for kind in holding]), strict=False):
+            columns[kind] |= zip(_own(name).values(), taken.slice(start, len(kinds[kind])).columns, strict=True)
+    stored = {kind: arrays.table_of(stored_schemas()[kind], columns[kind], len(rows)) for kind, rows in kinds.items()}
     return {**part, **others, **stored}
+
+
+def _kinds(records: int, firsts: Mapping[str, Numbers]) -> dict[str, Numbers]:
+    """The rows of the records of each kind. `firsts` gives each record's row in the common tables, or -1."""
+    kinds, left = {}, np.ones(records, np.bool_)
+    for kind, held in RECORD_FILES.items():
+        if kind != "records" and held[0] in firsts:
+            chosen = left & (firsts[held[0]] >= 0)
+            kinds[kind], left = np.flatnonzero(chosen), left & ~chosen
+    return kinds | {"records": np.flatnonzero(left)}
 
 
 def stored_columns(name: str, columns: Sequence[str]) -> list[str]:

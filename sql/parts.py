@@ -12,19 +12,18 @@ from pathlib import PurePosixPath
 from typing import Literal, NamedTuple
 
 import numpy as np
-import numpy.typing as npt
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.fs
 import pyarrow.parquet as pq
 
+from trackrecord.decoders import arrays
+from trackrecord.decoders.arrays import Numbers
 from trackrecord.sql import packing
 
 Kind = Literal["decoded", "derived"]
-Ids = npt.NDArray[np.int64]
 
 STAGING = ".staging"
-NO_ENGINE = -1
 DAY = 86_400_000_000
 ROW_GROUP = 131_072
 
@@ -58,7 +57,7 @@ class Removal:
 
     part: str
     key: str
-    ids: Ids
+    ids: Numbers
 
     def apply(self, table: pa.Table) -> pa.Table:
         if self.key not in table.column_names:
@@ -122,6 +121,7 @@ class Store:
                 sink,
                 row_group_size=ROW_GROUP,
                 max_rows_per_page=ROW_GROUP,
+                write_batch_size=ROW_GROUP,
                 data_page_size=8 << 20,
                 write_statistics=[*rising, "nid_engine", "recording_id"],
                 compression="zstd",
@@ -180,20 +180,11 @@ def new_name() -> str:
     return uuid.uuid4().hex[:16]
 
 
-def engines(table: pa.Table) -> Ids:
-    column = table["nid_engine"]
-    return np.asarray(pc.fill_null(column, NO_ENGINE) if column.null_count else column, dtype=np.int64)
-
-
-def microseconds(column: pa.ChunkedArray) -> Ids:
-    return np.asarray(column.cast(pa.int64()))
-
-
-def spans(part: str, kind: Kind, nid_engine: Ids, first: Ids, last: Ids) -> list[Span]:
+def spans(part: str, kind: Kind, nid_engine: Numbers, first: Numbers, last: Numbers) -> list[Span]:
     if not len(first):
         return []
     days = first // DAY
-    runs = np.flatnonzero(np.append(True, (nid_engine[1:] != nid_engine[:-1]) | (days[1:] != days[:-1])))
+    runs = np.flatnonzero(arrays.changes(nid_engine, days))
     ends = np.minimum.reduceat(first, runs), np.maximum.reduceat(last, runs)
     found: dict[tuple[int, int], Span] = {}
     for engine, start, end, rows in np.column_stack(

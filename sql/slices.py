@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
+from trackrecord.decoders import arrays
+from trackrecord.decoders.arrays import Numbers
 from trackrecord.decoders.tables import SOURCES, catalogue, schemas
 from trackrecord.sql import decoded, state, statements, tracing
 from trackrecord.sql.engine import Connection, connect, spill_folder
-from trackrecord.sql.parts import Ids
 
 _MOST_COPIED_ROWS = 50_000
 """A copy binds faster than a view on Arrow's memory, but making a larger one costs more than that saves."""
@@ -52,8 +53,6 @@ def _sequenced(table: pa.Table) -> pa.Table:
     """With `decoded.SEQUENCE` as a column, so that no scan has to work it out again."""
     if "tie" not in table.column_names:
         return table
-    from trackrecord.decoders.kernel import arrays
-
     sequence = arrays.numbers_of(table["event_time"]) // 1000 << 20
     sequence += (arrays.codes_of(table["source"], SOURCES) == SOURCES.index("rbc")) * np.int32(1 << 19)
     sequence += np.minimum(arrays.values_of(table["tie"]), (1 << 19) - 1)
@@ -90,7 +89,7 @@ def _trace(connection: Connection, tables: Mapping[str, pa.Table], wanted: froze
         connection.register(name, table)
 
 
-def rows_for(connection: Connection, name: str, record_ids: Ids) -> pa.Table:
+def rows_for(connection: Connection, name: str, record_ids: Numbers) -> pa.Table:
     """The rows of a state table that belong to these records."""
     state.build(connection, [name])
     connection.register("asked", pa.table({"record_id": record_ids}))

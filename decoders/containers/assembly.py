@@ -9,11 +9,11 @@ import numpy as np
 import pyarrow as pa
 
 from trackrecord.decoders import ordering
+from trackrecord.decoders.arrays import Bytes, Flags, Numbers, spans_of
 from trackrecord.decoders.containers import headers, issues
 from trackrecord.decoders.definitions.editions import issue_number, issue_text
 from trackrecord.decoders.frames import JRU_FRAMES, SEPARATE_REJECTS, Frames, Reject, Summary
-from trackrecord.decoders.kernel.arrays import Flags, spans_of
-from trackrecord.decoders.kernel.bits import Bytes, Numbers, peek
+from trackrecord.decoders.kernel.bits import peek
 
 if TYPE_CHECKING:
     from trackrecord.decoders.recordings import ReadOptions

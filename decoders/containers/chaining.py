@@ -7,6 +7,7 @@ each record, and a place is where that prefix starts.
 import numpy as np
 from numba import types
 
+from trackrecord.decoders.arrays import Bytes, Numbers
 from trackrecord.decoders.containers.headers import (
     DATE_BYTE,
     LONGEST,
@@ -23,7 +24,7 @@ from trackrecord.decoders.containers.headers import (
     longest_body,
     stated_length,
 )
-from trackrecord.decoders.kernel.bits import BYTES, INT, Bytes, Numbers, kernel, read
+from trackrecord.decoders.kernel.bits import BYTES, INT, kernel, read
 
 LOOKAHEAD = 4 * (LONGEST + 2)
 """What must be in the buffer beyond a place for it to be judged as in the whole file."""

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, BinaryIO
 import numpy as np
 from numba import types
 
+from trackrecord.decoders.arrays import Bytes, Numbers
 from trackrecord.decoders.containers import assembly, streams
 from trackrecord.decoders.containers.assembly import Facts, Piece
 from trackrecord.decoders.frames import Frames, Reject, Summary
-from trackrecord.decoders.kernel.bits import BYTES, INT, NUMBERS, Bytes, Numbers, kernel
+from trackrecord.decoders.kernel.bits import BYTES, INT, NUMBERS, kernel
 from trackrecord.decoders.kernel.bits import read as read_bits
 
 if TYPE_CHECKING:

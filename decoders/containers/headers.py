@@ -5,7 +5,8 @@ A family is a header layout, named by the first issue that has it. A test holds 
 
 from numba import types
 
-from trackrecord.decoders.kernel.bits import BYTES, INT, NUMBERS, Bytes, Numbers, kernel, read
+from trackrecord.decoders.arrays import Bytes, Numbers
+from trackrecord.decoders.kernel.bits import BYTES, INT, NUMBERS, kernel, read
 
 BASELINE_2, BASELINE_3, BASELINE_4 = 230, 310, 400
 FAMILIES = (BASELINE_3, BASELINE_4, BASELINE_2)

@@ -3,9 +3,9 @@
 import numpy as np
 import pyarrow as pa
 
+from trackrecord.decoders.arrays import Flags, among, spans_of
 from trackrecord.decoders.containers.headers import BASELINE_2, BASELINE_3, BASELINE_4
-from trackrecord.decoders.kernel.arrays import Flags, spans_of
-from trackrecord.decoders.kernel.bits import Numbers, peek
+from trackrecord.decoders.kernel.bits import peek
 
 FAMILY_NAMES = {BASELINE_2: "2.3.0", BASELINE_3: "3.1.0 or 3.3.0", BASELINE_4: "4.0.0"}
 _RELEASE_2 = 330
@@ -53,11 +53,11 @@ def _signs(records: pa.ChunkedArray) -> tuple[dict[str, int], dict[str, int]]:
     older = {
         "message 20 without M_TTI": monitoring & (lengths == 46),
         "M_SDMTYPE 3": monitoring & (peek(data, starts + _BODY_AT, ends, 2) == 3),
-        "the long message 24": additional & _among(lengths, 46, 47, 57, 58),
+        "the long message 24": additional & among(lengths, 46, 47, 57, 58),
     }
     newer = {
         "M_VERSION 2.1": version_2_1,
-        "the short message 24": additional & _among(lengths, 39, 40, 50, 51),
+        "the short message 24": additional & among(lengths, 39, 40, 50, 51),
         "messages 45 to 49": nids >= 45,
     }
     if not any(rows.any() for rows in (*older.values(), *newer.values())):
@@ -66,10 +66,6 @@ def _signs(records: pa.ChunkedArray) -> tuple[dict[str, int], dict[str, int]]:
         older["padding where M_TTI would be"] = tti > _HIGHEST_TTI
         newer["message 20 with M_TTI"] = (tti > 0) & (tti.max(initial=0) <= _HIGHEST_TTI)
     return _counted(older), _counted(newer)
-
-
-def _among(lengths: Numbers, *values: int) -> Flags:
-    return np.asarray(np.equal.outer(values, lengths).any(axis=0))
 
 
 def _counted(signs: dict[str, Flags]) -> dict[str, int]:

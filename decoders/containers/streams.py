@@ -6,10 +6,11 @@ from typing import BinaryIO
 
 import numpy as np
 
+from trackrecord.decoders.arrays import Bytes, Numbers
 from trackrecord.decoders.containers import chaining, headers, issues
 from trackrecord.decoders.containers.assembly import Facts, Piece, inspect, spans_table
 from trackrecord.decoders.frames import Reject
-from trackrecord.decoders.kernel.bits import Bytes, Numbers, peek
+from trackrecord.decoders.kernel.bits import peek
 from trackrecord.decoders.text import HEAD_BYTES
 
 BUFFER_BYTES = 16 << 20

@@ -11,10 +11,9 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
+from trackrecord.decoders.arrays import Bytes, Numbers
 from trackrecord.decoders.explanation import FAULT_KINDS
 
-Bytes = NDArray[np.uint8]
-Numbers = NDArray[np.int64]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 INT = types.int64

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from trackrecord.decoders.arrays import Numbers
 from trackrecord.decoders.definitions import juridical, language
 from trackrecord.decoders.definitions.columns import Column, merge, shapes
 from trackrecord.decoders.definitions.model import Condition, Field, Layout, Repeat, Rest, Text, nodes, place
 from trackrecord.decoders.kernel import instructions as op
-from trackrecord.decoders.kernel.bits import MOST_BITS, Numbers
+from trackrecord.decoders.kernel.bits import MOST_BITS
 from trackrecord.decoders.tables import arrow_type
 
 MESSAGE_HEADER, RECORD_HEADER = "message_header", "record_header"

@@ -3,9 +3,9 @@
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
-from trackrecord.decoders.kernel.bits import INT, NUMBERS, Numbers, index, kernel
+from trackrecord.decoders.arrays import Numbers
+from trackrecord.decoders.kernel.bits import INT, NUMBERS, index, kernel
 
 ABSENT = -1
 _MOST_LAPS = 8
@@ -23,11 +23,11 @@ def rows_of(wanted: Numbers, ids: Numbers) -> Numbers:
     return rows
 
 
-def first_rows(ids: Numbers, owners: Numbers) -> NDArray[np.int32]:
+def first_rows(ids: Numbers, owners: Numbers) -> Numbers:
     """For each of the distinct `ids`, the first row of `owners` that has it, or ABSENT."""
-    firsts = np.full(len(ids) + 1, ABSENT, np.int32)
+    firsts = np.full(len(ids) + 1, ABSENT)
     # Of several assignments to one place, the last stays.
-    firsts[rows_of(owners, ids)[::-1]] = np.arange(len(owners), dtype=np.int32)[::-1]
+    firsts[rows_of(owners, ids)[::-1]] = np.arange(len(owners))[::-1]
     return firsts[:-1]
 
 

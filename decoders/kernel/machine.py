@@ -7,8 +7,9 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
+from trackrecord.decoders.arrays import Bytes, Numbers
 from trackrecord.decoders.kernel import instructions as op
-from trackrecord.decoders.kernel.bits import BYTES, INT, NUMBERS, Bytes, Numbers, index, kernel, read
+from trackrecord.decoders.kernel.bits import BYTES, INT, NUMBERS, index, kernel, read
 
 CODE = types.Array(numba.from_dtype(op.INSTRUCTION), 1, "C", readonly=True)
 SLOTS = INT[::1]

@@ -7,10 +7,11 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from trackrecord.decoders import arrays
+from trackrecord.decoders.arrays import Bytes, Numbers
 from trackrecord.decoders.definitions.columns import Column
-from trackrecord.decoders.kernel import arrays
 from trackrecord.decoders.kernel import instructions as op
-from trackrecord.decoders.kernel.bits import Bytes, Numbers
+from trackrecord.decoders.kernel import spans
 from trackrecord.decoders.kernel.compiler import Scope, program
 from trackrecord.decoders.kernel.machine import NO_BUFFERS, run
 from trackrecord.decoders.tables import catalogue
@@ -106,8 +107,8 @@ class Storage:
             return arrays.nullable(values)
         lengths = self._cell(scope, scope.cells[column.name] + 1)
         if pa.types.is_integer(kind):
-            _, words = arrays.gather(self._data, values, lengths, right=True, size=8)
+            _, words = spans.gather(self._data, values, lengths, right=True, size=8)
             return arrays.nullable(words.view(">u8"), np.uint64, lengths >= 0).view(kind)
         if pa.types.is_large_string(kind):
-            return arrays.latin_1(self._data, values, lengths)
-        return arrays.binary(self._data, values, lengths, right=column.role == "variable")
+            return spans.latin_1(self._data, values, lengths)
+        return spans.binary(self._data, values, lengths, right=column.role == "variable")

@@ -10,6 +10,7 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
+from trackrecord.decoders.arrays import Bytes, Numbers
 from trackrecord.decoders.definitions.model import (
     END_OF_INFORMATION,
     FIRST_MESSAGE_FROM_TRAIN,
@@ -18,7 +19,7 @@ from trackrecord.decoders.definitions.model import (
 )
 from trackrecord.decoders.explanation import FAULT_KINDS
 from trackrecord.decoders.kernel import instructions as op
-from trackrecord.decoders.kernel.bits import BYTES, INT, MOST_BITS, NUMBERS, Bytes, Numbers, kernel, read
+from trackrecord.decoders.kernel.bits import BYTES, INT, MOST_BITS, NUMBERS, kernel, read
 from trackrecord.decoders.kernel.compiler import program
 from trackrecord.decoders.kernel.machine import BUFFERS, CODE, FAILED, NO_BUFFERS, SLOTS, SURVEY, Buffers, walk
 

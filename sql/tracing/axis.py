@@ -7,8 +7,9 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
-from trackrecord.decoders.kernel import arrays
-from trackrecord.decoders.kernel.bits import INT, NUMBERS, Numbers, kernel
+from trackrecord.decoders import arrays
+from trackrecord.decoders.arrays import Numbers
+from trackrecord.decoders.kernel.bits import INT, NUMBERS, kernel
 from trackrecord.decoders.record_headers import MODES
 from trackrecord.sql.tracing.events import Events
 

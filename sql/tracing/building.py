@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pyarrow as pa
 
-from trackrecord.decoders.kernel import arrays, lookup
-from trackrecord.decoders.kernel.bits import Numbers
+from trackrecord.decoders import arrays
+from trackrecord.decoders.arrays import Numbers
+from trackrecord.decoders.kernel import lookup
 from trackrecord.decoders.record_headers import LEVELS, MODES
 from trackrecord.sql.tracing import READ, axis, contents, events, journeys, passages, traffic
 from trackrecord.sql.tracing.events import Ask, Events, State
@@ -15,7 +16,7 @@ _CARRIED = ("speed_kmh", "mode", "level", "lrbg_nid_c", "lrbg_nid_bg")
 _MARKS = {"new_leg": axis.NEW_LEG, "new_lrbg": axis.NEW_LRBG, "new_mode": axis.NEW_MODE, "new_level": axis.NEW_LEVEL}
 _PLACES = ("journey_id", "distance_m", "doubt_m", "blind_m", "leg")
 _AXIS_ONLY = ("d_lrbg_m", "q_dirlrbg", "q_dlrbg", *_MARKS)
-_ROUTINE = np.array([1, 9, 10, 20], np.int16)
+_ROUTINE = (1, 9, 10, 20)
 """General messages, radio messages and speed monitoring: nine records in ten."""
 
 
@@ -40,7 +41,7 @@ def tables(decoded: Mapping[str, pa.Table], ask: Ask, *, of_journeys: bool) -> I
     on_axis = records.drop_columns("jru_covers")
     yield "journey_axis", arrays.rows_taken(on_axis, np.flatnonzero(happened.on_axis))
     yield "axis_changes", arrays.rows_taken(on_axis, np.flatnonzero(measured.marks))
-    routine = np.equal.outer(_ROUTINE, arrays.values_of(happened.records["nid_message"])).any(axis=0)
+    routine = arrays.among(arrays.values_of(happened.records["nid_message"]), *_ROUTINE)
     yield "axis_events", arrays.rows_taken(on_axis, np.flatnonzero(happened.from_jru & ~routine))
     yield "recorded_stretches", journeys.recorded_stretches(happened)
     yield "version_changes", journeys.version_changes(happened, firsts)

@@ -3,9 +3,11 @@
 import numpy as np
 import pyarrow as pa
 
+from trackrecord.decoders import arrays
+from trackrecord.decoders.arrays import Numbers
 from trackrecord.decoders.definitions.model import FIRST_MESSAGE_FROM_TRAIN
-from trackrecord.decoders.kernel import arrays, lookup
-from trackrecord.decoders.kernel.bits import Numbers, hash_spans, mixed
+from trackrecord.decoders.kernel import lookup
+from trackrecord.decoders.kernel.bits import hash_spans, mixed
 from trackrecord.decoders.kernel.instructions import MEDIA, RADIO_MEDIUM
 from trackrecord.decoders.record_bodies import PEERS
 from trackrecord.decoders.tables import SOURCES

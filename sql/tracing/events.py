@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from trackrecord.decoders.kernel import arrays, lookup
-from trackrecord.decoders.kernel.arrays import Flags
-from trackrecord.decoders.kernel.bits import Numbers
+from trackrecord.decoders import arrays
+from trackrecord.decoders.arrays import Flags, Numbers
+from trackrecord.decoders.kernel import lookup
 from trackrecord.decoders.record_headers import LEVELS, MODES
 from trackrecord.decoders.tables import SOURCES
 
@@ -51,16 +51,14 @@ class Events(NamedTuple):
 
 def order_of(ids: Numbers, engines: NDArray[np.int32], sequence: Numbers) -> Numbers:
     """The rows with each engine's together, by `sequence` and id."""
-    new_engine = arrays.changes(engines)
-    firsts = engines[new_engine]
-    if len(np.unique(firsts)) == len(firsts) and (new_engine[1:] | (sequence[1:] > sequence[:-1])).all():
+    if arrays.is_ordered(engines, sequence[1:] > sequence[:-1]):
         return np.arange(len(ids))
     # The rows come as long runs in order, which a stable sort only has to merge.
     by_engine = np.argsort(engines, kind="stable")
     shares = np.split(by_engine, np.flatnonzero(arrays.changes(engines[by_engine]))[1:])
     order = np.concatenate([rows[np.argsort(sequence[rows], kind="stable")] for rows in shares])
     opens = arrays.changes(sequence[order], engines[order])
-    tied = np.flatnonzero(~(opens & np.roll(opens, -1)))
+    tied = arrays.sharing(opens)
     order[tied] = order[tied][np.lexsort((ids[order[tied]], np.cumsum(opens[tied])))]
     return order
 

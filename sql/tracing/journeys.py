@@ -4,8 +4,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from trackrecord.decoders.kernel import arrays
-from trackrecord.decoders.kernel.bits import Numbers
+from trackrecord.decoders import arrays
+from trackrecord.decoders.arrays import Numbers
 from trackrecord.decoders.record_headers import MODES, VERSION_NAMES
 from trackrecord.sql.parts import DAY
 from trackrecord.sql.tracing.events import Events

@@ -6,9 +6,9 @@ import numpy as np
 import pyarrow as pa
 from numba import types
 
-from trackrecord.decoders.kernel import arrays
-from trackrecord.decoders.kernel.arrays import Flags
-from trackrecord.decoders.kernel.bits import INT, NUMBERS, Numbers, kernel
+from trackrecord.decoders import arrays
+from trackrecord.decoders.arrays import Flags, Numbers
+from trackrecord.decoders.kernel.bits import INT, NUMBERS, kernel
 from trackrecord.decoders.kernel.instructions import MEDIA
 from trackrecord.sql.tracing import events, journeys
 

@@ -4,9 +4,9 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from trackrecord.decoders import arrays
+from trackrecord.decoders.arrays import Numbers
 from trackrecord.decoders.definitions.model import FIRST_MESSAGE_FROM_TRAIN
-from trackrecord.decoders.kernel import arrays
-from trackrecord.decoders.kernel.bits import Numbers
 from trackrecord.decoders.record_bodies import PEERS
 from trackrecord.decoders.tables import SOURCES
 from trackrecord.decoders.versions import VERSION_SOURCES

@@ -5,7 +5,8 @@ import pyarrow as pa
 from hypothesis import given
 from hypothesis import strategies as st
 
-from trackrecord.decoders.kernel import arrays, lookup
+from trackrecord.decoders import arrays
+from trackrecord.decoders.kernel import lookup
 from trackrecord.decoders.tables import LABEL
 
 NAMES = ["FS", "SR", "SB"]

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numba.core.caching import IndexDataCacheFile
 
 from trackrecord.decoders import batch
-from trackrecord.decoders.kernel import arrays, bits
+from trackrecord.decoders.kernel import bits, spans
 
 
 def as_text(data):
@@ -22,7 +22,7 @@ def test_a_read_beyond_the_buffer_gives_zeros(data, at, width):
 
 @given(st.binary(min_size=40, max_size=40), st.integers(0, 100), st.integers(1, 220), st.booleans())
 def test_spans_are_copied_against_either_end(data, at, length, right):
-    (copied,) = arrays.binary(np.frombuffer(data, np.uint8), np.array([at]), np.array([length]), right=right)
+    (copied,) = spans.binary(np.frombuffer(data, np.uint8), np.array([at]), np.array([length]), right=right)
     span, fill = as_text(data)[at : at + length], "0" * (-length % 8)
     assert as_text(copied.as_py()) == (fill + span if right else span + fill)
 

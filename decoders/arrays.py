@@ -1,4 +1,4 @@
-"""Between Arrow arrays and the plain buffers of the kernels, where -1 stands for NULL."""
+"""Between Arrow arrays and the plain buffers of the kernels, where -1 stands for NULL. It needs no Numba."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -9,9 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from trackrecord.decoders.kernel.bits import Bytes, Numbers, copy_spans
 from trackrecord.decoders.tables import LABEL
 
+Bytes = NDArray[np.uint8]
+Numbers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 _BINARY = pa.large_binary()
 
@@ -82,8 +83,14 @@ def taken(column: pa.Array | pa.ChunkedArray, rows: Numbers, present: Flags | No
         valid = known(array).take(rows, mode="clip")
         present = valid if present is None else present & valid
     width = array.type.byte_width
-    values = np.frombuffer(array.buffers()[1], f"i{width}", len(array), array.offset * width).take(rows, mode="clip")
+    values = np.frombuffer(array.buffers()[1], f"i{width}", len(array), array.offset * width)
+    values = values[: len(rows)] if _serves_as_it_is(values, len(rows)) else values.take(rows, mode="clip")
     return pa.Array.from_buffers(array.type, len(rows), [validity(present), pa.py_buffer(values)])
+
+
+def _serves_as_it_is(values: NDArray[Any], rows: int) -> bool:
+    """Many columns hold one value throughout, and seeing that is quicker than taking a tenth of their rows."""
+    return rows <= len(values) < 10 * rows and all((each == values[0]).all() for each in (values[::999], values))
 
 
 def rows_taken(table: pa.Table, rows: Numbers) -> pa.Table:
@@ -130,6 +137,22 @@ def changes(*columns: NDArray[Any]) -> Flags:
     return differs
 
 
+def sharing(opens: Flags) -> Numbers:
+    """The rows that are not alone in their run. `opens` marks each run's first, as `changes` does."""
+    return np.flatnonzero(~(opens & np.roll(opens, -1)))
+
+
+def is_ordered(groups: NDArray[Any], rising: Flags) -> bool:
+    """Whether each group's rows lie together and in order. `rising` compares each row with the one before it."""
+    opens = changes(groups)
+    return bool((opens[1:] | rising).all()) and len(np.unique(groups[opens])) == np.count_nonzero(opens)
+
+
+def among(values: NDArray[Any], *choices: int) -> Flags:
+    """`np.isin`, which is slower for so few."""
+    return np.asarray(np.equal.outer(np.array(choices, values.dtype), values).any(axis=0))
+
+
 def spread(values: NDArray[Any], firsts: Numbers, rows: int) -> NDArray[Any]:
     """Each value for the rows from its first until the next one's. The first of `firsts` is row 0."""
     return np.repeat(values, np.diff(firsts, append=rows))
@@ -164,35 +187,7 @@ def relabelled(column: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray
     return pc.dictionary_encode(whole(column).cast(pa.string())).cast(LABEL)
 
 
-def offsets_of(sizes: NDArray[Any], dtype: Any = np.int64) -> NDArray[Any]:
+def offsets_of(sizes: NDArray[Any] | Sequence[int], dtype: Any = np.int64) -> NDArray[Any]:
     offsets = np.zeros(len(sizes) + 1, dtype)
     np.cumsum(sizes, out=offsets[1:])
     return offsets
-
-
-def gather(
-    data: Bytes, starts: Numbers, lengths: NDArray[Any], *, right: bool = False, size: int | None = None
-) -> tuple[Numbers, Bytes]:
-    """Bit spans as byte offsets and bytes: each in the least bytes that hold it, or in `size` bytes."""
-    lengths = np.maximum(lengths, 0, dtype=np.int64)
-    offsets = offsets_of(lengths + 7 >> 3 if size is None else np.full(len(starts), size))
-    out = np.zeros(offsets[-1], np.uint8)
-    copy_spans(data, starts, lengths, offsets, right, out)
-    return offsets, out
-
-
-def binary(data: Bytes, starts: Numbers, lengths: NDArray[Any], *, right: bool = False) -> pa.Array:
-    """A negative length is NULL."""
-    offsets, out = gather(data, starts, lengths, right=right)
-    buffers = [validity(lengths >= 0), pa.py_buffer(offsets), pa.py_buffer(out)]
-    return pa.Array.from_buffers(pa.large_binary(), len(starts), buffers)
-
-
-def latin_1(data: Bytes, starts: Numbers, lengths: NDArray[Any]) -> pa.Array:
-    """Text in ISO 8859-1 (SUBSET-026 7.5.1.174)."""
-    offsets, out = gather(data, starts, lengths)
-    if (accented := out >= 0x80).any():
-        offsets = offsets + offsets_of(accented)[offsets]
-        out = np.frombuffer(out.tobytes().decode("latin-1").encode(), np.uint8)
-    buffers = [validity(lengths >= 0), pa.py_buffer(offsets), pa.py_buffer(out)]
-    return pa.Array.from_buffers(pa.large_string(), len(starts), buffers)
