@@ -15,7 +15,7 @@ from trackrecord.checks.catalogue import SEVERITIES, Rule
 from trackrecord.checks.mistakes import mistake
 from trackrecord.decoders.errors import TrackrecordError
 from trackrecord.sql import state, statements
-from trackrecord.sql.engine import Connection
+from trackrecord.sql.engine import Connection, repeat
 
 FINDINGS = pa.schema(
     [
@@ -155,7 +155,9 @@ def _run(connection: Connection, rule: Rule, *, skipping: bool) -> tuple[tuple[i
         judged += " ANTI JOIN skipped_records AS skipped ON skipped.record_id = judged.record_id" if skipping else ""
         weight, raised, occurring = "1", "failed_rows.record_id", "failed_rows"
     # Counting reads only `failed`, so DuckDB prunes the summary and the evidence: passing rows never build them.
-    verdicts = Counter(dict(connection.execute(f"SELECT failed, sum({weight}) FROM {judged} GROUP BY 1").fetchall()))
+    counting = f"SELECT failed, sum({weight}) FROM {judged} GROUP BY 1"
+    counted = connection.execute(counting) if rule.scope == "fleet" else repeat(connection, counting)
+    verdicts = Counter(dict(counted.fetchall()))
     counts = (verdicts[True] + verdicts[False], verdicts[True], verdicts[None])
     if not verdicts[True]:
         return counts, None

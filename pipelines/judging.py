@@ -15,7 +15,7 @@ from trackrecord.decoders.tables import schemas
 from trackrecord.pipelines.windows import END, Backlog, Journey, Memory, Window
 from trackrecord.pipelines.work import Context, Outcome
 from trackrecord.sql import parts, slices, state
-from trackrecord.sql.engine import Connection
+from trackrecord.sql.engine import Connection, scratch
 from trackrecord.sql.holdings import Columns, Holdings
 from trackrecord.sql.ledger import Stretch
 from trackrecord.sql.parts import Removal, Span
@@ -74,7 +74,8 @@ def _judge_windows(
     rules, names, named = _reading(context)
     outcome = Outcome()
     started = time.perf_counter()
-    with slices.from_tables(_load(windows, holdings, columns(context)), only=names, named=named) as connection:
+    with scratch() as connection:
+        slices.fill(connection, _load(windows, holdings, columns(context)), names, named)
         recalled = {scrap[:2] for window in windows.values() for scrap in window.scraps}
         rows = [dict(zip(_RECALLED.names, each, strict=True)) for each in recalled]
         slices.add(connection, "recalled_records", pa.Table.from_pylist(rows, _RECALLED))

@@ -11,7 +11,7 @@ from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
 from trackrecord.decoders.tables import SOURCES, catalogue, schemas
 from trackrecord.sql import decoded, state, statements, tracing
-from trackrecord.sql.engine import Connection, connect, spill_folder
+from trackrecord.sql.engine import Connection, connect, repeat, spill_folder
 
 _MOST_COPIED_ROWS = 50_000
 """A copy binds faster than a view on Arrow's memory, but making a larger one costs more than that saves."""
@@ -25,11 +25,22 @@ def from_tables(
     threads: int = 1,
     named: Mapping[str, frozenset[str]] | None = None,
 ) -> Connection:
+    """A new database, as `fill` leaves it."""
+    connection = connect(threads=threads, temp_directory=spill_folder())
+    fill(connection, tables, only, named)
+    return connection
+
+
+def fill(
+    connection: Connection,
+    tables: Mapping[str, pa.Table],
+    only: Collection[str] | None,
+    named: Mapping[str, frozenset[str]] | None,
+) -> None:
     """Decoded tables that are not given are there all the same, empty; `only` limits which are made.
 
     A table in `named` gets only the columns named there. Every statement binds all the columns of what it reads.
     """
-    connection = connect(threads=threads, temp_directory=spill_folder())
     connection.execute("CREATE SCHEMA raw")
     tables = {name: _sequenced(table) for name, table in tables.items()}
     views = [
@@ -37,14 +48,13 @@ def from_tables(
         for name in schemas()
         if only is None or name in only
     ]
-    if any(views):
-        connection.execute(";".join(filter(None, views)))
+    for view in filter(None, views):
+        repeat(connection, view)
     _trace(connection, tables, tracing.TABLES if only is None else tracing.TABLES.intersection(only))
-    return connection
 
 
 def columns_read(name: str, named: Mapping[str, frozenset[str]]) -> list[str]:
-    """Which of a decoded table's columns `from_tables` needs."""
+    """Which of a decoded table's columns `fill` needs."""
     words = statements.words(decoded.select_list(name, named.get(name))).union(tracing.READ.get(name, ()))
     return [column for column in schemas()[name].names if column in words]
 
@@ -113,7 +123,7 @@ def _no_rows(connection: Connection, name: str, select: str) -> str:
 
 def add(connection: Connection, name: str, table: pa.Table, select: str = "*") -> None:
     connection.register("arriving", table)
-    connection.execute(f"CREATE TABLE {name} AS SELECT {select} FROM arriving")
+    repeat(connection, f"CREATE TABLE {name} AS SELECT {select} FROM arriving")
     connection.unregister("arriving")
 
 

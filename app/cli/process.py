@@ -19,13 +19,14 @@ def start_quickly() -> None:
 
 
 def reuse_memory() -> None:
-    """Call it before Arrow is imported.
+    """Call it before NumPy and Arrow are imported.
 
     glibc gives each large array back to the system when it is freed, and the next one's pages must be faulted in and
-    cleared. Now NumPy and Arrow share one heap that keeps them, until DuckDB trims it at the end of a slice.
+    cleared. Now NumPy and Arrow share one heap that keeps them. Huge pages would only add what is never used.
     """
     with suppress(OSError, AttributeError):  # another C library
         libc = ctypes.CDLL("libc.so.6")
         for option, value in ((_M_MMAP_MAX, 0), (_M_TOP_PAD, 64 << 20), (_M_TRIM_THRESHOLD, 1 << 30)):
             libc.mallopt(option, value)
+        os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
         os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")

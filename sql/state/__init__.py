@@ -10,7 +10,7 @@ from pathlib import Path
 import duckdb
 
 from trackrecord.sql import decoded, statements, tracing
-from trackrecord.sql.engine import Connection
+from trackrecord.sql.engine import Connection, repeat
 from trackrecord.sql.statements import Statement
 
 _AS_WRITTEN = "SET disabled_optimizers = 'join_order, build_side_probe_side'; {}\n; RESET disabled_optimizers"
@@ -75,11 +75,11 @@ def build(connection: Connection, wanted: str | Iterable[str]) -> dict[str, floa
         started = time.perf_counter()
         try:
             if "needs" in table.header and not has_rows(connection, table.header["needs"]):
-                connection.execute(f"CREATE TABLE {table.name} AS {_no_rows(connection, table)}")
+                repeat(connection, f"CREATE TABLE {table.name} AS {_no_rows(connection, table)}")
             else:
                 kind = "VIEW" if table.header.get("view") else "TABLE"
                 create = f"CREATE {kind} {table.name} AS {table.sql}"
-                connection.execute(_AS_WRITTEN.format(create) if table.header.get("joins_as_written") else create)
+                repeat(connection, _AS_WRITTEN.format(create) if table.header.get("joins_as_written") else create)
         except duckdb.Error as error:
             error.add_note(f"while building the table {table.name}")
             raise
@@ -89,7 +89,7 @@ def build(connection: Connection, wanted: str | Iterable[str]) -> dict[str, floa
 
 def has_rows(connection: Connection, needs: str) -> bool:
     """`needs` is a header's table with a condition: without such a row, the statement below it gives none."""
-    return bool(connection.execute(f"SELECT 1 FROM {needs} LIMIT 1").fetchall())
+    return bool(repeat(connection, f"SELECT 1 FROM {needs} LIMIT 1").fetchall())
 
 
 def _no_rows(connection: Connection, table: Statement) -> str:

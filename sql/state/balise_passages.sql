@@ -24,28 +24,9 @@ speed_kmh = "Speed at the first balise."
 mode = "Mode at the first balise."
 level = "Level at the first balise."
 */
-WITH passages AS (
-    SELECT
-        f.passage_id, f.journey_id, f.nid_engine, f.leg, f.sequence, f.event_time, f.nid_c, f.nid_bg, f.blind_m,
-        f.speed_kmh, f.mode, f.level, f.distance_m AS first_m, t.* EXCLUDE (passage_id, journey_id, last_pig),
-        t.last_pig - f.n_pig AS pig_change
-    FROM balise_reads AS f
-    -- A train that is shut down over a group finishes the passage on another journey's axis.
-    JOIN (
-        SELECT
-            passage_id, journey_id, arg_max(n_pig, sequence) AS last_pig,
-            bool_and(q_link = 1) AS linked, max(system_version) AS system_version, max(n_total) + 1 AS balises,
-            bit_or(1 << n_pig) AS read_bits, max(distance_m) AS last_m,
-            arg_min(distance_m, n_pig) AS distance_m, arg_min(doubt_m, n_pig) AS doubt_m
-        FROM balise_reads
-        GROUP BY passage_id, journey_id
-    ) AS t USING (passage_id, journey_id)
-    WHERE f.ordinal = 1
-),
-
-reported AS (
+WITH reported AS (
     SELECT p.passage_id, arg_max(r.direction, r.sequence) AS direction, arg_min(r.location_m, r.sequence) AS location_m
-    FROM passages AS p
+    FROM passage_extents AS p
     JOIN lrbg_reports AS r USING (journey_id, leg, nid_c, nid_bg)
     WHERE r.sequence >= p.sequence AND abs(r.location_m - p.distance_m) <= 40
     GROUP BY p.passage_id
@@ -60,6 +41,6 @@ SELECT
     p.distance_m, coalesce(r.location_m, p.distance_m) AS location_m,
     round(p.distance_m - p.first_m, 2) AS before_m, round(p.last_m - p.distance_m, 2) AS beyond_m, p.doubt_m, p.blind_m,
     p.speed_kmh, p.mode, p.level
-FROM passages AS p
+FROM passage_extents AS p
 LEFT JOIN reported AS r USING (passage_id)
 ORDER BY p.nid_engine, p.sequence

@@ -37,8 +37,7 @@ SELECT
     t.n_pig,
     t.q_link,
     coalesce(t.duplicate, false) AS duplicate
-FROM messages AS m
-SEMI JOIN message_occurrences AS o ON o.message_id = m.message_id AND o.exemplar_id = o.message_id
+FROM exemplars AS m
 LEFT JOIN group_telegrams AS t ON t.message_id = m.message_id
 LEFT JOIN group_messages AS g ON g.passage_id = t.passage_id
 LEFT JOIN broken_messages AS b ON b.message_id = m.message_id

@@ -16,9 +16,8 @@ WITH telegrams AS (
         m.message_id IN (SELECT message_id FROM packets WHERE nid_packet = 254) AS by_default,
         -- The header has 50 bits, and its last two are the same throughout a group.
         hash(m.m_version, m.payload[7:]) AS packets_digest
-    FROM messages AS m
+    FROM exemplars AS m
     JOIN passage_telegrams AS t ON t.message_id = m.message_id
-    SEMI JOIN message_occurrences AS o ON o.message_id = m.message_id AND o.exemplar_id = o.message_id
 ),
 
 -- Of two twins the one without packet 254 counts, or else the one read last (3.16.2.4.8.1, 3.16.2.4.8.2).

@@ -38,7 +38,7 @@ WITH awaited AS NOT MATERIALIZED (
 ),
 
 overdue AS (
-    SELECT w.record_id, w.position, w.entry, w.journey_id, w.leg, w.given_up_m
+    SELECT w.packet_row, w.entry, w.journey_id, w.leg, w.given_up_m
     FROM awaited AS w
     JOIN journeys AS j USING (journey_id)
     WHERE w.found_record_id IS NULL AND w.given_up_m <= j.distance_m
@@ -52,14 +52,14 @@ fixes AS (
 ),
 
 beyond AS (
-    SELECT o.record_id, o.position, o.entry, f.record_id AS beyond_id, f.blind_m
+    SELECT o.packet_row, o.entry, f.record_id AS beyond_id, f.blind_m
     FROM overdue AS o
     ASOF JOIN fixes AS f ON f.journey_id = o.journey_id AND f.leg = o.leg AND f.distance_m >= o.given_up_m
 )
 
 SELECT
-    journey_id, nid_engine, leg, record_id, sequence, event_time, sender, nid_rbc,
-    ref_nid_c, ref_nid_bg, ref_direction, offset_m, nid_c, nid_bg, direction, accuracy_m,
+    w.journey_id, nid_engine, w.leg, record_id, sequence, event_time, sender, nid_rbc,
+    ref_nid_c, ref_nid_bg, ref_direction, offset_m, w.nid_c, w.nid_bg, direction, accuracy_m,
     ['trip', 'service brake', 'none'][reaction + 1] AS reaction,
     round(expected_m, 2) AS expected_m,
     CASE
@@ -69,9 +69,10 @@ SELECT
         WHEN b.blind_m = previous_blind_m THEN 'missed'
         ELSE 'unknown'
     END AS outcome,
-    CASE WHEN passage_id IS NULL THEN coalesce(found_record_id, beyond_id) END AS outcome_record_id, passage_id,
+    CASE WHEN w.passage_id IS NULL THEN coalesce(found_record_id, beyond_id) END AS outcome_record_id, w.passage_id,
     previous_nid_c, previous_nid_bg, previous_accuracy_m,
-    round(linked_m, 2) AS linked_m, round(measured_m, 2) AS measured_m, round(doubt_m, 2) AS doubt_m
-FROM awaited
-LEFT JOIN beyond AS b USING (record_id, position, entry)
+    round(linked_m, 2) AS linked_m, round(measured_m, 2) AS measured_m, round(w.doubt_m, 2) AS doubt_m
+FROM awaited AS w
+JOIN (SELECT rowid AS packet_row, * FROM received_packets WHERE nid_packet = 5) USING (packet_row)
+LEFT JOIN beyond AS b USING (packet_row, entry)
 ORDER BY nid_engine, sequence, offset_m

@@ -24,12 +24,19 @@ tripped = "It ends with the train's trip."
 reported = "The train recorded the loss of the safe connection as a radio error."
 exceeded = "T_NVCONTACT elapsed. NULL if that value is unknown, the gap may be a hole in the recording, or the last session had ended in order."
 */
-WITH contacts AS (
-    SELECT record_id, journey_id, sequence, event_time, distance_m, 1 AS step
-    FROM radio_traffic
-    WHERE to_train
-    UNION ALL SELECT record_id, journey_id, sequence, started_at, start_m, 0 FROM radio_supervision
-    UNION ALL SELECT NULL, journey_id, end_sequence, ended_at, end_m, 2 FROM radio_supervision
+WITH shortest AS (
+    SELECT least(20, min(t_nvcontact_s) - 3) AS gap_s FROM national_values
+),
+
+-- Only the messages at either end of a long silence matter. After one that is not `quiet`, others are left out.
+contacts AS (
+    SELECT
+        record_id, journey_id, sequence, event_time, distance_m, 1 AS step,
+        after_s > (SELECT gap_s FROM shortest) AS quiet
+    FROM radio_silences
+    WHERE greatest(before_s, after_s) > (SELECT gap_s FROM shortest)
+    UNION ALL SELECT record_id, journey_id, sequence, started_at, start_m, 0, NULL FROM radio_supervision
+    UNION ALL SELECT NULL, journey_id, end_sequence, ended_at, end_m, 2, NULL FROM radio_supervision
     ORDER BY journey_id, sequence, step
 ),
 
@@ -37,9 +44,10 @@ pauses AS (
     SELECT
         record_id, lead(event_time) OVER () AS ended_at, lead(distance_m) OVER () AS end_m, lead(sequence) OVER () AS end_sequence,
         (epoch_ms(lead(event_time) OVER ()) - epoch_ms(event_time)) / 1000 AS duration_s,
-        last_value(CASE WHEN step <> 1 THEN step = 0 END IGNORE NULLS) OVER (ROWS UNBOUNDED PRECEDING) AS supervised
+        last_value(CASE WHEN step <> 1 THEN step = 0 END IGNORE NULLS) OVER so_far AS supervised
     FROM contacts
-    QUALIFY supervised AND duration_s > (SELECT least(20, min(t_nvcontact_s) - 3) FROM national_values)
+    WINDOW so_far AS (ROWS UNBOUNDED PRECEDING)
+    QUALIFY supervised AND last_value(quiet IGNORE NULLS) OVER so_far IS NOT FALSE AND duration_s > (SELECT gap_s FROM shortest)
 ),
 
 placed AS (

@@ -31,6 +31,12 @@ duplicates AS (
     WHERE b.n_pig = a.n_pig + CASE a.m_dup WHEN 1 THEN 1 WHEN 2 THEN -1 ELSE 0 END
 ),
 
+counted AS MATERIALIZED (
+    SELECT message_id FROM telling
+    EXCEPT SELECT message_id FROM duplicates
+    EXCEPT SELECT message_id FROM broken_messages
+),
+
 radio_references AS (
     SELECT message_id, nid_lrbg, 0 AS d_ref_m FROM radio_2
     UNION ALL SELECT message_id, nid_lrbg, 0 FROM radio_3
@@ -41,36 +47,27 @@ radio_references AS (
     UNION ALL SELECT message_id, nid_lrbg, 0 FROM radio_37
 ),
 
-sent AS MATERIALIZED (
+sent AS NOT MATERIALIZED (
     SELECT
-        message_id, medium::VARCHAR AS medium, nid_c, nid_bg, nid_rbc, nid_message, hash(payload) AS digest,
-        system_version::VARCHAR AS system_version,
-        CASE WHEN medium = 'radio' THEN coalesce(peer::VARCHAR, 'rbc') ELSE medium::VARCHAR END AS sender
-    FROM messages
-    WHERE message_id IN (
-        SELECT message_id FROM telling
-        EXCEPT SELECT message_id FROM duplicates
-        EXCEPT SELECT message_id FROM broken_messages
-    )
+        * EXCLUDE (blind_m, lrbg_nid_c, lrbg_nid_bg, peer, payload), hash(payload) AS digest,
+        CASE WHEN medium = 'radio' THEN coalesce(peer, 'rbc') ELSE medium END AS sender
+    FROM packet_carriers
+    WHERE message_id IN (SELECT message_id FROM counted)
 ),
 
 -- A group is the reference of its own telegrams.
 from_balises AS (
     SELECT
-        r.record_id, r.journey_id, r.nid_engine, 'jru' AS source, r.sequence, r.event_time, r.distance_m, r.doubt_m, r.leg,
-        r.speed_kmh, r.mode, r.level, m.* EXCLUDE (digest), r.passage_id, 0::DOUBLE AS d_ref_m,
+        m.* EXCLUDE (digest, jru_covers), r.passage_id, 0::DOUBLE AS d_ref_m,
         m.nid_c AS ref_nid_c, m.nid_bg AS ref_nid_bg, p.direction AS running_direction,
-        CASE WHEN p.journey_id = r.journey_id THEN p.location_m END AS ref_location_m, p.sequence AS ref_sequence
+        CASE WHEN p.journey_id = m.journey_id THEN p.location_m END AS ref_location_m, p.sequence AS ref_sequence
     FROM sent AS m
     JOIN reads AS r ON r.record_id = m.message_id
     JOIN balise_passages AS p ON p.passage_id = r.passage_id
 ),
 
-carriers AS (
-    SELECT r.* EXCLUDE (blind_m, lrbg_nid_c, lrbg_nid_bg), m.*
-    FROM sent AS m
-    JOIN journey_records AS r ON r.record_id = m.message_id
-    WHERE m.medium <> 'balise'
+carriers AS NOT MATERIALIZED (
+    SELECT * FROM sent WHERE medium <> 'balise'
 ),
 
 heard AS (
@@ -89,23 +86,34 @@ arrived AS (
     WHERE c.source = 'rbc' AND NOT (c.jru_covers AND c.journey_id IN (SELECT journey_id FROM heard))
 ),
 
-addressed AS (
+addressed AS MATERIALIZED (
     SELECT
-        a.*, coalesce(r.d_ref_m, 0)::DOUBLE AS d_ref_m,
+        c.message_id, c.journey_id, c.leg, c.sequence, coalesce(r.d_ref_m, 0)::DOUBLE AS d_ref_m,
         (nullif(r.nid_lrbg, 16777215) // 16384)::SMALLINT AS ref_nid_c,
         (nullif(r.nid_lrbg, 16777215) % 16384)::SMALLINT AS ref_nid_bg
-    FROM arrived AS a
-    LEFT JOIN radio_references AS r ON r.message_id = a.message_id
+    FROM carriers AS c
+    LEFT JOIN radio_references AS r USING (message_id)
+),
+
+latest AS (
+    SELECT a.message_id, arg_max(g.rowid, g.sequence) AS reference_row
+    FROM addressed AS a
+    JOIN group_references AS g
+        ON g.journey_id = a.journey_id AND g.leg = a.leg AND g.nid_c = a.ref_nid_c AND g.nid_bg = a.ref_nid_bg
+        AND g.sequence <= a.sequence
+    GROUP BY ALL
 ),
 
 located AS (
     SELECT * FROM from_balises
     UNION ALL BY NAME
-    SELECT a.*, g.direction AS running_direction, g.location_m AS ref_location_m, g.sequence AS ref_sequence
-    FROM addressed AS a
-    ASOF LEFT JOIN group_references AS g
-        ON g.journey_id = a.journey_id AND g.leg = a.leg AND g.nid_c = a.ref_nid_c AND g.nid_bg = a.ref_nid_bg
-        AND g.sequence <= a.sequence
+    SELECT
+        m.*, a.d_ref_m, a.ref_nid_c, a.ref_nid_bg,
+        g.direction AS running_direction, g.location_m AS ref_location_m, g.sequence AS ref_sequence
+    FROM arrived AS m
+    JOIN addressed AS a USING (message_id)
+    LEFT JOIN latest AS l USING (message_id)
+    LEFT JOIN group_references AS g ON g.rowid = l.reference_row
 )
 
 SELECT a.*, c.sequence AS cleared_sequence, c.event_time AS cleared_at, c.distance_m AS cleared_m

@@ -3,23 +3,15 @@ description = "The messages of radio_traffic that open and close a session or a 
 needs = "radio_traffic"
 
 [columns]
-recorded_until = "How long its source goes on without a hole, so that an answer would have been recorded."
 terminates = "It carries packet 42 with an order to end this session."
 */
 WITH orders AS (
     SELECT t.record_id
     FROM packet_42 AS p
-    JOIN radio_traffic AS t ON t.record_id = p.message_id
+    JOIN radio_events AS t ON t.record_id = p.message_id
     WHERE p.q_rbc = 0 AND (p.nid_rbc = 16383 OR t.rbc IN (-1, p.nid_c::INTEGER * 16384 + p.nid_rbc))
-),
-
-steps AS (
-    SELECT *, record_id IN (SELECT record_id FROM orders) AS terminates
-    FROM radio_traffic
-    WHERE nid_message IN (8, 32, 38, 39, 40, 41, 43, 129, 150, 154, 155, 156, 157, 159) OR terminates
 )
 
-SELECT s.*, if(s.from_jru, r.ended_at, j.ended_at) AS recorded_until
-FROM steps AS s
-JOIN journeys AS j USING (journey_id)
-ASOF LEFT JOIN recorded_stretches AS r ON r.nid_engine = s.nid_engine AND r.sequence <= s.sequence
+SELECT *, record_id IN (SELECT record_id FROM orders) AS terminates
+FROM radio_events
+WHERE nid_message IN (8, 32, 38, 39, 40, 41, 43, 129, 150, 154, 155, 156, 157, 159) OR terminates

@@ -16,12 +16,11 @@ applied = "The train got it, and it was for its running direction."
 */
 WITH sent AS (
     SELECT
-        r.journey_id, m.nid_engine, m.message_id AS record_id, m.sequence, m.event_time, m.nid_c, m.nid_bg, m.nid_rbc,
+        m.journey_id, m.nid_engine, m.record_id, m.sequence, m.event_time, m.nid_c, m.nid_bg, m.nid_rbc,
         t.nid_tsr, coalesce(p.applies AND p.accepted, false) AS applied, p.message_id IS NOT NULL AS received,
         m.medium, m.payload
     FROM packet_66 AS t
-    JOIN messages AS m USING (message_id)
-    JOIN journey_records AS r ON r.record_id = t.message_id
+    JOIN packet_carriers AS m USING (message_id)
     LEFT JOIN received_packets AS p ON p.message_id = t.message_id AND p.position = t.position
 )
 

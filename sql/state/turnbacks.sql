@@ -5,16 +5,17 @@ new journey, so the train may have come in the one before."""
 [columns]
 since_sequence = "The engine's turnback before this one, or 0."
 */
-WITH orientations AS (
-    SELECT r.*, j.previous_id, j.previous_m, lag(r) OVER (PARTITION BY r.nid_engine ORDER BY r.sequence) AS before
-    FROM lrbg_reports AS r
-    JOIN journey_order AS j USING (journey_id)
-    WHERE r.direction IS NOT NULL
+-- The reports are in the order of events.
+WITH reversals AS (
+    SELECT *, lag(journey_id) OVER () AS earlier_journey_id
+    FROM lrbg_reports
+    WHERE direction IS NOT NULL
+    QUALIFY direction <> lag(direction) OVER () AND nid_c = lag(nid_c) OVER () AND nid_bg = lag(nid_bg) OVER ()
 )
 
 SELECT
-    o.record_id, o.journey_id, o.nid_engine, o.source, o.sequence, o.distance_m, o.previous_id, o.previous_m,
-    lag(o.sequence, 1, 0) OVER (PARTITION BY o.nid_engine ORDER BY o.sequence) AS since_sequence
-FROM orientations AS o
-WHERE o.before.nid_c = o.nid_c AND o.before.nid_bg = o.nid_bg AND o.before.direction <> o.direction
-    AND o.before.journey_id IN (o.journey_id, o.previous_id)
+    r.record_id, r.journey_id, r.nid_engine, r.source, r.sequence, r.distance_m, j.previous_id, j.previous_m,
+    lag(r.sequence, 1, 0) OVER (PARTITION BY r.nid_engine ORDER BY r.sequence) AS since_sequence
+FROM reversals AS r
+JOIN journey_order AS j USING (journey_id)
+WHERE r.earlier_journey_id IN (r.journey_id, j.previous_id)

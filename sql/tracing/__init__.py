@@ -14,10 +14,14 @@ OF_JOURNEYS = frozenset(
         "recorded_stretches",
         "version_changes",
         "radio_traffic",
+        "radio_events",
+        "radio_silences",
+        "passage_extents",
         "balise_reads",
+        "packet_carriers",
     }
 )
-TABLES = OF_JOURNEYS | {"passage_telegrams", "message_occurrences"}
+TABLES = OF_JOURNEYS | {"passage_telegrams", "message_occurrences", "exemplars"}
 
 READ = {
     "records": (
@@ -27,7 +31,7 @@ READ = {
     "messages": (
         *("message_id", "source", "medium", "peer", "nid_c", "nid_bg", "n_pig", "nid_rbc", "nid_message", "l_message"),
         *("m_version", "language", "version_source", "payload", "nid_engine", "sequence", "event_time"),
-        *("n_total", "m_dup", "q_link", "system_version"),
+        *("n_total", "m_dup", "m_mcount", "q_link", "system_version", "direction", "complete"),
     ),
     "packets": ("message_id", "position", "nid_packet", "q_dir"),
     "decode_faults": ("message_id",),

@@ -16,17 +16,33 @@ _CARRIED = ("speed_kmh", "mode", "level", "lrbg_nid_c", "lrbg_nid_bg")
 _MARKS = {"new_leg": axis.NEW_LEG, "new_lrbg": axis.NEW_LRBG, "new_mode": axis.NEW_MODE, "new_level": axis.NEW_LEVEL}
 _PLACES = ("journey_id", "distance_m", "doubt_m", "blind_m", "leg")
 _AXIS_ONLY = ("d_lrbg_m", "q_dirlrbg", "q_dlrbg", *_MARKS)
+_OF_A_CARRIER = (
+    "message_id",
+    "medium",
+    "peer",
+    "nid_c",
+    "nid_bg",
+    "nid_rbc",
+    "nid_message",
+    "system_version",
+    "payload",
+)
 _ROUTINE = (1, 9, 10, 20)
 """General messages, radio messages and speed monitoring: nine records in ten."""
+_ROUTINE_RADIO = (24, 132, 136, 146)
+"""General messages, MA requests, position reports and acknowledgements."""
 
 
 def tables(decoded: Mapping[str, pa.Table], ask: Ask, *, of_journeys: bool) -> Iterator[tuple[str, pa.Table]]:
     """`ask` may read the tables that were given before."""
-    messages = decoded["messages"].combine_chunks()
+    messages = decoded["messages"].select(READ["messages"]).combine_chunks()
+    ids = arrays.numbers_of(messages["message_id"])
     passed = passages.of(messages)
     faulty = arrays.numbers_of(decoded["decode_faults"]["message_id"])
     yield "passage_telegrams", passed.telegrams
-    yield "message_occurrences", contents.occurrences(messages, decoded["packets"], faulty, passed)
+    exemplar_ids = contents.exemplar_ids(messages, decoded["packets"], faulty, passed)
+    yield "message_occurrences", pa.table({"message_id": ids, "exemplar_id": exemplar_ids})
+    yield "exemplars", arrays.rows_taken(messages, np.flatnonzero(ids == exemplar_ids))
     if not of_journeys:
         return
     order = _order(decoded["records"])
@@ -45,8 +61,19 @@ def tables(decoded: Mapping[str, pa.Table], ask: Ask, *, of_journeys: bool) -> I
     yield "axis_events", arrays.rows_taken(on_axis, np.flatnonzero(happened.from_jru & ~routine))
     yield "recorded_stretches", journeys.recorded_stretches(happened)
     yield "version_changes", journeys.version_changes(happened, firsts)
-    yield "radio_traffic", traffic.table(messages, event_rows, happened, records, ask)
-    yield "balise_reads", passages.reads(passed, messages, event_rows, records)
+    yield "balise_reads", (reads := passages.reads(passed, messages, event_rows, records))
+    yield "passage_extents", passages.extents(reads)
+    carrying = _carrying(ids, decoded["packets"]) & (event_rows >= 0)
+    rows = np.flatnonzero(carrying)
+    placed = arrays.rows_taken(records.drop_columns(_AXIS_ONLY), event_rows[rows])
+    yield "packet_carriers", arrays.beside(placed, arrays.rows_taken(messages.select(_OF_A_CARRIER), rows))
+    copies = traffic.copies(messages, event_rows, happened, records, ask)
+    rows = event_rows[copies]
+    exchanged = traffic.table(messages, copies, records, rows, journeys.recorded_until(happened, firsts, rows))
+    yield "radio_traffic", exchanged
+    routine = arrays.among(arrays.values_of(exchanged["nid_message"]), *_ROUTINE_RADIO) & ~carrying[copies]
+    yield "radio_events", arrays.rows_taken(exchanged, np.flatnonzero(~routine))
+    yield "radio_silences", traffic.silences(exchanged)
 
 
 def journey_axis(records: pa.Table, ask: Ask, journey_ids: Numbers) -> pa.Table:
@@ -77,6 +104,13 @@ def _event_rows(messages: pa.Table, records: pa.Table, order: Numbers) -> Number
     places = np.full(len(records) + 1, lookup.ABSENT)
     places[order] = np.arange(len(order))
     return places.take(lookup.rows_of(*map(arrays.numbers_of, (messages["message_id"], records["record_id"]))))
+
+
+def _carrying(ids: Numbers, packets: pa.Table) -> arrays.Flags:
+    """Which messages have a packet for the train."""
+    carrying = np.zeros(len(ids) + 1, np.bool_)
+    carrying[lookup.rows_of(arrays.numbers_of(packets["message_id"])[arrays.known(packets["q_dir"])], ids)] = True
+    return carrying[:-1]
 
 
 def _records(happened: Events, firsts: Numbers, measured: axis.Axis) -> pa.Table:

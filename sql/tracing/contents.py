@@ -18,8 +18,8 @@ _STAMP_BITS = 56
 """The opening of a message to the train, which holds its time stamp."""
 
 
-def occurrences(messages: pa.Table, packets: pa.Table, faulty: Numbers, passages: Passages) -> pa.Table:
-    """Each message, with the id under which its content is judged. For a telegram, the whole passage is the same."""
+def exemplar_ids(messages: pa.Table, packets: pa.Table, faulty: Numbers, passages: Passages) -> Numbers:
+    """For each message, the id under which its content is judged. For a telegram, the whole passage is the same."""
     ids, media = arrays.numbers_of(messages["message_id"]), arrays.codes_of(messages["medium"], MEDIA)
     sound_radio = media == RADIO_MEDIUM
     sound_radio[lookup.rows_of(faulty, ids)] = False
@@ -43,7 +43,7 @@ def occurrences(messages: pa.Table, packets: pa.Table, faulty: Numbers, passages
     np.minimum.at(lowest, which, ranks)
     chosen, exemplars = np.flatnonzero(ranks == lowest.take(which)), np.empty(len(lowest), np.int64)
     exemplars[which[chosen]] = ids[chosen]
-    return pa.table({"message_id": ids, "exemplar_id": exemplars.take(which)})
+    return exemplars.take(which)
 
 
 def _of_passages(digests: Numbers, passages: Passages) -> Numbers:

@@ -85,6 +85,20 @@ def recording(events: Events, rows: Numbers) -> arrays.Flags:
     return within & (last >= 0)
 
 
+def recorded_until(events: Events, firsts: Numbers, rows: Numbers) -> pa.Array:
+    """For each of these ascending rows, the end of its recorded stretch; for a line of the log, that of its journey."""
+
+    def ends(starts: Numbers, lasts: Numbers) -> Numbers:
+        return arrays.spread(events.times[np.append(0, lasts)], np.append(0, rows.searchsorted(starts)), len(rows))
+
+    if not len(rows):
+        return pa.array([], pa.timestamp("us"))
+    until, logged = ends(*_stretches(events)), ~events.from_jru[rows]
+    if logged.any():
+        until[logged] = ends(firsts, np.append(firsts[1:], len(events.times)) - 1)[logged]
+    return arrays.plain(until).view(pa.timestamp("us"))
+
+
 def _stretches(events: Events) -> tuple[Numbers, Numbers]:
     written = np.flatnonzero(events.from_jru)
     opens = arrays.changes(events.engines[events.from_jru])

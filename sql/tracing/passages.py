@@ -1,15 +1,17 @@
 """Each balise telegram, with the passage of its group that it belongs to (SUBSET-026 8.3.2.3)."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 from numba import types
+from numpy.typing import NDArray
 
 from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Flags, Numbers
 from trackrecord.decoders.kernel.bits import INT, NUMBERS, kernel
 from trackrecord.decoders.kernel.instructions import MEDIA
+from trackrecord.decoders.record_headers import VERSION_NAMES
 from trackrecord.sql.tracing import events, journeys
 
 _MOST_BALISES = 8
@@ -17,6 +19,10 @@ _ORDERED_BY = ("message_id", "nid_engine", "sequence")
 _OF_THE_TELEGRAM = ("nid_c", "nid_bg", "n_pig", "n_total", "m_dup", "q_link", "system_version")
 _OF_THE_RECORD = (
     *("record_id", "journey_id", "nid_engine", "leg", "sequence", "event_time", "distance_m", "doubt_m", "blind_m"),
+    *("speed_kmh", "mode", "level"),
+)
+_OF_THE_FIRST = (
+    *("passage_id", "journey_id", "nid_engine", "leg", "sequence", "event_time", "nid_c", "nid_bg", "blind_m"),
     *("speed_kmh", "mode", "level"),
 )
 
@@ -57,6 +63,33 @@ def reads(passages: Passages, messages: pa.Table, rows: Numbers, records: pa.Tab
         arrays.rows_taken(messages.select(_OF_THE_TELEGRAM), passages.rows[placed]),
         arrays.rows_taken(passages.telegrams.drop_columns("message_id"), placed),
     )
+
+
+def extents(reads: pa.Table) -> pa.Table:
+    """Each passage's first read, with what its reads show together.
+
+    A train that is shut down over a group finishes the passage on another journey's axis, and that rest is left out.
+    """
+    firsts = np.flatnonzero(arrays.changes(*(arrays.values_of(reads[name]) for name in ("passage_id", "journey_id"))))
+    whole = arrays.values_of(reads["ordinal"])[firsts] == 1
+
+    def over(reduction: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
+        return reduction.reduceat(values, firsts)[whole]
+
+    pigs, rows = arrays.values_of(reads["n_pig"]), np.arange(len(reads))
+    reference = over(np.minimum, pigs.astype(np.int64) << 32 | rows) & 0xFFFFFFFF
+    versions = arrays.codes_of(reads["system_version"], VERSION_NAMES)
+    together = {
+        "first_m": arrays.taken(reads["distance_m"], firsts[whole]),
+        "last_m": arrays.nullable(over(np.maximum, arrays.values_of(reads["distance_m"]))),
+        **{name: arrays.taken(reads[name], reference) for name in ("distance_m", "doubt_m")},
+        "pig_change": pigs[over(np.maximum, rows)] - pigs[firsts[whole]],
+        "read_bits": over(np.bitwise_or, 1 << pigs),
+        "linked": arrays.flags(over(np.minimum, arrays.values_of(reads["q_link"])) == 1),
+        "balises": over(np.maximum, arrays.values_of(reads["n_total"])) + 1,
+        "system_version": arrays.labels(over(np.maximum, versions), VERSION_NAMES),
+    }
+    return arrays.beside(arrays.rows_taken(reads.select(_OF_THE_FIRST), firsts[whole]), pa.table(together))
 
 
 @kernel(types.void, NUMBERS, INT[::1], types.boolean[::1])

@@ -18,25 +18,32 @@ _OF_THE_RECORD = (
     *("lrbg_nid_c", "lrbg_nid_bg"),
 )
 _OF_THE_MESSAGE = ("source", "nid_c", "nid_rbc", "nid_message", "m_version", "version_source")
+_OF_A_CONTACT = ("record_id", "journey_id", "sequence", "event_time", "distance_m")
 _SESSION_KEPT = 300_000_000
 
 
-def table(messages: pa.Table, rows: Numbers, events: Events, records: pa.Table, ask: Ask) -> pa.Table:
-    """As the JRU has it, and as the RBC's log has it where the JRU is silent or records no radio.
+def copies(messages: pa.Table, rows: Numbers, events: Events, records: pa.Table, ask: Ask) -> Numbers:
+    """The messages as the JRU has them, and as the RBC's log has them where the JRU is silent or records no radio.
 
     `records` are the events as `journey_records`, and `rows` the messages' places among them. It keeps their order.
     """
     with_rbc = (arrays.codes_of(messages["peer"], PEERS) == PEERS.index("rbc")) & arrays.known(messages["nid_message"])
-    copies = np.flatnonzero(with_rbc & (rows >= 0))
-    rows = rows[copies]
+    chosen = np.flatnonzero(with_rbc & (rows >= 0))
+    rows = rows[chosen]
     taken = events.from_jru[rows]
     if not taken.all():
         taken[~taken] = _only_logged(events, arrays.numbers_of(records["journey_id"]), rows[taken], rows[~taken], ask)
-        copies, rows = copies[taken], rows[taken]
-    if (rows[1:] < rows[:-1]).any():
-        order = np.argsort(rows, kind="stable")
-        copies, rows = copies[order], rows[order]
-    return _described(arrays.rows_taken(messages.select(_OF_THE_MESSAGE), copies), records, rows)
+        chosen, rows = chosen[taken], rows[taken]
+    return chosen[np.argsort(rows, kind="stable")] if (rows[1:] < rows[:-1]).any() else chosen
+
+
+def silences(traffic: pa.Table) -> pa.Table:
+    """The messages to the train, with the time since the journey's last and until its next, or infinity."""
+    rows = np.flatnonzero(arrays.values_of(traffic["nid_message"]) < FIRST_MESSAGE_FROM_TRAIN)
+    heard = arrays.rows_taken(traffic.select(_OF_A_CONTACT), rows)
+    before_s = np.diff(arrays.values_of(heard["event_time"]) // 1000, prepend=0) / 1000
+    before_s[arrays.changes(arrays.values_of(heard["journey_id"]))] = np.inf
+    return arrays.beside(heard, pa.table({"before_s": before_s, "after_s": np.roll(before_s, -1)}))
 
 
 def _only_logged(events: Events, journey_ids: Numbers, recorded: Numbers, logged: Numbers, ask: Ask) -> arrays.Flags:
@@ -49,7 +56,9 @@ def _only_logged(events: Events, journey_ids: Numbers, recorded: Numbers, logged
     return single
 
 
-def _described(messages: pa.Table, records: pa.Table, rows: Numbers) -> pa.Table:
+def table(messages: pa.Table, chosen: Numbers, records: pa.Table, rows: Numbers, recorded_until: pa.Array) -> pa.Table:
+    """The `chosen` messages, whose records are at `rows`."""
+    messages = arrays.rows_taken(messages.select(_OF_THE_MESSAGE), chosen)
     placed = arrays.rows_taken(records.select(_OF_THE_RECORD), rows)
     nids, nid_c, nid_rbc = (arrays.values_of(messages[name]) for name in ("nid_message", "nid_c", "nid_rbc"))
     rbc = np.where((nid_c < 0) | (nid_rbc < 0), -1, nid_c.astype(np.int32) << 14 | nid_rbc)
@@ -64,6 +73,7 @@ def _described(messages: pa.Table, records: pa.Table, rows: Numbers) -> pa.Table
         "to_train": arrays.flags(nids < FIRST_MESSAGE_FROM_TRAIN),
         "m_version": arrays.nullable(versions, valid=in_session & (versions >= 0)),
         "session_id": _sessions(placed, rbc, nids),
+        "recorded_until": recorded_until,
     }
     return arrays.beside(placed, pa.table(own))
 

@@ -66,33 +66,37 @@ endings AS (
     SELECT session_id, min(event_time) AS event_time FROM session_steps WHERE nid_message IN (154, 156) GROUP BY ALL
 ),
 
+unanswered AS (
+    SELECT * FROM asked ANTI JOIN answered USING (record_id)
+),
+
 -- A JRU records both directions. But a train reports the groups that it passes (3.6.5.1.4), so a recording with many
 -- groups and no report has been filtered.
 two_way AS (
     SELECT session_id
     FROM radio_traffic
+    WHERE session_id IN (SELECT session_id FROM unanswered)
     GROUP BY session_id, journey_id
     HAVING bool_or(NOT to_train) OR (bool_and(from_jru) AND journey_id NOT IN (
         SELECT journey_id FROM balise_passages WHERE linked GROUP BY journey_id HAVING count(*) > $unreported_groups
     ))
 ),
 
-unanswered AS (
+awaited AS (
     SELECT
         q.*, e.event_time AS closed_at,
-        CASE WHEN q.session_id IN (SELECT session_id FROM two_way) THEN if(q.from_jru, r.ended_at, s.ended_at) END AS recorded_until
-    FROM (SELECT * FROM asked ANTI JOIN answered USING (record_id)) AS q
+        CASE WHEN q.session_id IN (SELECT session_id FROM two_way) THEN if(q.from_jru, q.recorded_until, s.ended_at) END AS heard_until
+    FROM unanswered AS q
     JOIN radio_sessions AS s USING (session_id)
     LEFT JOIN endings AS e USING (session_id)
-    ASOF LEFT JOIN recorded_stretches AS r ON r.nid_engine = q.nid_engine AND r.sequence <= q.sequence
 )
 
 SELECT
     record_id,
-    CASE WHEN recorded_until IS NOT NULL AND least(recorded_until, closed_at) >= event_time + to_seconds($wait_s) THEN true END
+    CASE WHEN heard_until IS NOT NULL AND least(heard_until, closed_at) >= event_time + to_seconds($wait_s) THEN true END
         AS failed,
     format('Message {} asked for an acknowledgement and got none', nid_message) AS summary,
     {nid_message: nid_message, t_train: t_train, session_id: session_id} AS evidence
-FROM unanswered
+FROM awaited
 UNION ALL
 SELECT DISTINCT record_id, false, NULL, NULL FROM answered

@@ -13,27 +13,35 @@ action = "The RBC should acknowledge any M_LOADINGGAUGE, and train data that com
 [limits]
 wait_s = 15
 */
+WITH sessions AS (
+    SELECT
+        session_id, bool_or(terminates OR nid_message = 40) AS dismissed,
+        min(sequence) FILTER (nid_message IN (32, 155)) AS opening_sequence,
+        min(sequence) FILTER (nid_message = 157) AS report_sequence
+    FROM session_steps
+    GROUP BY session_id
+),
+
 -- Ordered by engine and RBC, since the answer may fall into the next journey.
-WITH steps AS (
+steps AS (
     SELECT
         *,
-        last_value(CASE WHEN nid_message IN (8, 155, 156) THEN {nid_message: nid_message, event_time: event_time} END IGNORE NULLS)
+        last_value(CASE WHEN nid_message <> 129 THEN {nid_message: nid_message, event_time: event_time} END IGNORE NULLS)
             OVER later AS next,
-        bool_or(terminates OR nid_message = 40) OVER whole AS dismissed,
-        bool_or(nid_message IN (32, 155)) OVER so_far AND NOT bool_or(nid_message = 157) OVER so_far AND mode = 'SB' AS early,
-        lag(CASE WHEN nid_message IN (8, 129) THEN nid_message END IGNORE NULLS) OVER so_far = 129 AS repeated
+        lead(CASE WHEN nid_message IN (8, 129) THEN nid_message END IGNORE NULLS) OVER later = 129
+            AND lead(CASE WHEN nid_message IN (8, 129) THEN session_id END IGNORE NULLS) OVER later = session_id AS repeated
     FROM session_steps
-    WINDOW
-        later AS (PARTITION BY nid_engine, rbc ORDER BY sequence DESC ROWS UNBOUNDED PRECEDING),
-        whole AS (PARTITION BY session_id),
-        so_far AS (PARTITION BY session_id ORDER BY sequence ROWS UNBOUNDED PRECEDING)
+    WHERE nid_message IN (8, 129, 155, 156)
+    WINDOW later AS (PARTITION BY nid_engine, rbc ORDER BY sequence DESC ROWS UNBOUNDED PRECEDING)
 ),
 
 sent AS (
     SELECT
         *, CASE WHEN next.event_time <= event_time + INTERVAL 5 MINUTE THEN next.nid_message END AS answer,
+        coalesce(opening_sequence < sequence, false) AND coalesce(report_sequence > sequence, true) AND mode = 'SB' AS early,
         record_id IN (SELECT message_id FROM train_packet_11 WHERE m_loadinggauge = 0) AS no_gauge
     FROM steps
+    JOIN sessions USING (session_id)
     WHERE nid_message = 129 AND repeated IS NOT TRUE
 )
 
