@@ -137,11 +137,6 @@ def changes(*columns: NDArray[Any]) -> Flags:
     return differs
 
 
-def sharing(opens: Flags) -> Numbers:
-    """The rows that are not alone in their run. `opens` marks each run's first, as `changes` does."""
-    return np.flatnonzero(~(opens & np.roll(opens, -1)))
-
-
 def is_ordered(groups: NDArray[Any], rising: Flags) -> bool:
     """Whether each group's rows lie together and in order. `rising` compares each row with the one before it."""
     opens = changes(groups)
@@ -165,7 +160,9 @@ def validity(valid: Flags | None) -> pa.Buffer | None:
 def nullable(values: NDArray[Any], dtype: Any = None, valid: Flags | None = None) -> pa.Array:
     """Shares the memory of `values` where the type allows. Negative values are NULL unless `valid` says which."""
     values = np.ascontiguousarray(values, dtype)
-    buffers = [validity(values >= 0 if valid is None else valid), pa.py_buffer(values)]
+    if valid is None and values.min(initial=0) < 0:
+        valid = values >= 0
+    buffers = [validity(valid), pa.py_buffer(values)]
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
 
 
@@ -175,10 +172,18 @@ def plain(values: NDArray[Any]) -> pa.Array:
 
 
 def labels(codes: NDArray[Any], names: Sequence[str]) -> pa.Array:
-    codes = codes.astype(np.int16, copy=False)
-    valid = codes >= 0
-    indices = nullable(codes if valid.all() else np.maximum(codes, 0), valid=valid)
-    return pa.DictionaryArray.from_arrays(indices, pa.array(names, pa.string()), safe=False)
+    if not len(codes) or codes.max() < 0:
+        indices = nulls(len(codes), pa.int16())
+    elif codes.min() < 0:
+        indices = nullable(np.maximum(codes, 0), np.int16, codes >= 0)
+    else:
+        indices = plain(codes.astype(np.int16, copy=False))
+    return pa.DictionaryArray.from_arrays(indices, _texts(tuple(names)), safe=False)
+
+
+@cache
+def _texts(names: tuple[str, ...]) -> pa.Array:
+    return pa.array(names, pa.string())
 
 
 def relabelled(column: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:

@@ -28,6 +28,7 @@ _PLAUSIBLE = np.array(["2005", "2050"], "M8[us]").astype(np.int64)
 _FEW = 100
 
 Flags = NDArray[np.int8]
+Ties = NDArray[np.int32]
 
 
 class _Last(NamedTuple):
@@ -46,14 +47,18 @@ class Clock:
 
     def order(self, nid_engine: pa.Array | pa.ChunkedArray, time: pa.Array | pa.ChunkedArray) -> pa.Table:
         """`event_time`, `tie`, and `clock`: NULL, or the one of `FLAGS` that says why `time` was not used."""
-        engines, times = arrays.numbers_of(nid_engine), arrays.values_of(time, _NONE)
-        events, ties, flags = np.empty_like(times), np.empty(len(times), np.int32), np.empty(len(times), np.int8)
-        for engine, rows in _by_engine(engines):
-            events[rows], ties[rows], flags[rows] = self._place(engine, times[rows])
+        engines, times = arrays.values_of(nid_engine), arrays.values_of(time, _NONE)
+        if len(engines) and engines.min() == engines.max():
+            events, ties, flags = self._place(int(engines[0]), times)
+        else:
+            events, ties, flags = np.empty_like(times), np.empty(len(times), np.int32), np.empty(len(times), np.int8)
+            order = np.argsort(engines, kind="stable")
+            for rows in np.split(order, np.flatnonzero(arrays.changes(engines[order])))[1:]:
+                events[rows], ties[rows], flags[rows] = self._place(int(engines[rows[0]]), times[rows])
         event_time = arrays.plain(events).view(pa.timestamp("us"))
         return pa.table({"event_time": event_time, "tie": arrays.plain(ties), "clock": arrays.labels(flags, FLAGS)})
 
-    def _place(self, engine: int, times: Numbers) -> tuple[Numbers, Numbers, Flags]:
+    def _place(self, engine: int, times: Numbers) -> tuple[Numbers, Ties, Flags]:
         last = self._last.get(engine, _Last())
         flags = np.full(len(times), _GOOD, np.int8)
         start = times[0] if last.good == _NONE else last.good
@@ -66,24 +71,17 @@ class Clock:
             _flag_other_years(times, flags, last.good)
             _flag_steps(times, flags, last.good, np.empty(len(times), np.int64))
             events, good = _fill_in(times, flags, last), int(times[flags == _GOOD].max(initial=last.good))
-        ties = np.empty(len(events), np.int64)
+        ties = np.empty(len(events), np.int32)
         _count_ties(events, last.event, last.tie, ties)
         self._last[engine] = _Last(good, int(events[-1]), int(ties[-1]))
         return events, ties, flags
 
 
-@kernel(types.void, NUMBERS, INT, INT, INT[::1])
-def _count_ties(events: Numbers, event: int, tie: int, ties: Numbers) -> None:
+@kernel(types.void, NUMBERS, INT, INT, types.int32[::1])
+def _count_ties(events: Numbers, event: int, tie: int, ties: Ties) -> None:
     for row in range(events.size):
         tie = ties[row] = (tie + 1) * (events[row] == event)
         event = events[row]
-
-
-def _by_engine(engines: Numbers) -> list[tuple[int, Numbers | slice]]:
-    if (engines == engines[:1]).all():
-        return [(engine, slice(None)) for engine in engines[:1].tolist()]
-    order = np.argsort(engines, kind="stable")
-    return [(int(engines[rows[0]]), rows) for rows in np.split(order, np.flatnonzero(np.diff(engines[order])) + 1)]
 
 
 def _ascends(times: Numbers) -> bool:

@@ -4,13 +4,14 @@ from functools import cache
 
 import numpy as np
 import pyarrow as pa
+from numba import types
 
 from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Bytes, Numbers
 from trackrecord.decoders.definitions import juridical
 from trackrecord.decoders.definitions.editions import issue_number
 from trackrecord.decoders.definitions.model import Condition, Field, Layout, place
-from trackrecord.decoders.kernel.bits import hash_spans, peek
+from trackrecord.decoders.kernel.bits import BYTES, INT, NUMBERS, hash_spans, index, kernel, peek, read
 
 _CENTURY = np.datetime64("2000-01")
 _SECOND, _TICK = 1_000_000, 50_000
@@ -61,12 +62,31 @@ def _times(header: Layout, data: Bytes, starts: Numbers, ends: Numbers) -> pa.Ar
     """The date, the time of day and its fraction are each looked up by their bits."""
     date, clock, fraction = (place(header, column)[0] for column in ("year", "hour", "tts"))
     end = sum(place(header, "tts"))
-    stamps = peek(data, starts + date, ends, end - date)
-    days, seconds, fractions = _microseconds()
-    times = days.take(stamps >> end - clock)
-    times += seconds.take(stamps >> end - fraction & len(seconds) - 1)
-    times += fractions.take(stamps & len(fractions) - 1)
+    times = np.empty(len(starts), np.int64)
+    _look_up(data, starts, ends, date, clock, fraction, end, *_microseconds(), times)
     return arrays.nullable(times).view(pa.timestamp("us"))
+
+
+@kernel(types.void, BYTES, NUMBERS, NUMBERS, *[INT] * 4, *[NUMBERS] * 3, INT[::1])
+def _look_up(
+    data: Bytes,
+    starts: Numbers,
+    ends: Numbers,
+    date: int,
+    clock: int,
+    fraction: int,
+    end: int,
+    days: Numbers,
+    seconds: Numbers,
+    fractions: Numbers,
+    times: Numbers,
+) -> None:
+    for row in range(starts.size):
+        stamp = read(data, starts[row] + date, end - date)
+        time = days[index(stamp >> end - clock)] + seconds[index(stamp >> end - fraction & seconds.size - 1)]
+        times[row] = (
+            time + fractions[index(stamp & fractions.size - 1)] if starts[row] + end <= ends[row] else _IMPOSSIBLE
+        )
 
 
 @cache

@@ -126,7 +126,7 @@ def _read(rank: int, file: InputFile, options: ReadOptions, stage: _Stage) -> Re
             elif isinstance(item, Frames) and item.table.num_rows:
                 table = identifier.identify(item)
                 lengths = arrays.values_of(table["byte_length"])
-                ends = arrays.numbers_of(table["byte_offset"]) + lengths
+                ends = arrays.values_of(table["byte_offset"]) + lengths
                 framed += table.num_rows
                 record_bytes += int(lengths.sum())
                 framed_until = max(framed_until, int(ends.max()))

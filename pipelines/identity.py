@@ -10,16 +10,17 @@ import numpy as np
 import numpy.typing as npt
 import pyarrow as pa
 import pyarrow.compute as pc
+from numba import types
 
 from trackrecord.decoders import arrays, batch
 from trackrecord.decoders.arrays import Numbers
-from trackrecord.decoders.clocks import Clock
+from trackrecord.decoders.clocks import Clock, Ties
 from trackrecord.decoders.frames import Frames
-from trackrecord.decoders.kernel.bits import mixed
+from trackrecord.decoders.kernel.bits import INT, NUMBERS, kernel, mixed
 
 # A download may begin among records of one time stamp, so its first ones sort after those another download holds.
 _OPENING_TIE = 1000
-_POSITIVE = (1 << 63) - 1
+_LONGEST_RUN = 64
 _LATEST = np.datetime64("2200-01-01", "us").astype(np.int64)
 
 
@@ -49,11 +50,11 @@ class Identifier:
             for name in ("time", "nid_engine", "nid_c", "nid_rbc"):
                 digests = mixed(digests, arrays.numbers_of(table[name]))
         order = self._clock.order(columns["nid_engine"], time)
-        event_time = np.minimum(np.maximum(arrays.numbers_of(order["event_time"]), 0), _LATEST)
+        event_time = arrays.numbers_of(order["event_time"]).clip(0, _LATEST)
         ids = mixed(digests, self._occurrences(digests, arrays.values_of(columns["time"], 0)))
-        ties = arrays.values_of(order["tie"]) + self._opening_ties(arrays.values_of(columns["nid_engine"]), event_time)
+        ties = self._ties(arrays.values_of(order["tie"]), arrays.values_of(columns["nid_engine"]), event_time)
         columns |= {
-            "record_id": arrays.plain(ids >> 1 & _POSITIVE),
+            "record_id": arrays.plain((ids.view(np.uint64) >> 1).view(np.int64)),
             "recording_id": arrays.plain(np.full(len(ids), self._recording)),
             "event_time": arrays.plain(event_time).view(pa.timestamp("us")),
             "tie": arrays.plain(ties),
@@ -63,13 +64,15 @@ class Identifier:
         return pa.table(columns)
 
     def _occurrences(self, digests: Numbers, times: Numbers) -> Numbers:
-        """Identical records have the same time, so only records that share theirs need comparing."""
+        """How many identical records came before each."""
         counts = np.zeros(len(digests), np.int64)
-        rows = arrays.sharing(arrays.changes(times)) if (times[1:] >= times[:-1]).all() else np.arange(len(times))
-        ranked = np.sort(digests[rows])
-        if (ranked[1:] == ranked[:-1]).any():
-            counts[rows[np.argsort(digests[rows], kind="stable")]] = np.arange(len(rows)) - ranked.searchsorted(ranked)
-        first, last = int(times.min()), int(times.max())
+        if _count_in_runs(digests, times, counts):
+            first, last = int(times[0]), int(times[-1])
+        else:
+            order = np.argsort(digests, kind="stable")
+            firsts = np.flatnonzero(arrays.changes(digests[order]))
+            counts[order] = np.arange(len(order)) - arrays.spread(firsts, firsts, len(order))
+            first, last = int(times.min()), int(times.max())
         for earlier_first, earlier_last, earlier in self._seen:
             if earlier_first <= last and first <= earlier_last:
                 earlier.sort(kind="stable")
@@ -78,8 +81,23 @@ class Identifier:
         self._seen.append((first, last, digests.copy()))
         return counts
 
-    def _opening_ties(self, engines: npt.NDArray[np.int32], event_time: Numbers) -> npt.NDArray[np.int32]:
+    def _ties(self, ties: Ties, engines: npt.NDArray[np.int32], event_time: Numbers) -> Ties:
         runs = np.flatnonzero(arrays.changes(engines))
         starts = zip(engines[runs].tolist(), event_time[runs].tolist(), strict=True)
         opening = np.array([self._opening.setdefault(engine, start) for engine, start in starts])
-        return np.where(event_time == arrays.spread(opening, runs, len(engines)), np.int32(_OPENING_TIE), np.int32(0))
+        ties = ties.copy()
+        ties[event_time == (opening[0] if len(runs) == 1 else arrays.spread(opening, runs, len(ties)))] += _OPENING_TIE
+        return ties
+
+
+@kernel(types.boolean, NUMBERS, NUMBERS, INT[::1])
+def _count_in_runs(digests: Numbers, times: Numbers, counts: Numbers) -> bool:
+    """Identical records have the same time. Gives up where time falls, or stands still for long."""
+    first = 0
+    for row in range(1, times.size):
+        first = row if times[row] > times[first] else first
+        if times[row] < times[first] or row - first > _LONGEST_RUN:
+            return False
+        for earlier in range(first, row):
+            counts[row] += digests[earlier] == digests[row]
+    return True

@@ -9,11 +9,10 @@ import numpy as np
 import pyarrow as pa
 
 from trackrecord.decoders import ordering
-from trackrecord.decoders.arrays import Bytes, Flags, Numbers, spans_of
+from trackrecord.decoders.arrays import Bytes, Flags, Numbers, plain, spans_of
 from trackrecord.decoders.containers import headers, issues
 from trackrecord.decoders.definitions.editions import issue_number, issue_text
 from trackrecord.decoders.frames import JRU_FRAMES, SEPARATE_REJECTS, Frames, Reject, Summary
-from trackrecord.decoders.kernel.bits import peek
 
 if TYPE_CHECKING:
     from trackrecord.decoders.recordings import ReadOptions
@@ -35,6 +34,8 @@ class Facts:
     growing: bool
     family: int = 0
     """The header layout, once the user has named an issue or records have shown it."""
+    sound: pa.Table | None = None
+    """The latest piece, if the container has seen that all its records are sound and of one train."""
     pending: int = 0
     evidence: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -78,7 +79,7 @@ def spans_table(data: Bytes, starts: Numbers, ends: Numbers, offsets: Numbers, l
     bounds = np.append(starts, ends[-1]) if adjoin else np.column_stack([starts, ends]).ravel()
     records = pa.Array.from_buffers(pa.large_binary(), len(bounds) - 1, [None, *map(pa.py_buffer, (bounds, data))])
     records = records if adjoin else records.take(np.arange(0, len(bounds), 2))
-    return pa.Table.from_arrays([pa.array(offsets), pa.array(lengths.astype(np.int32)), records], schema=JRU_FRAMES)
+    return pa.Table.from_arrays([plain(offsets), plain(lengths.astype(np.int32)), records], schema=JRU_FRAMES)
 
 
 def in_batches(items: Iterable[Found | Reject]) -> Iterator[Piece]:
@@ -128,7 +129,7 @@ def best_family(records: pa.Array | pa.ChunkedArray) -> tuple[int, int]:
 def _screened(pieces: Iterable[Piece], facts: Facts) -> Iterator[Piece]:
     """Holds back what has the wrapping of a record but not its content."""
     for piece in pieces:
-        if isinstance(piece, Reject):
+        if isinstance(piece, Reject) or piece is facts.sound:
             yield piece
             continue
         facts.family = facts.family or best_family(piece["data"])[0]
@@ -170,7 +171,6 @@ def _why_unfit(record: bytes, family: int) -> str:
 
 def _stamps(table: pa.Table) -> Numbers:
     """The date and time fields as one number, which sorts as time does. Unset clocks are left out."""
-    data, starts, ends = spans_of(table["data"])
-    stamps = peek(data, starts + headers.TIME_AT, ends, headers.TIME_BITS)
-    month = stamps >> 27 & 15
-    return stamps[(month >= 1) & (month <= 12)]
+    data, starts, _ = spans_of(table["data"])
+    stamps = np.empty(len(starts), np.int64)
+    return stamps[: headers.dated_stamps(data, starts, stamps)]

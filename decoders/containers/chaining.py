@@ -31,12 +31,13 @@ LOOKAHEAD = 4 * (LONGEST + 2)
 FILE_HEADER_BYTES = range(32, 129)
 
 # What `follow` carries from one buffer to the next.
-PLACE, IN_STEP, ENGINE, DATE, GENERAL_END, AT_FILE_START = range(6)
+PLACE, IN_STEP, ENGINE, DATE, GENERAL_END, AT_FILE_START, ODD = range(7)
 _LONGEST_FILE_HEADER = FILE_HEADER_BYTES[-1]
 _CUT = -1
 _ERASED = 0xFFFFFF
 _END_BITS = 48
 _FILL_BYTES = 7
+_ONES = 0x01010101010101
 
 
 @kernel(INT, BYTES, INT, INT, inline=True)
@@ -115,6 +116,16 @@ def _covers_another(data: Bytes, at: int, prefix: int, family: int, earlier: int
     return False
 
 
+@kernel(types.boolean, BYTES, INT, INT, inline=True)
+def _repeats_date(data: Bytes, record: int, end: int) -> bool:
+    """The first test of `_covers_another` for one date, on seven bytes at a time. It may err towards yes."""
+    dates, zeros = read(data, 8 * (record + DATE_BYTE), 8) * _ONES, 0
+    for at in range(record + 1 + DATE_BYTE, end - SHORTEST + 1 + DATE_BYTE, 7):
+        differences = read(data, 8 * at, 56) ^ dates
+        zeros |= (differences - _ONES) & ~differences
+    return zeros & _ONES << 7 != 0
+
+
 @kernel(types.boolean, BYTES, INT, INT, INT)
 def _is_whole(data: Bytes, at: int, prefix: int, general_end: int) -> bool:
     """For a record that damage follows: whether it shows by itself that the damage starts after it."""
@@ -177,11 +188,14 @@ def _starts_anew(data: Bytes, at: int, prefix: int, family: int, doubted: int, s
     return True
 
 
-@kernel(INT, BYTES, INT, INT, INT, INT[::1], INT[::1])
-def follow(data: Bytes, stop: int, prefix: int, family: int, state: Numbers, starts: Numbers) -> int:
-    """Fills `starts` with the places of the records that begin before `stop`, and returns their number."""
+@kernel(INT, BYTES, INT, INT, INT, INT[::1], INT[::1], INT[::1])
+def follow(data: Bytes, stop: int, prefix: int, family: int, state: Numbers, starts: Numbers, ends: Numbers) -> int:
+    """Fills in the places of the records that begin before `stop`, and returns their number.
+
+    `state[ODD]` counts those that raise a doubt, or are of another train than the one before.
+    """
     at, count = state[PLACE], 0
-    sound_at = -1
+    sound_at, state[ODD] = -1, 0
     while at < stop and count < starts.size:
         doubted, end = 0 if at == sound_at else _doubts(data, at, prefix, family), _after(data, at, prefix)
         found = False
@@ -189,7 +203,9 @@ def follow(data: Bytes, stop: int, prefix: int, family: int, state: Numbers, sta
         if usual and end <= data.size and _doubts(data, end, prefix, family) == 0:
             sound_at = end
         if sound_at == end and usual and read(data, 8 * (end - 1), 24) != _ERASED:
-            found = not _covers_another(data, at, prefix, family, state[ENGINE], False)
+            plain = _date(data, end + prefix) == _date(data, at + prefix)
+            plain = plain and not _repeats_date(data, at + prefix, end + prefix)
+            found = plain or not _covers_another(data, at, prefix, family, state[ENGINE], False)
         elif 0 <= doubted <= MOST_DOUBTS and end <= data.size:
             if state[IN_STEP]:
                 found = _keeps_step(data, at, prefix, family, doubted, state)
@@ -197,7 +213,8 @@ def follow(data: Bytes, stop: int, prefix: int, family: int, state: Numbers, sta
                 found = _starts_anew(data, at, prefix, family, doubted, state)
             found = found and not _covers_another(data, at, prefix, family, state[ENGINE], not usual)
         if found:
-            starts[count] = at
+            starts[count], ends[count] = at, end
+            state[ODD] += doubted != 0 or (count > 0 and engine(data, at + prefix, family) != state[ENGINE])
             count += 1
             state[ENGINE], state[DATE] = engine(data, at + prefix, family), _date(data, at + prefix)
             if data[at + prefix] == 1:

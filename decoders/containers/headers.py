@@ -96,7 +96,7 @@ def _controls(data: Bytes, start: int, end: int) -> int:
     return count
 
 
-@kernel(INT, BYTES, INT, INT)
+@kernel(INT, BYTES, INT, INT, inline=True)
 def _odd_fields(data: Bytes, at: int, family: int) -> int:
     start, nid = 8 * at, read(data, 8 * at, 8)
     body = stated_length(data, at) - (header_bits(data, at, family) + 7 >> 3)
@@ -143,3 +143,13 @@ def judge(data: Bytes, starts: Numbers, ends: Numbers, family: int, doubted: Num
         fits = stated_length(data, starts[row]) == ends[row] - starts[row]
         doubted[row] = doubts(data, starts[row], family) if fits else NO_HEADER
         engines[row] = engine(data, starts[row], family)
+
+
+@kernel(INT, BYTES, NUMBERS, INT[::1])
+def dated_stamps(data: Bytes, starts: Numbers, stamps: Numbers) -> int:
+    """Fills in the time stamps that have a month, of the records that start at these bits. Returns their number."""
+    count = 0
+    for start in starts:
+        stamps[count] = read(data, start + TIME_AT, TIME_BITS)
+        count += 1 <= stamps[count] >> 27 & 15 <= 12
+    return count

@@ -45,7 +45,9 @@ def pieces(stream: BinaryIO, prefix: int, facts: Facts) -> Iterator[Piece]:
                     facts.evidence.append(f"a file header of {end} bytes")
                 else:
                     yield _no_records(stream, start, end, prefix, family)
-            yield spans_table(data, starts + prefix, ends, starts + offset, ends - starts)
+            table = spans_table(data, starts + prefix, ends, starts + offset, ends - starts)
+            facts.sound = None if state[chaining.ODD] else table
+            yield table
             framed = offset + int(ends[-1])
         if last:
             break
@@ -74,14 +76,13 @@ def _opens_with_prefixes(head: bytes) -> bool:
 
 
 def _new_state(*, at_start: bool) -> Numbers:
-    return np.array([0, False, -1, -1, -1, at_start], np.int64)
+    return np.array([0, False, -1, -1, -1, at_start, 0], np.int64)
 
 
 def _follow(data: Bytes, stop: int, prefix: int, family: int, state: Numbers) -> tuple[Numbers, Numbers]:
-    starts = np.empty(len(data) // headers.SHORTEST + 1, np.int64)
-    starts = starts[: chaining.follow(data, stop, prefix, family, state, starts)]
-    lengths = data[starts + prefix + 1].astype(np.int64) << 3 | data[starts + prefix + 2] >> 5
-    return starts, starts + prefix + lengths
+    starts, ends = np.empty((2, len(data) // headers.SHORTEST + 1), np.int64)
+    count = chaining.follow(data, stop, prefix, family, state, starts, ends)
+    return starts[:count], ends[:count]
 
 
 def _best_family(sample: bytes, prefix: int, *, at_start: bool) -> tuple[int, float]:

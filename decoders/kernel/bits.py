@@ -58,8 +58,9 @@ def read(data: Bytes, at: int, bits: int) -> int:
         for step in range(8):
             word |= index(data[index(first) + index(step)]) << index(56 - 8 * step)
     elif first >= 0:
-        for step in range(data.size - first):
-            word |= index(data[index(first + step)]) << index(56 - 8 * step)
+        # Each turn needs the one before, so this rare loop is not blown up into vector code wherever it is inlined.
+        for last in range(data.size - 1, first - 1, -1):
+            word = word >> index(8) | index(data[index(last)]) << index(56)
     return np.int64(word << index(at & 7) >> index(64 - bits))  # type: ignore[return-value]
 
 

@@ -178,11 +178,11 @@ class _Compiler:
         element["target"] = len(self.code)
 
 
-def _headers(compiler: _Compiler, table: str, layouts: dict[Any, Layout]) -> dict[Any, int]:
+def _headers(compiler: _Compiler, table: str, layouts: dict[Any, Layout], *unread: str) -> dict[Any, int]:
     columns: dict[str, Column] = {}
     for number, layout in enumerate(layouts.values()):
         merge(columns, layout, number)
-    compiler.table(table, columns)
+    compiler.table(table, {name: column for name, column in columns.items() if name not in unread})
     return {key: compiler.entry(table, layout) for key, layout in layouts.items()}
 
 
@@ -228,7 +228,7 @@ def program() -> Program:
                     )
     issues = juridical().grammars
     headers = {issue: _record_header(grammar.headers["jru"].body) for issue, grammar in issues.items()}
-    record_headers = _headers(compiler, RECORD_HEADER, headers)
+    record_headers = _headers(compiler, RECORD_HEADER, headers, "l_message", "nid_engine")
     record_bodies = {
         issue: {nid: [compiler.entry(v.table, v.body) for v in variants] for nid, variants in grammar.jru.items()}
         for issue, grammar in issues.items()

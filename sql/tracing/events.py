@@ -58,7 +58,7 @@ def order_of(ids: Numbers, engines: NDArray[np.int32], sequence: Numbers) -> Num
     shares = np.split(by_engine, np.flatnonzero(arrays.changes(engines[by_engine]))[1:])
     order = np.concatenate([rows[np.argsort(sequence[rows], kind="stable")] for rows in shares])
     opens = arrays.changes(sequence[order], engines[order])
-    tied = arrays.sharing(opens)
+    tied = np.flatnonzero(~(opens & np.roll(opens, -1)))
     order[tied] = order[tied][np.lexsort((ids[order[tied]], np.cumsum(opens[tied])))]
     return order
 
