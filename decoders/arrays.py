@@ -168,7 +168,8 @@ def nullable(values: NDArray[Any], dtype: Any = None, valid: Flags | None = None
 
 def plain(values: NDArray[Any]) -> pa.Array:
     """`pa.array` for numbers, without its search for pandas and NULLs."""
-    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, pa.py_buffer(values)])
+    buffers = [None, pa.py_buffer(np.ascontiguousarray(values))]
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
 
 
 def labels(codes: NDArray[Any], names: Sequence[str]) -> pa.Array:

@@ -72,7 +72,6 @@ def decode(framed: Framed, holdings: Holdings, system_version: str | None) -> tu
 
 def _unseen(frames: pa.Table, holdings: Holdings) -> pa.Table:
     """Each record once, from the first file that has it, unless it is stored; by engine and in recorded order."""
-    frames = frames.combine_chunks()
     keep = _firsts(frames)
     # A record without a good clock is placed beside its neighbours, and those differ between downloads.
     margin = parts.DAY if frames["clock"].null_count < len(frames) else 0

@@ -63,7 +63,7 @@ def load(store: Store, pieces: Sequence[Piece]) -> dict[tuple[Source, str], pa.T
         staged = read_staged(store, path)
         for piece in wanted:
             tables[piece.source, piece.layout].append(staged.slice(piece.start, piece.rows))
-    return {key: pa.concat_tables(tables[key]) for key in sorted(tables)}
+    return {key: pa.concat_tables(tables[key]).combine_chunks() for key in sorted(tables)}
 
 
 def read_staged(store: Store, path: str) -> pa.Table:
@@ -90,16 +90,20 @@ class _Stage:
         for (source, layout), tables in self._waiting.items():
             table = pa.concat_tables(tables)
             engines = arrays.values_of(table["nid_engine"])
-            if (engines[1:] < engines[:-1]).any():
+            runs = np.flatnonzero(arrays.changes(engines))
+            if len(np.unique(engines[runs])) < len(runs):
                 order = np.argsort(engines, kind="stable")
-                table, engines = table.take(order), engines[order]
+                table, engines = arrays.rows_taken(table.combine_chunks(), order), engines[order]
+            starts = np.flatnonzero(arrays.changes(engines))
+            lengths = np.diff(starts, append=len(engines))
             path = f"{parts.STAGING}/frames/{parts.new_name()}.arrow"
             with self._store.create(path) as sink, pa.ipc.new_file(sink, table.schema) as writer:
-                writer.write_table(table)
-            starts = np.flatnonzero(arrays.changes(engines))
+                # Each engine's bytes lie together, so that a task maps little more than its own.
+                for start, rows in zip(starts.tolist(), lengths.tolist(), strict=True):
+                    writer.write_table(table.slice(start, rows))
             firsts = np.minimum.reduceat(arrays.numbers_of(table["event_time"]), starts)
-            rows = np.column_stack([engines[starts], starts, np.diff(starts, append=len(engines)), firsts]).tolist()
-            self.pieces += [Piece(path, source, layout, *row) for row in rows]
+            found = np.column_stack([engines[starts], starts, lengths, firsts]).tolist()
+            self.pieces += [Piece(path, source, layout, *row) for row in found]
         self._waiting.clear()
         self._rows = 0
 

@@ -66,19 +66,23 @@ class Identifier:
     def _occurrences(self, digests: Numbers, times: Numbers) -> Numbers:
         """How many identical records came before each."""
         counts = np.zeros(len(digests), np.int64)
-        if _count_in_runs(digests, times, counts):
-            first, last = int(times[0]), int(times[-1])
-        else:
-            order = np.argsort(digests, kind="stable")
-            firsts = np.flatnonzero(arrays.changes(digests[order]))
-            counts[order] = np.arange(len(order)) - arrays.spread(firsts, firsts, len(order))
-            first, last = int(times.min()), int(times.max())
-        for earlier_first, earlier_last, earlier in self._seen:
-            if earlier_first <= last and first <= earlier_last:
-                earlier.sort(kind="stable")
-                shared = np.flatnonzero((times >= earlier_first) & (times <= earlier_last))
-                counts[shared] += earlier.searchsorted(digests[shared], "right") - earlier.searchsorted(digests[shared])
-        self._seen.append((first, last, digests.copy()))
+        first, last = int(times.min()), int(times.max())
+        overlapping = [earlier for start, end, earlier in self._seen if start <= last and first <= end]
+        ranked = digests.copy()
+        self._seen.append((first, last, ranked))
+        if _count_in_runs(digests, times, counts) and not overlapping:
+            return counts
+        ranked.sort()
+        repeated = [ranked[1:][ranked[1:] == ranked[:-1]]]
+        for earlier in overlapping:
+            earlier.sort(kind="stable")  # which is quick if it is sorted already
+            repeated.append(ranked[earlier.take(earlier.searchsorted(ranked), mode="clip") == ranked])
+        rows = np.flatnonzero(pc.is_in(arrays.plain(digests), arrays.plain(np.concatenate(repeated))))
+        rows = rows[np.argsort(digests[rows], kind="stable")]
+        twins = digests[rows]
+        counts[rows] = np.arange(len(rows)) - twins.searchsorted(twins)
+        for earlier in overlapping:
+            counts[rows] += earlier.searchsorted(twins, "right") - earlier.searchsorted(twins)
         return counts
 
     def _ties(self, ties: Ties, engines: npt.NDArray[np.int32], event_time: Numbers) -> Ties:

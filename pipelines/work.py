@@ -15,9 +15,9 @@ from trackrecord.sql.ledger import KnownFile, Recording, Stretch
 from trackrecord.sql.parts import ParquetFile, Removal, Span, Store
 
 BATCH_RECORDS = 900_000
-"""What one task decodes at a time. It sets a worker's peak memory."""
+"""What one task decodes at a time. With `_BATCHES_JUDGED`, it sets a worker's peak memory."""
 _BATCHES_JUDGED = 2
-"""So many are judged together: that needs fewer columns, and planning its SQL takes a second each time."""
+"""So many are judged together. More would plan the SQL less often, at a second each time, and raise the peak memory."""
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,7 @@ class Survey:
 def survey(data: Bytes, starts: Numbers, ends: Numbers, media: Numbers, languages: Numbers) -> Survey:
     """Each of `languages` is a known version, or NO_LANGUAGE."""
     compiled = program()
-    packet_room = 2 * len(starts) + 6 * np.count_nonzero(media != op.RADIO_MEDIUM) + 1024
+    packet_room = 2 * len(starts) + 6 * int(np.count_nonzero(media != op.RADIO_MEDIUM)) + 1024
     fault_room = len(starts) // 8 + 64
     while True:
         found = Survey(

@@ -74,7 +74,7 @@ def extents(reads: pa.Table) -> pa.Table:
     whole = arrays.values_of(reads["ordinal"])[firsts] == 1
 
     def over(reduction: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
-        return reduction.reduceat(values, firsts)[whole]
+        return np.asarray(reduction.reduceat(values, firsts)[whole])
 
     pigs, rows = arrays.values_of(reads["n_pig"]), np.arange(len(reads))
     reference = over(np.minimum, pigs.astype(np.int64) << 32 | rows) & 0xFFFFFFFF
