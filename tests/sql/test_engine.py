@@ -1,7 +1,7 @@
 import pyarrow as pa
 import pytest
 
-from trackrecord.sql.engine import scratch
+from trackrecord.sql.engine import repeat, scratch
 
 
 def test_a_scratch_database_keeps_nothing_of_the_one_before():
@@ -20,3 +20,10 @@ def test_one_that_failed_is_not_used_again():
         assert connection.execute("SELECT current_setting('disabled_optimizers')").fetchall() == [("",)]
         connection.execute("CREATE TABLE a AS SELECT 1")
         assert other.execute("SHOW TABLES").fetchall() == []
+
+
+def test_a_repeated_script_meets_each_database_as_it_is():
+    for value in (1, "text"):
+        with scratch() as connection:
+            connection.register("given", pa.table({"a": [value]}))
+            assert repeat(connection, "CREATE TABLE copy AS FROM given; FROM copy").fetchall() == [(value,)]

@@ -1,6 +1,8 @@
 import random
 from functools import cache
+from unittest.mock import patch
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -8,7 +10,7 @@ from hypothesis import strategies as st
 from tests.decoders.containers.damage import KINDS, check_loss, damaged
 from tests.decoders.containers.samples import CONTAINERS, journey, read
 from trackrecord.decoders import text
-from trackrecord.decoders.containers import streams
+from trackrecord.decoders.containers import assembly, chaining, headers, streams
 from trackrecord.decoders.containers.writing import write
 
 
@@ -62,3 +64,21 @@ def test_records_are_found_behind_an_erased_start(container):
     content, clean = sample(container, "4.0.0", (4242,))
     reading = read(b"\xff" * 150_000 + content)
     assert reading.records == clean.records and "erased memory" in reading.reasons
+
+
+@settings(max_examples=200)
+@given(kind=st.sampled_from(KINDS), length=st.integers(1, 60), seed=st.integers(0, 1 << 32), mixed=st.booleans())
+def test_screening_would_hold_back_nothing_that_chaining_calls_sound(kind, length, seed, mixed):
+    (content, _), rng = sample("bare", "3.1.0", (7, 7, 7, 8) if mixed else (4242,)), random.Random(seed)
+    changed, _ = damaged(content, kind, rng.randrange(len(content)), length, rng)
+    quick = read(changed)
+    with patch.object(assembly.Facts, "sound", property(lambda _: None, lambda *_: None)):
+        screened = read(changed)
+    assert (quick.records, quick.rejects) == (screened.records, screened.rejects)
+
+
+@given(st.binary(min_size=200, max_size=200), st.integers(headers.SHORTEST + 1, 150), st.data())
+def test_the_quick_search_overlooks_no_repeat_of_the_date(noise, length, data):
+    content = np.frombuffer(noise, np.uint8).copy()
+    content[headers.DATE_BYTE + data.draw(st.integers(1, length - headers.SHORTEST))] = content[headers.DATE_BYTE]
+    assert chaining._repeats_date(content, 0, length)

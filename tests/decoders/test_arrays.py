@@ -2,6 +2,7 @@
 
 import numpy as np
 import pyarrow as pa
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -58,3 +59,29 @@ def test_ids_are_found_in_any_order(ids, wanted):
     ids_array, wanted_array = np.array(ids, np.int64), np.array(wanted, np.int64)
     assert lookup.rows_of(wanted_array, ids_array).tolist() == [ids.index(n) if n in ids else -1 for n in wanted]
     assert lookup.first_rows(ids_array, wanted_array).tolist() == [wanted.index(n) if n in wanted else -1 for n in ids]
+
+
+@pytest.mark.parametrize("odd", [None, 0, 1, 1999, 2499])
+def test_one_odd_value_keeps_a_column_from_counting_as_constant(odd):
+    column = pa.array([None if row % 7 == 3 else 5 + (row == odd) for row in range(2500)], pa.int32())
+    rows = np.arange(2499, -1, -1)
+    assert arrays.taken(column, rows).equals(column.take(rows))
+
+
+def test_values_need_not_lie_side_by_side():
+    every_other = np.arange(6)[::2]
+    assert arrays.plain(every_other).to_pylist() == arrays.nullable(every_other).to_pylist() == [0, 2, 4]
+
+
+@given(st.lists(st.integers(-1, len(NAMES) - 1), max_size=6))
+def test_a_negative_code_has_no_label(codes):
+    labels = arrays.labels(np.array(codes, np.int8), NAMES)
+    labels.validate(full=True)
+    assert labels.to_pylist() == [None if code < 0 else NAMES[code] for code in codes]
+
+
+@given(st.lists(st.tuples(st.integers(0, 2), st.integers(0, 4)), min_size=1, max_size=5))
+def test_rows_are_ordered_if_a_sort_within_their_groups_moves_none(rows):
+    groups, values = np.array(rows).T
+    expected = sorted(rows, key=lambda row: (groups.tolist().index(row[0]), row[1])) == rows
+    assert arrays.is_ordered(groups, values[1:] >= values[:-1]) == expected
