@@ -3,9 +3,11 @@ BIN := .venv/bin
 
 .PHONY: demo test lint typecheck bench flink
 
+# compileall uses every core, which pip does not. Without bytecode, a run spends three times as long on its imports.
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --no-compile -c constraints.txt -e '.[test,lint]'
+	$(BIN)/python -m compileall -qq -j 0 .venv/lib
 	touch $@
 
 demo: .venv/installed

@@ -36,6 +36,7 @@ def measure(*arguments: object, cores: int = 2) -> Measured:
             [sys.executable, *map(str, arguments)],
             stdout=output,
             stderr=errors,
+            env=os.environ | {"PYTHONDONTWRITEBYTECODE": ""},  # an installed package has its bytecode
             preexec_fn=lambda: os.sched_setaffinity(0, allowed),
         )
         while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
