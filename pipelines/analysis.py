@@ -50,10 +50,11 @@ class Analysis:
         pieces = sorted(self.pieces, key=lambda piece: (piece.nid_engine, piece.first, piece.source))
         outcome = Outcome()
         rows = [piece.rows for piece in pieces]
-        kept = judging.columns(context) if sum(rows) <= context.judged_records * 5 // 4 else None
+        agenda = judging.Agenda.of(context)
+        kept = agenda.columns if sum(rows) <= context.judged_records * 5 // 4 else None
         for batch in share(pieces, rows, context.batch_records * 5 // 4, 0, 1):
             outcome.add(decoding.store(framing.load(context.store, batch), holdings, context, kept))
-        outcome.add(judging.judge([*self.changed, *outcome.spans], holdings, context))
+        outcome.add(judging.judge([*self.changed, *outcome.spans], holdings, agenda, context))
         return outcome
 
 

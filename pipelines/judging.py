@@ -3,6 +3,7 @@
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -23,7 +24,25 @@ from trackrecord.sql.parts import Removal, Span
 _RECALLED = pa.schema([("record_id", pa.int64()), ("position", pa.int16())])
 
 
-def judge(changed: Iterable[Span], holdings: Holdings, context: Context) -> Outcome:
+class Agenda(NamedTuple):
+    """The rules of a slice, and what they and the stored state read."""
+
+    rules: list[Rule]
+    tables: frozenset[str]
+    named: dict[str, frozenset[str]]
+    columns: Columns
+    """Of the decoded tables."""
+
+    @classmethod
+    def of(cls, context: Context) -> "Agenda":
+        rules = [rule for rule in context.config.rules if rule.scope != "fleet"]
+        tables = state.closure([*state.stored(), *(name for rule in rules for name in rule.sources)])
+        named = runner.columns_named(rules, slices.statement("context_records"))
+        columns = {name: slices.columns_read(name, named) for name in schemas() if name in tables}
+        return cls(rules, tables, named, columns)
+
+
+def judge(changed: Iterable[Span], holdings: Holdings, agenda: Agenda, context: Context) -> Outcome:
     stretches: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for span in changed:
         stretches[span.nid_engine].append((span.first, span.last))
@@ -41,7 +60,7 @@ def judge(changed: Iterable[Span], holdings: Holdings, context: Context) -> Outc
             if backlog and rows < most_rows * 1.25:
                 windows[engine] = backlog.window(most_rows)
                 rows += windows[engine].rows
-        step = _judge_windows(windows, backlogs, holdings, context)
+        step = _judge_windows(windows, backlogs, holdings, agenda, context)
         outcome.add(step)
         # A journey is judged whole, so one that fills its window gets a larger one.
         most_rows = context.judged_records if step.judged else most_rows * 2
@@ -56,26 +75,13 @@ def stage_findings(judgement: runner.Judgement, findings: pa.Table, context: Con
     return outcome
 
 
-def columns(context: Context) -> Columns:
-    """What judging reads of the decoded tables."""
-    _, names, named = _reading(context)
-    return {name: slices.columns_read(name, named) for name in schemas() if name in names}
-
-
-def _reading(context: Context) -> tuple[list[Rule], frozenset[str], dict[str, frozenset[str]]]:
-    rules = [rule for rule in context.config.rules if rule.scope != "fleet"]
-    names = state.closure([*state.stored(), *(name for rule in rules for name in rule.sources)])
-    return rules, names, runner.columns_named(rules, slices.statement("context_records"))
-
-
 def _judge_windows(
-    windows: Mapping[int, Window], backlogs: Mapping[int, Backlog], holdings: Holdings, context: Context
+    windows: Mapping[int, Window], backlogs: Mapping[int, Backlog], holdings: Holdings, agenda: Agenda, context: Context
 ) -> Outcome:
-    rules, names, named = _reading(context)
     outcome = Outcome()
     started = time.perf_counter()
     with scratch() as connection:
-        slices.fill(connection, _load(windows, holdings, columns(context)), names, named)
+        slices.fill(connection, _load(windows, holdings, agenda.columns), agenda.tables, agenda.named)
         recalled = {scrap[:2] for window in windows.values() for scrap in window.scraps}
         rows = [dict(zip(_RECALLED.names, each, strict=True)) for each in recalled]
         slices.add(connection, "recalled_records", pa.Table.from_pylist(rows, _RECALLED))
@@ -96,7 +102,7 @@ def _judge_windows(
             outcome.add(_store_state(connection, final, context))
             loaded = [Stretch(engine, window.context, window.until) for engine, window in windows.items()]
             has_context = bool(recalled) or loaded != outcome.judged
-            outcome.add(_run_rules(connection, rules, outcome.judged, has_context, context))
+            outcome.add(_run_rules(connection, agenda.rules, outcome.judged, has_context, context))
     return outcome
 
 

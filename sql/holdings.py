@@ -110,10 +110,8 @@ def within(table: pa.Table, ranges: Ranges) -> npt.NDArray[np.bool_]:
 
 def extent(table: pa.Table, before: int = 0, after: int = 0) -> dict[int, tuple[int, int]]:
     """The range of each engine's `event_time`, widened by so many microseconds."""
-    times = arrays.numbers_of(table["event_time"])
+    engines, times = arrays.values_of(table["nid_engine"]), arrays.numbers_of(table["event_time"])
     limits: dict[int, tuple[int, int]] = {}
-    for span in sorted(
-        spans("", "decoded", arrays.values_of(table["nid_engine"]), times, times), key=lambda span: span.first
-    ):
+    for span in sorted(spans("", "decoded", engines, times, times), key=lambda span: span.first):
         limits[span.nid_engine] = (limits.get(span.nid_engine, (span.first - before,))[0], span.last + after + 1)
     return limits

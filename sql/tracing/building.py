@@ -17,15 +17,7 @@ _MARKS = {"new_leg": axis.NEW_LEG, "new_lrbg": axis.NEW_LRBG, "new_mode": axis.N
 _PLACES = ("journey_id", "distance_m", "doubt_m", "blind_m", "leg")
 _AXIS_ONLY = ("d_lrbg_m", "q_dirlrbg", "q_dlrbg", *_MARKS)
 _OF_A_CARRIER = (
-    "message_id",
-    "medium",
-    "peer",
-    "nid_c",
-    "nid_bg",
-    "nid_rbc",
-    "nid_message",
-    "system_version",
-    "payload",
+    *("message_id", "medium", "peer", "nid_c", "nid_bg", "nid_rbc", "nid_message", "system_version", "payload"),
 )
 _ROUTINE = (1, 9, 10, 20)
 """General messages, radio messages and speed monitoring: nine records in ten."""
