@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from trackrecord.decoders.arrays import Bytes, Numbers
 from trackrecord.decoders.explanation import FAULT_KINDS
+from trackrecord.decoders.kernel.words import word_at
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -55,12 +56,9 @@ def read(data: Bytes, at: int, bits: int) -> int:
     first = at >> 3
     word = index(0)
     if first >= 0 and first + 8 <= data.size:
-        for step in range(8):
-            word |= index(data[index(first) + index(step)]) << index(56 - 8 * step)
-    elif first >= 0:
-        # Each turn needs the one before, so this rare loop is not blown up into vector code wherever it is inlined.
-        for last in range(data.size - 1, first - 1, -1):
-            word = word >> index(8) | index(data[index(last)]) << index(56)
+        word = word_at(data, first, 8)
+    elif 0 <= first < data.size:
+        word = word_at(data, first, data.size - first)
     return np.int64(word << index(at & 7) >> index(64 - bits))  # type: ignore[return-value]
 
 

@@ -20,6 +20,12 @@ def test_a_read_beyond_the_buffer_gives_zeros(data, at, width):
     assert bits.read(buffer, -1 - at, width) == 0
 
 
+@given(st.binary(min_size=1, max_size=20), st.integers(0, 200), st.integers(1, bits.MOST_BITS))
+def test_a_read_is_the_same_without_the_compiler(data, at, width):
+    buffer = np.frombuffer(data, np.uint8)
+    assert getattr(bits.read, "py_func", bits.read)(buffer, at, width) == bits.read(buffer, at, width)
+
+
 @given(st.binary(min_size=40, max_size=40), st.integers(0, 100), st.integers(1, 220), st.booleans())
 def test_spans_are_copied_against_either_end(data, at, length, right):
     (copied,) = spans.binary(np.frombuffer(data, np.uint8), np.array([at]), np.array([length]), right=right)
