@@ -100,7 +100,7 @@ def compare(connection: Connection, before: Period, after: Period, area: Area = 
 def checked_extent(source: Source, area: Area) -> Row:
     (extent,) = source("extent")
     if extent["first_at"] is None:
-        raise UsageError("The warehouse holds no journey. Add recordings with `trackrecord run`.")
+        raise UsageError("The warehouse holds no journey with a known time. Add recordings with `trackrecord run`.")
     places = source("places") if area.ranges else []
     if area.ranges and not any(
         area.holds(row["nid_c"], nid_bg) for row in places for nid_bg in row["groups"] or [None]

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import compress
 from typing import Any
 
@@ -11,7 +11,7 @@ from trackrecord.diffing import trackside
 from trackrecord.diffing.changes import Change, Doubt
 from trackrecord.diffing.comparing import checked_extent
 from trackrecord.diffing.contents import Source
-from trackrecord.diffing.periods import EVERYWHERE, Area, around, bounds
+from trackrecord.diffing.periods import DATED, EVERYWHERE, Area, around, bounds
 from trackrecord.sql.engine import Connection
 
 
@@ -73,7 +73,7 @@ class Chronicle:
 
 
 def chronicle(connection: Connection, area: Area = EVERYWHERE) -> Chronicle:
-    source = Source(connection, **bounds(*around(datetime(1, 1, 2))))
+    source = Source(connection, **bounds(*around(DATED + timedelta(seconds=1))))
     extent = checked_extent(source, area)
     seen = trackside.survey(source, None, area)
     return Chronicle(area, extent["first_at"], extent["last_at"], _moments(seen.changes), seen.doubts)

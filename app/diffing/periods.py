@@ -7,6 +7,9 @@ from datetime import datetime, timedelta
 from trackrecord import wording
 from trackrecord.decoders.errors import UsageError
 
+DATED = datetime(1970, 1, 2)
+"""Recordings whose clock was never set lie on the day before. They may be from any time, so no period has them."""
+
 _AREA = re.compile(r"([0-9]{1,4})(?:/([0-9]{1,5})(?:-([0-9]{1,5}))?)?")
 _LAST_COUNTRY, _LAST_GROUP = 1023, 16383
 
@@ -29,13 +32,13 @@ def around(at: datetime, window: timedelta | None = None) -> tuple[Period, Perio
 
 def bounds(before: Period, after: Period) -> dict[str, datetime]:
     """The parameters of the statements in sql/diff."""
-    first, second = before.start or datetime.min, before.end or after.start
+    first, second = max(before.start or DATED, DATED), before.end or after.start
     third, fourth = after.start or before.end, after.end or datetime.max
     if second is None or third is None or not first < second <= third < fourth:
         raise UsageError(
             f"Each period must end after it starts, and the first ({before}) before the second ({after}) starts."
         )
-    return {"before_start": first, "before_end": second, "after_start": third, "after_end": fourth}
+    return {"before_start": first, "before_end": second, "after_start": third, "after_end": fourth, "dated": DATED}
 
 
 @dataclass(frozen=True)

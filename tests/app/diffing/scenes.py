@@ -104,6 +104,12 @@ def a_fixed_telegram_with_a_new_counter_and_scale(line):
     line.send([[speeds(*FAST)]], [[speeds(*SLOW, scale=2)]])
 
 
+@scene(LOWERED)
+def a_train_whose_clock_was_never_set(line):
+    line.send([[speeds(*FAST)]], [[speeds(*SLOW)]], m_mcount=255, balises=1)
+    line.train(later=True).set(time=None).pass_group(105, speeds(*SLOW), balises=1).record()
+
+
 @scene()
 def only_encoding_differs(line):
     split = speeds((0, 140), (300, 140), (800, 160), scale=0)
