@@ -1,4 +1,4 @@
-"""Fleet-wide analysis of ETCS juridical recordings and RBC logs. The public API is documented in docs/api.md."""
+"""Fleet-wide analysis of ETCS juridical recordings and RBC logs. The public API is documented in docs/commands.md."""
 
 import importlib
 from typing import TYPE_CHECKING, Any

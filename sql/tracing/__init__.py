@@ -1,27 +1,26 @@
-"""The state tables that have a row for every record or message. docs/journeys.md describes them.
+"""The state tables that have a row for every record or message, and extracts of them.
 
 They are worked out from the Arrow tables, since SQL would sort and join all the rows for each of them. The SQL files
-of `sql/state/` build on them.
+of `sql/state/` build on them. docs/journeys.md describes those that have no comment here.
 """
 
 OF_JOURNEYS = frozenset(
     {
-        "journey_extents",
-        "journey_records",
-        "journey_axis",
-        "axis_changes",
-        "axis_events",
-        "recorded_stretches",
-        "version_changes",
-        "radio_traffic",
-        "radio_events",
-        "radio_silences",
-        "passage_extents",
-        "balise_reads",
-        "packet_carriers",
+        *("journey_records", "journey_axis", "axis_changes", "axis_events", "recorded_stretches"),
+        *("balise_reads", "radio_traffic"),
+        "journey_extents",  # what `journeys` is made from
+        "version_changes",  # the records at which the operated version changes
+        "passage_extents",  # each passage's first read, with what its reads show together
+        "packet_carriers",  # the messages with a packet for the train, placed on the axis
+        "radio_events",  # `radio_traffic` without the routine messages, unless they carry such a packet
+        "radio_silences",  # the messages to the train, with the seconds before and after each
     }
 )
-TABLES = OF_JOURNEYS | {"passage_telegrams", "message_occurrences", "exemplars"}
+TABLES = OF_JOURNEYS | {
+    "passage_telegrams",  # each telegram's passage
+    "message_occurrences",  # for each message, the `exemplar_id` under which its content is judged
+    "exemplars",  # those messages
+}
 
 READ = {
     "records": (

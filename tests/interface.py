@@ -1,0 +1,56 @@
+"""The names that users' programs rely on. `python -m tests.interface` adds the new ones to interface.txt."""
+
+import inspect
+from dataclasses import fields
+from pathlib import Path
+
+import trackrecord
+from trackrecord import api, cli
+from trackrecord.checks import catalogue
+from trackrecord.sql import engine, queries, schema, slices, state
+
+LISTED = Path(__file__).with_suffix(".txt")
+FOR_OWN_RULES = (
+    *("journey_records", "journey_axis", "axis_changes", "axis_events", "balise_reads", "radio_traffic"),
+    *("recorded_stretches", "distinct_messages", "distinct_packets", "trackside_packets", "group_messages"),
+    "group_telegrams",
+)
+
+
+def released():
+    lines = (line.partition(":") for line in LISTED.read_text().splitlines())
+    return {owner: set(names.split()) for owner, _, names in lines}
+
+
+def present():
+    found = {f"rule {rule.id}": rule.limits for rule in catalogue.built_in().values()}
+    found |= {f"query {name}": query.parameters for name, query in queries.catalogue().items()}
+    for name in cli.COMMANDS:
+        options = cli.main.get_command(None, name).params
+        found[f"command {name}"] = [flag for each in options for flag in each.opts if flag.startswith("-")]
+    functions = [each for name in trackrecord.__all__ if inspect.isfunction(each := getattr(trackrecord, name))]
+    found |= {f"function {each.__name__}": inspect.signature(each).parameters for each in functions}
+    found["options of run"] = inspect.signature(api.settings).parameters
+    result = trackrecord.RunResult
+    found["class RunResult"] = [name for name in {*dir(result), *(f.name for f in fields(result))} if name[0] != "_"]
+    with engine.connect() as warehouse, slices.from_tables({}, only=state.closure(FOR_OWN_RULES)) as slice_:
+        schema.create(warehouse)
+        schema.set_folder(warehouse, Path("warehouse"))
+        schema.define_views(warehouse)
+        state.build(slice_, FOR_OWN_RULES)
+        tables = [(warehouse, name) for (name,) in warehouse.execute("SHOW TABLES").fetchall()]
+        for connection, name in tables + [(slice_, name) for name in FOR_OWN_RULES]:
+            found[f"table {name}"] = connection.sql(f"FROM {name}").columns
+    return {owner: set(names) for owner, names in found.items()}
+
+
+def lacking(interface, wanted):
+    """What `wanted` has and `interface` has not."""
+    owners = [owner for owner in wanted if owner not in interface]
+    return owners + [f"{owner}: {name}" for owner in wanted for name in wanted[owner] - interface.get(owner, set())]
+
+
+if __name__ == "__main__":
+    old, new = released(), present()
+    merged = {owner: sorted(old.get(owner, set()) | new.get(owner, set())) for owner in sorted(old | new)}
+    LISTED.write_text("".join(" ".join([f"{owner}:", *names]) + "\n" for owner, names in merged.items()))
