@@ -47,8 +47,11 @@ def public_views() -> dict[str, Statement]:
 
 
 def _with_inherited_comments(view: Statement) -> Statement:
+    """From the views that it builds on, and the stored tables that they read."""
+    views = {name: table for name, table in catalogue().items() if table.header.get("public")}
+    read = {view.name}.union(*(each.sources for each in statements.in_order(views, [view.name])))
     comments: dict[str, str] = {}
-    for table in statements.in_order(catalogue(), [view.name]):
+    for table in (each for each in statements.in_order(catalogue(), [view.name]) if each.name in read):
         comments |= table.header.get("columns", {})
     return replace(view, header={**view.header, "columns": comments})
 

@@ -4,7 +4,6 @@ stored = true
 
 [columns]
 passage_id = "The record_id of the first telegram."
-leg = "Counts the journey's changes of running direction."
 sequence = "The first telegram's place in the engine's order of events."
 event_time = "When the first balise was read."
 nid_c = "Country or region of the group."

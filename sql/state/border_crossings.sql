@@ -4,9 +4,7 @@ stored = true
 
 [columns]
 record_id = "The first record beyond the border."
-sequence = "That record's place in the engine's order of events."
 event_time = "Its time."
-leg = "Counts the journey's changes of running direction."
 distance_m = "Distance run."
 kind = "'level', 'rbc', 'nid_c' or 'version'. One place often gives several rows."
 from_value = "What held before, such as 'NTC', '300/1', '300' or '1.0'. NULL for an RBC whose session was not recorded."

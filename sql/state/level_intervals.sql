@@ -4,7 +4,6 @@ stored = true
 
 [columns]
 record_id = "The first record in this level."
-sequence = "That record's place in the engine's order of events."
 end_sequence = "Sequence of the first record in the next level. NULL if the journey ends first."
 level = "'0', 'NTC', '1', '2' or '3'. NULL if unknown."
 previous_level = "The level before. NULL at the start of a journey."

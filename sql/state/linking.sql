@@ -5,13 +5,9 @@ needs = "packet_5"
 stored = true
 
 [columns]
-leg = "Counts the journey's changes of running direction."
 record_id = "The record of the message that gave it."
-sequence = "That record's place in the engine's order of events."
 event_time = "When it was received."
-sender = "'balise', 'loop', 'rbc' or 'riu'."
 nid_rbc = "The sending RBC or infill unit."
-ref_nid_c = "Country or region of the reference group."
 ref_nid_bg = "The group that the distances count from."
 ref_direction = "The direction of that group in which they count: 1 nominal, 0 reverse."
 offset_m = "Metres from the reference group to the announced one. The same for every train."

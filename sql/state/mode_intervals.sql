@@ -4,7 +4,6 @@ stored = true
 
 [columns]
 record_id = "The first record in this mode."
-sequence = "That record's place in the engine's order of events."
 end_sequence = "Sequence of the first record in the next mode. NULL if the journey ends first."
 mode = "'FS', 'SR', 'SB' and so on. NULL if unknown."
 previous_mode = "The mode before. NULL at the start of a journey."

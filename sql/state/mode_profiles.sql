@@ -4,7 +4,6 @@ view = true
 public = true
 
 [columns]
-kept_to_m = "How far it stayed valid after all later packets; start_m if they replaced all of it, NULL if without end."
 mode = "'OS', 'SH' or 'LS'."
 v_mamode_kmh = "The speed in that mode. NULL where the national value applies."
 */

@@ -4,18 +4,11 @@ in message 9 counts once the train has granted it, and repositioning (packet 16)
 stored = true
 
 [columns]
-leg = "Counts the journey's changes of running direction."
 record_id = "The record of the message that gave it."
-sequence = "That record's place in the engine's order of events."
 event_time = "When it was received."
-received_m = "Distance run when it was received."
-sender = "'balise', 'loop', 'rbc' or 'riu'."
 nid_c = "Country or region of the sender."
 nid_bg = "The sending balise group."
 nid_rbc = "The sending RBC or infill unit."
-ref_nid_c = "Country or region of the reference group."
-ref_nid_bg = "The group that the distances count from: the sender, the LRBG of a radio message, or the group that infill names."
-ref_direction = "The direction of that group in which they count: 1 nominal, 0 reverse, NULL unknown."
 infill = "Given as infill: it extends the authority beyond the reference group."
 offset_m = "Metres from the reference group to where it begins (D_REF)."
 length_m = "All sections together."
@@ -27,7 +20,6 @@ v_main_kmh = "Level 1: the signalled speed, 0 for a stop."
 v_ema_kmh = "The speed allowed at the end."
 danger_point_m = "Metres from the end to the danger point."
 overlap_m = "Metres from the end to the end of the overlap."
-end_sequence = "Sequence of the record that replaced or cleared it. NULL if none did in this journey."
 ended_at = "The time of that record."
 */
 WITH contents AS (

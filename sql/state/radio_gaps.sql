@@ -9,7 +9,6 @@ record_id = "The last message before the gap, or the record at which supervision
 source = "'jru', or 'rbc' where only the RBC's log is there: the gap is then one in what the RBC sent."
 nid_c = "Country or region of the RBC last heard."
 nid_rbc = "The RBC last heard."
-sequence = "That record's place in the engine's order of events."
 started_at = "Its time."
 ended_at = "Time of the next message, or the end of supervision or of the journey."
 duration_s = "Seconds between the two."

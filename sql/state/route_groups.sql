@@ -4,7 +4,6 @@ position, and those announced by linking but not seen. Trains are compared by th
 stored = true
 
 [columns]
-leg = "Counts the journey's changes of running direction."
 event_time = "When the group was read, first reported or announced."
 nid_c = "Country or region of the group."
 nid_bg = "The group."

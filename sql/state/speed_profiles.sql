@@ -4,7 +4,6 @@ view = true
 public = true
 
 [columns]
-kept_to_m = "How far it stayed valid after all later packets; start_m if they replaced all of it, NULL if without end."
 v_static_kmh = "The basic speed."
 train_length_delay = "An increase after it waits for the rear of the train."
 */

@@ -4,7 +4,6 @@ needs = "track_updates WHERE store NOT IN ('speed', 'gradient', 'mode profile')"
 public = true
 
 [columns]
-kept_to_m = "How far it stayed valid after all later packets; start_m if they replaced all of it, NULL if without end."
 kind = "Such as 'radio hole', 'lower pantograph', 'main switch off', 'traction change' or 'platform'."
 */
 SELECT

@@ -4,7 +4,6 @@ view = true
 public = true
 
 [columns]
-end_sequence = "Sequence of the record that replaced or cleared it. NULL if none did in this journey."
 ended_at = "The time of that record."
 */
 -- Nearly always it is the next packet that replaces an element, or none. Only the rest need a search.

@@ -5,18 +5,11 @@ unfold these into their elements."""
 stored = true
 
 [columns]
-leg = "Counts the journey's changes of running direction."
 record_id = "The record of the message that gave it."
-sequence = "That record's place in the engine's order of events."
 event_time = "When it was received."
-received_m = "Distance run when it was received."
-sender = "'balise', 'loop', 'rbc' or 'riu'."
 nid_c = "Country or region of the sender."
 nid_bg = "The sending balise group."
 nid_rbc = "The sending RBC or infill unit."
-ref_nid_c = "Country or region of the reference group."
-ref_nid_bg = "The group that the distances count from: the sender, the LRBG of a radio message, or the group that infill names."
-ref_direction = "The direction of that group in which they count: 1 nominal, 0 reverse, NULL unknown."
 infill = "Given as infill."
 position = "The packet's place in its message."
 nid_packet = "The packet. 12 or 15 where an authority without packet 80 ends the mode profile."

@@ -6,7 +6,6 @@ stored = true
 
 [columns]
 record_id = "The record of its message."
-sequence = "That record's place in the engine's order of events."
 event_time = "When it was received, or sent if it never arrived."
 nid_c = "Country or region of the sender."
 nid_bg = "The sending balise group."

@@ -4,18 +4,11 @@ needs = "packet_65"
 stored = true
 
 [columns]
-leg = "Counts the journey's changes of running direction."
 record_id = "The record of the message that gave it."
-sequence = "That record's place in the engine's order of events."
 event_time = "When it was received."
-received_m = "Distance run when it was received."
-sender = "'balise', 'loop', 'rbc' or 'riu'."
 nid_c = "Country or region of the sender."
 nid_bg = "The sending balise group."
 nid_rbc = "The sending RBC or infill unit."
-ref_nid_c = "Country or region of the reference group."
-ref_nid_bg = "The group that the distances count from: the sender, the LRBG of a radio message, or the group that infill names."
-ref_direction = "The direction of that group in which they count: 1 nominal, 0 reverse, NULL unknown."
 nid_tsr = "Its identity. 255 cannot be revoked or replaced."
 v_tsr_kmh = "The speed."
 length_m = "Its length."
@@ -24,7 +17,6 @@ offset_m = "Metres from the reference group to its start, D_REF included. The sa
 start_m = "Its start on the journey's axis. NULL if the reference group or the running direction is unknown."
 end_m = "Its end on the axis."
 ended_by = "'repeated' or 'replaced' by one with its identity, 'revoked' by packet 66, 'cleared' by a change of mode or direction, or NULL."
-end_sequence = "Sequence of the record that replaced or cleared it. NULL if none did in this journey."
 ended_at = "The time of that record."
 */
 WITH taken AS (

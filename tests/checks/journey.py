@@ -16,10 +16,10 @@ from datetime import datetime, timedelta
 
 import pytest
 
+from tests.loading import load_files
 from trackrecord.checks import catalogue, runner
 from trackrecord.decoders import encoder, tables
 from trackrecord.decoders.definitions.editions import version_number
-from trackrecord.pipelines.loading import load_files
 
 MODES = ["FS", "OS", "SR", "SH", "UN", "SL", "SB", "TR", "PT", "SF", "IS", "NL", "LS", "SN", "RV", "PS"]
 LEVELS = ["0", "NTC", "1", "2", "3"]

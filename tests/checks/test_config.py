@@ -4,9 +4,9 @@ from datetime import date
 import pytest
 
 from tests.checks.message_rules.cases import group, p, write
+from tests.loading import load_files
 from trackrecord.checks import catalogue, config, runner, waivers
 from trackrecord.decoders.errors import UsageError
-from trackrecord.pipelines.loading import load_files
 from trackrecord.sql import slices
 
 HEADER = """/*

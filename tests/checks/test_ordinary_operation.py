@@ -4,8 +4,8 @@ import pytest
 
 from tests.checks.journey import Cases, packet
 from tests.checks.track_packets import authority, gradients, speeds
+from tests.loading import load_files
 from trackrecord.checks import catalogue, runner
-from trackrecord.pipelines.loading import load_files
 
 RULES = [rule for rule in catalogue.built_in().values() if rule.topic in ("balises", "track_description")]
 cases = Cases(issue="3.1.0", antenna_m=9, odometry=1.02)

@@ -8,8 +8,8 @@ import pytest
 
 import trackrecord
 from tests import warehouses
+from tests.loading import load_files
 from trackrecord.checks import catalogue, runner
-from trackrecord.pipelines.loading import load_files
 from trackrecord.sql import slices, state
 
 RULES = [rule for rule in catalogue.built_in().values() if rule.scope != "fleet"]

@@ -6,9 +6,9 @@ import pyarrow as pa
 import pytest
 
 from tests.decoders.kernel import oracle
+from tests.loading import load_files
 from trackrecord.decoders import batch, encoder
 from trackrecord.decoders.definitions.editions import ISSUES
-from trackrecord.pipelines.loading import load_files
 
 TIME = datetime(2026, 3, 2, 6, 30, 59, 950_000)
 STAMP = "26:7 3:4 2:5 6:5 30:6 59:6 19:5"

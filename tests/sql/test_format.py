@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from trackrecord.pipelines.loading import load_files
+from tests.loading import load_files
 from trackrecord.sql import engine, packing, schema, state
 from trackrecord.sql.warehouse import FORMAT_VERSION
 

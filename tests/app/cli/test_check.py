@@ -6,11 +6,11 @@ from click.testing import CliRunner
 
 from tests.checks.message_rules.cases import group, p, write
 from tests.decoders.test_shaping import padded, shape
+from tests.loading import load_files
 from trackrecord.checks import catalogue, runner
 from trackrecord.cli import main
 from trackrecord.decoders import encoder
 from trackrecord.decoders.shaping import SHORT
-from trackrecord.pipelines.loading import load_files
 
 
 def telegram(*packets, **header):

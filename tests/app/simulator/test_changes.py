@@ -4,7 +4,7 @@ from datetime import datetime
 
 import pytest
 
-from trackrecord.pipelines.loading import load_files
+from tests.loading import load_files
 from trackrecord.simulator import CHANGES, simulate
 
 MOMENT = datetime(2025, 3, 3, 6)

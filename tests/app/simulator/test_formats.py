@@ -2,13 +2,13 @@
 
 import pytest
 
+from tests.loading import load_files
 from trackrecord.checks import catalogue, runner
 from trackrecord.decoders import recordings
 from trackrecord.decoders.containers.writing import SUFFIXES
 from trackrecord.decoders.definitions.editions import ISSUES
 from trackrecord.decoders.frames import Frames, Reject
 from trackrecord.decoders.logs.writing import FORMATS
-from trackrecord.pipelines.loading import load_files
 from trackrecord.simulator import simulate
 
 FAULTS = ["dead-balise", "dead-group", "misplaced-group", "spare-value", "radio-hole", "wrong-national-values", "trip"]

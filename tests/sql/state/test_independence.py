@@ -7,7 +7,7 @@ import trackrecord
 from tests import warehouses
 from tests.checks.journey import Train, packet, write
 from tests.checks.track_packets import authority, conditions, linking, speeds, tsr
-from trackrecord.pipelines.loading import load_files
+from tests.loading import load_files
 from trackrecord.sql import slices, state
 
 VIEWS = ["journeys", "balise_passages", "linking", "movement_authorities", "tsrs", "speed_profiles", "track_conditions"]

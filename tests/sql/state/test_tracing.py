@@ -2,7 +2,7 @@
 
 import pytest
 
-from trackrecord.pipelines.loading import load_files
+from tests.loading import load_files
 from trackrecord.sql import state
 
 MEANINGS = {
