@@ -47,15 +47,25 @@ class Analysis:
 
     def run(self, context: Context) -> Outcome:
         holdings = self.history.holdings(context.store)
-        pieces = sorted(self.pieces, key=lambda piece: (piece.nid_engine, piece.first, piece.source))
         outcome = Outcome()
-        rows = [piece.rows for piece in pieces]
         agenda = judging.Agenda.of(context)
-        kept = agenda.columns if sum(rows) <= context.judged_records * 5 // 4 else None
-        for batch in share(pieces, rows, context.batch_records * 5 // 4, 0, 1):
+        kept = agenda.columns if _rows(self.pieces) <= context.judged_records * 5 // 4 else None
+        for batch in batches(self.pieces, context.batch_records * 5 // 4):
             outcome.add(decoding.store(framing.load(context.store, batch), holdings, context, kept))
         outcome.add(judging.judge([*self.changed, *outcome.spans], holdings, agenda, context))
         return outcome
+
+
+def batches(pieces: Iterable[Piece], most: int) -> list[list[Piece]]:
+    """By engine and time. A small engine is not cut, as its second batch would read the first from the files again."""
+    units: list[list[Piece]] = []
+    for own in _by_engine(sorted(pieces, key=lambda piece: (piece.nid_engine, piece.first, piece.source))).values():
+        units += [own] if _rows(own) <= most // 10 else [[piece] for piece in own]
+    return [[piece for unit in run for piece in unit] for run in share(units, list(map(_rows, units)), most, 0, 1)]
+
+
+def _rows(items: Iterable[Piece | Span]) -> int:
+    return sum(item.rows for item in items)
 
 
 def _by_engine(items: Iterable[Rows]) -> dict[int, list[Rows]]:
@@ -67,5 +77,5 @@ def _by_engine(items: Iterable[Rows]) -> dict[int, list[Rows]]:
 
 def _share_engines(work: Mapping[int, Sequence[Rows]], context: Context) -> list[list[int]]:
     engines = sorted(work)
-    weights = [sum(item.rows for item in work[engine]) for engine in engines]
+    weights = [_rows(work[engine]) for engine in engines]
     return share(engines, weights, context.judged_records, _WORTH_A_WORKER, context.workers)
