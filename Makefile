@@ -16,7 +16,7 @@ demo: .venv/installed
 test: .venv/installed
 	$(BIN)/pytest -n 2 --dist loadfile
 
-# Some 40 minutes, and some GB in build/bench. See docs/performance.md.
+# Some 20 minutes, and some GB in build/bench. See docs/performance.md.
 bench: .venv/installed
 	$(BIN)/python -m benchmarks.kernel
 	$(BIN)/python -m benchmarks.whole_run
