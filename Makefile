@@ -4,10 +4,11 @@ BIN := .venv/bin
 .PHONY: demo test lint typecheck bench flink
 
 # compileall uses every core, which pip does not. Without bytecode, a run spends three times as long on its imports.
+# A library may ship a file that does not compile, which does no harm.
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --no-compile -c constraints.txt -e '.[test,lint]'
-	$(BIN)/python -m compileall -qq -j 0 .venv/lib
+	-$(BIN)/python -m compileall -qq -j 0 .venv/lib
 	touch $@
 
 demo: .venv/installed
