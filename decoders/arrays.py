@@ -137,8 +137,8 @@ def changes(*columns: NDArray[Any]) -> Flags:
     return differs
 
 
-def is_ordered(groups: NDArray[Any], rising: Flags) -> bool:
-    """Whether each group's rows lie together and in order. `rising` compares each row with the one before it."""
+def is_ordered(groups: NDArray[Any], rising: Flags | bool = True) -> bool:
+    """Whether each group's rows lie together, and in order by `rising`, which compares each with the row before."""
     opens = changes(groups)
     return bool((opens[1:] | rising).all()) and len(np.unique(groups[opens])) == np.count_nonzero(opens)
 

@@ -90,8 +90,7 @@ class _Stage:
         for (source, layout), tables in self._waiting.items():
             table = pa.concat_tables(tables)
             engines = arrays.values_of(table["nid_engine"])
-            runs = np.flatnonzero(arrays.changes(engines))
-            if len(np.unique(engines[runs])) < len(runs):
+            if not arrays.is_ordered(engines):
                 order = np.argsort(engines, kind="stable")
                 table, engines = arrays.rows_taken(table.combine_chunks(), order), engines[order]
             starts = np.flatnonzero(arrays.changes(engines))

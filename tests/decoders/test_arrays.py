@@ -85,3 +85,4 @@ def test_rows_are_ordered_if_a_sort_within_their_groups_moves_none(rows):
     groups, values = np.array(rows).T
     expected = sorted(rows, key=lambda row: (groups.tolist().index(row[0]), row[1])) == rows
     assert arrays.is_ordered(groups, values[1:] >= values[:-1]) == expected
+    assert arrays.is_ordered(groups) == (sorted(groups, key=groups.tolist().index) == groups.tolist())
