@@ -2,6 +2,8 @@
 
 import subprocess
 import sys
+import tarfile
+from pathlib import Path
 
 import trackrecord
 from trackrecord.sql import packing
@@ -55,3 +57,13 @@ def light_config(folder, gate=False):
     path = folder / "light.toml"
     path.write_text(f'[rules]\nselect = ["too-many-iterations"]\n[quality]\nenabled = {str(gate).lower()}\n')
     return path
+
+
+def format_1(folder):
+    """Unpacks `warehouse`, as commit 3fd88d0 wrote it from simulated data, into `folder`. Never write it anew.
+
+    Two runs made it of the two days in `read`, which had the path `/tmp/format-1/read`. `later` holds the third day.
+    """
+    with tarfile.open(Path(__file__).parent / "sql" / "format_1.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    return folder / "warehouse"
