@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint typecheck bench flink
+NEWEST_PYTHON ?= python3.14
+
+.PHONY: demo test lint typecheck bounds bench flink
 
 # compileall uses every core, which pip does not. Without bytecode, a run spends three times as long on its imports.
 # A library may ship a file that does not compile, which does no harm.
@@ -16,6 +18,21 @@ demo: .venv/installed
 
 test: .venv/installed
 	$(BIN)/pytest -n 2 --dist loadfile
+
+# A quick test on the lowest versions that pyproject.toml allows, and on the newest Python that Beam supports.
+QUICK := tests/sql/test_format_1.py tests/trackrecord/cli/test_demo.py tests/trackrecord/cli/test_check.py \
+	tests/trackrecord/output tests/pipelines/test_bad_input.py tests/checks/quality tests/decoders/files
+bounds: .venv/installed
+	$(BIN)/pip install --quiet -c constraints.txt uv
+	$(call quick_test,lowest,$(PYTHON),lowest-direct)
+	$(call quick_test,newest,$(NEWEST_PYTHON),highest)
+
+define quick_test
+	$(BIN)/uv venv --quiet --clear --no-python-downloads --python $(2) build/$(1)
+	$(BIN)/uv pip install --quiet --python build/$(1) --resolution $(3) -r pyproject.toml 'pytest>=9' 'hypothesis>=6.140'
+	$(BIN)/uv pip install --quiet --python build/$(1) --no-deps -e .
+	NUMBA_CACHE_DIR=build/$(1)/numba build/$(1)/bin/pytest -q $(QUICK)
+endef
 
 # Some 20 minutes, and some GB in build/bench. See docs/performance.md.
 bench: .venv/installed
@@ -33,10 +50,7 @@ lint: .venv/installed typecheck
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 
-# mypy and import-linter need the five folders laid out as the one package that the wheel holds.
 typecheck: .venv/installed
-	rm -rf build/layout && mkdir -p build/layout
-	cp -R app build/layout/trackrecord
-	cp -R decoders sql checks pipelines build/layout/trackrecord/
-	cd build/layout && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p trackrecord
-	cd build/layout && ../../$(BIN)/lint-imports --no-cache --config ../../pyproject.toml
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	PYRIGHT_PYTHON_IGNORE_WARNINGS=1 $(BIN)/pyright

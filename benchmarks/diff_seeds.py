@@ -10,10 +10,10 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 import trackrecord
-from trackrecord.diffing import comparing, dating
-from trackrecord.diffing.changes import Change
-from trackrecord.diffing.comparing import Comparison
-from trackrecord.diffing.periods import around
+from trackrecord.investigation.diff import comparing, dating
+from trackrecord.investigation.diff.comparing import Comparison
+from trackrecord.investigation.diff.periods import around
+from trackrecord.investigation.diff.trackside.changes import Change
 from trackrecord.simulator.changes import PlantedChange
 
 QUIET, CHANGED, DAY = datetime(2025, 3, 4), datetime(2025, 3, 5), timedelta(days=1)

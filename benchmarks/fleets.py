@@ -4,7 +4,8 @@ import shutil
 from collections.abc import Callable
 from pathlib import Path
 
-from trackrecord.decoders import recordings
+from trackrecord.decoders.files import recordings
+from trackrecord.decoders.files.options import ReadOptions
 from trackrecord.decoders.frames import Frames
 from trackrecord.simulator import simulate
 
@@ -68,7 +69,7 @@ def warm(source: Path) -> None:
 def records_of(path: Path) -> list[bytes]:
     """The records of a JRU file, each as its bytes."""
     with path.open("rb") as stream:
-        items = list(recordings.read(path.name, stream, recordings.ReadOptions()))
+        items = list(recordings.read(path.name, stream, ReadOptions()))
     return [record for item in items if isinstance(item, Frames) for record in item.table["data"].to_pylist()]
 
 

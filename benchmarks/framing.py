@@ -12,8 +12,9 @@ from typing import BinaryIO
 
 import click
 
-from trackrecord.decoders import recordings
-from trackrecord.decoders.containers.writing import SUFFIXES, write
+from trackrecord.decoders.files import recordings
+from trackrecord.decoders.files.containers.writing import SUFFIXES, write
+from trackrecord.decoders.files.options import ReadOptions
 from trackrecord.decoders.frames import Frames
 from trackrecord.simulator import simulate
 
@@ -24,14 +25,14 @@ ROUNDS = 50
 def frame(stream: BinaryIO) -> tuple[int, float]:
     """The records, and the CPU-seconds for them. The pipeline has hashed a file before it frames it."""
     started = time.process_time()
-    items = recordings.read("file", stream, recordings.ReadOptions(), sha256="known")
+    items = recordings.read("file", stream, ReadOptions(), sha256="known")
     return sum(len(item.table) for item in items if isinstance(item, Frames)), time.process_time() - started
 
 
 def simulated_records(folder: Path) -> list[bytes]:
     [path] = simulate(folder, trains=1, hours=2, lines=("level1",), log_format=None).jru_files
     with path.open("rb") as stream:
-        items = recordings.read(str(path), stream, recordings.ReadOptions())
+        items = recordings.read(str(path), stream, ReadOptions())
         return [data for item in items if isinstance(item, Frames) for data in item.table["data"].to_pylist()]
 
 

@@ -14,10 +14,13 @@ from typing import TypeVar
 import click
 import pyarrow as pa
 
-from trackrecord.decoders import batch, recordings, reference, versions
+from trackrecord.decoders import batch
 from trackrecord.decoders.definitions.editions import ISSUES
+from trackrecord.decoders.files import recordings
+from trackrecord.decoders.files.options import ReadOptions
 from trackrecord.decoders.frames import Frames
-from trackrecord.pipelines.identity import Identifier
+from trackrecord.decoders.language import reference, versions
+from trackrecord.pipelines.files.record_ids import Identifier
 from trackrecord.simulator import simulate
 
 TARGET = 100
@@ -31,7 +34,7 @@ def framed(files: Iterable[Path], issue: str) -> pa.Table:
     for number, path in enumerate(files):
         identifier = Identifier(number, number)
         with path.open("rb") as stream:
-            items = recordings.read(str(path), stream, recordings.ReadOptions(issue=issue))
+            items = recordings.read(str(path), stream, ReadOptions(issue=issue))
             tables += [identifier.identify(item) for item in items if isinstance(item, Frames)]
     return pa.concat_tables(tables).combine_chunks()
 

@@ -13,9 +13,10 @@ if __name__ == "__main__":
 
     source, warehouse, *flags = sys.argv[1:]
     if "--no-rules" in flags:
-        from trackrecord.pipelines import judging, work
+        from trackrecord.pipelines import tasks
+        from trackrecord.pipelines.engines import journey_checks
 
-        judging.judge = lambda *_: work.Outcome()
+        journey_checks.judge = lambda *_: tasks.Outcome()
     started = time.perf_counter()
     result = trackrecord.run(source, warehouse)
     print(json.dumps({"records": result.records, "seconds": time.perf_counter() - started, "steps": result.seconds}))

@@ -14,7 +14,7 @@ import trackrecord
 from benchmarks import fleets
 from trackrecord.decoders import tables
 from trackrecord.decoders.definitions import juridical
-from trackrecord.sql import ledger, parts
+from trackrecord.sql.store import ledger, parts
 
 
 def baseline(fleet: Path) -> float:

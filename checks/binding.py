@@ -7,12 +7,13 @@ from typing import Any
 
 import duckdb
 
+from trackrecord import onboard
 from trackrecord.checks import language_tables, runner
 from trackrecord.checks.catalogue import Rule, per_content_tables
-from trackrecord.checks.mistakes import nearest
+from trackrecord.decoders.errors import nearest
 from trackrecord.decoders.tables import schemas
-from trackrecord.sql import slices, state, tracing
-from trackrecord.sql.engine import Connection
+from trackrecord.sql import slices, state
+from trackrecord.sql.connections import Connection
 
 _REQUIRED = ("record_id", "failed", "summary", "evidence")
 _REQUIRED_OF_FLEET = ("journey_id", "nid_engine", "time")
@@ -58,7 +59,7 @@ def _check_statement(connection: Connection, rule: Rule) -> None:
 
     own = {str(entry["key"]).lower() for node in nodes if "cte_map" in node for entry in node["cte_map"]["map"]}
     everything = (
-        runner.tables_of(connection) | state.catalogue().keys() | tracing.TABLES | language_tables.TABLES.keys()
+        runner.tables_of(connection) | state.catalogue().keys() | onboard.TABLES | language_tables.TABLES.keys()
     )
     known = set(state.stored()) if rule.scope == "fleet" else everything
     for node in nodes:

@@ -9,9 +9,10 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, SupportsIndex
 
-from trackrecord.checks.mistakes import TomlFile, mistake, nearest
+from trackrecord.checks.mistakes import TomlFile, mistake
+from trackrecord.decoders.errors import nearest
 from trackrecord.sql import state, statements
-from trackrecord.sql.engine import literal
+from trackrecord.sql.connections import literal
 
 SEVERITIES = ("error", "warning", "info")
 FAILING = {"error": ["error"], "warning": ["error", "warning"], "never": []}

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from trackrecord.checks import catalogue, waivers
 from trackrecord.checks.catalogue import SEVERITIES, Rule
-from trackrecord.checks.mistakes import Key, TomlFile, mistake, nearest
+from trackrecord.checks.mistakes import Key, TomlFile, mistake
 from trackrecord.checks.waivers import Waiver
 from trackrecord.decoders.definitions.editions import VERSIONS
-from trackrecord.decoders.errors import TrackrecordError, UsageError
+from trackrecord.decoders.errors import TrackrecordError, UsageError, nearest
 
 if TYPE_CHECKING:
-    from trackrecord.decoders.logs.profile import LogProfile
+    from trackrecord.decoders.files.logs.profile import LogProfile
 
 _RULES_KEYS = ("select", "ignore", "folder")
 _LARGEST_FILE = 4 << 20
@@ -62,7 +62,7 @@ def load(path: Path | str | None = None) -> Config:
 
 def read_text(path: Path) -> str:
     """A configuration or rule file, in whichever encoding an editor saved it."""
-    from trackrecord.decoders.text import decode_text
+    from trackrecord.decoders.files.text import decode_text
 
     try:
         with path.open("rb") as stream:
@@ -152,7 +152,7 @@ def _alike(value: Any, default: Any) -> bool:
 
 
 def _profile(file: TomlFile, key: Key, table: dict[str, Any]) -> "LogProfile":
-    from trackrecord.decoders.logs.profile import LogProfile
+    from trackrecord.decoders.files.logs.profile import LogProfile
 
     try:
         return LogProfile.from_table(table)

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from trackrecord.decoders.definitions import language
 from trackrecord.decoders.definitions.model import Definition, Variable
-from trackrecord.sql.engine import Connection
+from trackrecord.sql.connections import Connection
 
 ANY_VERSION = 0
 

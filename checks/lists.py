@@ -11,11 +11,13 @@ import pyarrow as pa
 from trackrecord.checks import assembly, runner, waivers
 from trackrecord.checks.config import Config
 from trackrecord.checks.waivers import Waiver
-from trackrecord.decoders import batch, telegram_lists, versions
+from trackrecord.decoders import batch
 from trackrecord.decoders.definitions import language
 from trackrecord.decoders.definitions.model import FIRST_MESSAGE_FROM_TRAIN, LONG_TELEGRAM_BITS
+from trackrecord.decoders.files import telegram_lists
+from trackrecord.decoders.files.telegram_lists import Entry
+from trackrecord.decoders.language import versions
 from trackrecord.decoders.tables import ENVELOPES, RECORDS
-from trackrecord.decoders.telegram_lists import Entry
 from trackrecord.sql import slices, state
 
 _MOMENT = datetime(2000, 1, 1)

@@ -1,6 +1,5 @@
 """Mistakes in a rule file or in trackrecord.toml, named by file and line."""
 
-import difflib
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
@@ -8,22 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from trackrecord.decoders.errors import UsageError
+from trackrecord.decoders.errors import UsageError, nearest
 
 Key = tuple[str | int, ...]
 
 
 def mistake(path: Path, line: int, problem: str) -> UsageError:
     return UsageError(f"{path}:{line}: {problem}")
-
-
-def nearest(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the closest valid choice, or all of a few."""
-    valid = sorted(choices)
-    if not valid:
-        return "There are none."
-    close = difflib.get_close_matches(word.lower(), valid, n=1, cutoff=0.6 if len(valid) <= 12 else 0)
-    return f"Did you mean '{close[0]}'?" if close else f"Choose from: {', '.join(valid)}."
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from trackrecord.checks.catalogue import SEVERITIES, Rule
 from trackrecord.checks.mistakes import mistake
 from trackrecord.decoders.errors import TrackrecordError
 from trackrecord.sql import state, statements
-from trackrecord.sql.engine import Connection, repeat
+from trackrecord.sql.connections import Connection, repeat
 
 FINDINGS = pa.schema(
     [

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
-from trackrecord.checks.mistakes import Key, TomlFile, nearest
-from trackrecord.sql.engine import Connection
+from trackrecord.checks.mistakes import Key, TomlFile
+from trackrecord.decoders.errors import nearest
+from trackrecord.sql.connections import Connection
 
 # The variables that narrow a waiver by rule, and their widths in bits.
 _PLACE_BITS = {"nid_c": 10, "nid_bg": 14, "nid_rbc": 14, "nid_engine": 24}

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 import pyarrow as pa
 
-from trackrecord.decoders import versions
-from trackrecord.decoders.messages import decode_messages
-from trackrecord.decoders.record_keys import digests, header_keys
-from trackrecord.decoders.records import decode_records
+from trackrecord.decoders.language import versions
+from trackrecord.decoders.language.messages import decode_messages
+from trackrecord.decoders.records.decoding import decode_records
+from trackrecord.decoders.records.keys import digests, header_keys
 from trackrecord.decoders.tables import ENVELOPES
 
 __all__ = ["decode_messages", "decode_payloads", "decode_records", "digests", "header_keys"]

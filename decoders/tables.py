@@ -8,6 +8,9 @@ import pyarrow as pa
 from trackrecord.decoders.definitions.columns import Column, shapes
 from trackrecord.decoders.definitions.model import Definition
 
+DAY = 86_400_000_000
+"""In microseconds, the unit of every time stamp."""
+
 LABEL = pa.dictionary(pa.int16(), pa.string())
 SOURCES = ("jru", "rbc")
 BODIES = ("decoded", "opaque", "damaged")

@@ -1,17 +1,18 @@
 """A slice: some engines' decoded tables in a database of their own, shown as the warehouse shows them."""
 
 from collections.abc import Collection, Mapping
-from functools import cache, partial
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 
+from trackrecord import onboard
 from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
 from trackrecord.decoders.tables import SOURCES, catalogue, schemas
-from trackrecord.sql import decoded, state, statements, tracing
-from trackrecord.sql.engine import Connection, connect, repeat, spill_folder
+from trackrecord.sql import state, statements
+from trackrecord.sql.connections import Connection, connect, repeat, spill_folder
+from trackrecord.sql.views import decoded
 
 _MOST_COPIED_ROWS = 50_000
 """A copy binds faster than a view on Arrow's memory, but making a larger one costs more than that saves."""
@@ -50,12 +51,12 @@ def fill(
     ]
     for view in filter(None, views):
         repeat(connection, view)
-    _trace(connection, tables, tracing.TABLES if only is None else tracing.TABLES.intersection(only))
+    _trace(connection, tables, onboard.TABLES if only is None else onboard.TABLES.intersection(only))
 
 
 def columns_read(name: str, named: Mapping[str, frozenset[str]]) -> list[str]:
     """Which of a decoded table's columns `fill` needs."""
-    words = statements.words(decoded.select_list(name, named.get(name))).union(tracing.READ.get(name, ()))
+    words = statements.words(decoded.select_list(name, named.get(name))).union(onboard.READ.get(name, ()))
     return [column for column in schemas()[name].names if column in words]
 
 
@@ -89,13 +90,13 @@ def _show(connection: Connection, name: str, table: pa.Table | None, wanted: fro
 def _trace(connection: Connection, tables: Mapping[str, pa.Table], wanted: frozenset[str]) -> None:
     if not wanted:
         return
-    from trackrecord.sql.tracing import building
+    from trackrecord.onboard import tracing
 
     read = {
-        name: tables[name] if name in tables else _sequenced(schemas()[name].empty_table()) for name in tracing.READ
+        name: tables[name] if name in tables else _sequenced(schemas()[name].empty_table()) for name in onboard.READ
     }
-    of_journeys = not wanted.isdisjoint(tracing.OF_JOURNEYS)
-    for name, table in building.tables(read, partial(rows_for, connection), of_journeys=of_journeys):
+    of_journeys = not wanted.isdisjoint(onboard.OF_JOURNEYS)
+    for name, table in tracing.tables(read, partial(rows_for, connection), of_journeys=of_journeys):
         connection.register(name, table)
 
 
@@ -129,8 +130,3 @@ def add(connection: Connection, name: str, table: pa.Table, select: str = "*") -
 
 def fetch(connection: Connection, query: str) -> pa.Table:
     return connection.sql(query).to_arrow_table()
-
-
-@cache
-def statement(name: str) -> str:
-    return statements.load(Path(__file__).with_name("judging") / f"{name}.sql").sql

@@ -6,7 +6,7 @@ from pathlib import Path
 import duckdb
 
 from trackrecord.decoders.errors import TrackrecordError, UsageError
-from trackrecord.sql.engine import Connection, connect, literal, spill_folder
+from trackrecord.sql.connections import Connection, connect, literal, spill_folder
 
 DATABASE = "trackrecord.duckdb"
 FORMAT_VERSION = 1

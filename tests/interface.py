@@ -7,7 +7,8 @@ from pathlib import Path
 import trackrecord
 from trackrecord import api, cli
 from trackrecord.checks import catalogue
-from trackrecord.sql import engine, queries, schema, slices, state
+from trackrecord.sql import connections, queries, slices, state
+from trackrecord.sql.views import schema
 
 LISTED = Path(__file__).with_suffix(".txt")
 FOR_OWN_RULES = (
@@ -33,7 +34,7 @@ def present():
     found["options of run"] = inspect.signature(api.settings).parameters
     result = trackrecord.RunResult
     found["class RunResult"] = [name for name in {*dir(result), *(f.name for f in fields(result))} if name[0] != "_"]
-    with engine.connect() as warehouse, slices.from_tables({}, only=state.closure(FOR_OWN_RULES)) as slice_:
+    with connections.connect() as warehouse, slices.from_tables({}, only=state.closure(FOR_OWN_RULES)) as slice_:
         schema.create(warehouse)
         schema.set_folder(warehouse, Path("warehouse"))
         schema.define_views(warehouse)

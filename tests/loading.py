@@ -6,15 +6,16 @@ from collections.abc import Iterable
 
 import pyarrow as pa
 
-from trackrecord.decoders import recordings
+from trackrecord.decoders.files import recordings
+from trackrecord.decoders.files.options import ReadOptions
 from trackrecord.decoders.frames import Frames, Source, Summary
-from trackrecord.decoders.recordings import ReadOptions
-from trackrecord.pipelines import decoding, inputs
-from trackrecord.pipelines.identity import Identifier
+from trackrecord.pipelines.engines import decoding
+from trackrecord.pipelines.files import inputs
+from trackrecord.pipelines.files.record_ids import Identifier
 from trackrecord.sql import slices
-from trackrecord.sql.engine import Connection
-from trackrecord.sql.holdings import Holdings
-from trackrecord.sql.parts import Store
+from trackrecord.sql.connections import Connection
+from trackrecord.sql.store.holdings import Holdings
+from trackrecord.sql.store.parts import Store
 
 
 def load_files(

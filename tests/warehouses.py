@@ -6,7 +6,7 @@ import tarfile
 from pathlib import Path
 
 import trackrecord
-from trackrecord.sql import packing
+from trackrecord.sql.store import packing
 
 # Which file a record was first met in depends on how the downloads were cut.
 _PROVENANCE = {"recording_id", "byte_offset", "byte_length"}

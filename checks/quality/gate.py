@@ -7,12 +7,12 @@ from typing import Any
 
 import pyarrow as pa
 
-from trackrecord.checks.mistakes import TomlFile, nearest
+from trackrecord.checks.mistakes import TomlFile
 from trackrecord.checks.quality import measures, validator
 from trackrecord.checks.quality.settings import Check, Gate
-from trackrecord.decoders.errors import TrackrecordError
-from trackrecord.sql import ledger
-from trackrecord.sql.engine import Connection
+from trackrecord.decoders.errors import TrackrecordError, nearest
+from trackrecord.sql.connections import Connection
+from trackrecord.sql.store import ledger
 
 _NAMED = 5
 _COLUMN_ARGUMENTS = ("column", "column_A", "column_B")

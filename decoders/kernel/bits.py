@@ -12,8 +12,8 @@ from numba import types
 from numpy.typing import NDArray
 
 from trackrecord.decoders.arrays import Bytes, Numbers
-from trackrecord.decoders.explanation import FAULT_KINDS
 from trackrecord.decoders.kernel.words import word_at
+from trackrecord.decoders.language.explanation import FAULT_KINDS
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

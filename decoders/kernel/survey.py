@@ -17,11 +17,11 @@ from trackrecord.decoders.definitions.model import (
     INFILL_REFERENCE,
     MOST_MESSAGE_BITS,
 )
-from trackrecord.decoders.explanation import FAULT_KINDS
 from trackrecord.decoders.kernel import instructions as op
 from trackrecord.decoders.kernel.bits import BYTES, INT, MOST_BITS, NUMBERS, kernel, read
 from trackrecord.decoders.kernel.compiler import program
 from trackrecord.decoders.kernel.machine import BUFFERS, CODE, FAILED, NO_BUFFERS, SLOTS, SURVEY, Buffers, walk
+from trackrecord.decoders.language.explanation import FAULT_KINDS
 
 Rows = NDArray[np.int32]
 _ROWS = types.int32[:, ::1]

@@ -11,7 +11,7 @@ from typing import Any
 
 from trackrecord.decoders.errors import UsageError
 from trackrecord.pipelines.runners import arguments, mirror
-from trackrecord.pipelines.work import Context
+from trackrecord.pipelines.tasks import Context
 
 NAMES = ("local", "dask", "flink", "dataflow")
 STREAMING = ("flink", "dataflow")

@@ -13,8 +13,8 @@ from apache_beam.runners.dask.dask_runner import DaskRunner
 
 from trackrecord.decoders.errors import TrackrecordError, UsageError
 from trackrecord.pipelines.runners import arguments
-from trackrecord.pipelines.work import Context
-from trackrecord.sql.parts import STAGING
+from trackrecord.pipelines.tasks import Context
+from trackrecord.sql.store.parts import STAGING
 
 _WAIT_SECONDS = 30
 _LOOPBACK = "127.0.0.1:0"

@@ -8,9 +8,9 @@ import apache_beam as beam
 from apache_beam.options.pipeline_options import PipelineOptions
 
 from trackrecord.decoders.errors import UsageError
-from trackrecord.pipelines.graph import Ingest
+from trackrecord.pipelines.batch_graph import Ingest
 from trackrecord.pipelines.runners import arguments
-from trackrecord.pipelines.work import Context
+from trackrecord.pipelines.tasks import Context
 
 _REQUIRED = ("project", "region", "temp_location", "sdk_container_image")
 

@@ -22,7 +22,7 @@ from apache_beam.runners.worker.worker_pool_main import BeamFnExternalWorkerPool
 
 from trackrecord.decoders.errors import TrackrecordError, UsageError
 from trackrecord.pipelines.runners import arguments
-from trackrecord.pipelines.work import Context
+from trackrecord.pipelines.tasks import Context
 
 JAR_VARIABLE = "TRACKRECORD_FLINK_JAR"
 

@@ -8,7 +8,7 @@ import apache_beam as beam
 from apache_beam.options.pipeline_options import PipelineOptions
 
 from trackrecord.pipelines.runners import arguments
-from trackrecord.pipelines.work import Context
+from trackrecord.pipelines.tasks import Context
 
 check = arguments.refuse_unknown
 

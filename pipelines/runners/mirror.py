@@ -14,9 +14,8 @@ from dataclasses import replace
 import pyarrow.fs
 
 from trackrecord.decoders.errors import TrackrecordError
-from trackrecord.pipelines import history
-from trackrecord.pipelines.work import Context
-from trackrecord.sql.parts import STAGING, Store, filesystem
+from trackrecord.pipelines.tasks import Context, history
+from trackrecord.sql.store.parts import STAGING, Store, filesystem
 from trackrecord.sql.warehouse import DATABASE
 
 _TRANSFERS = 8

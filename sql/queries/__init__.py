@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from trackrecord.decoders.errors import UsageError
-from trackrecord.decoders.text import decode_text
-from trackrecord.sql.engine import literal
+from trackrecord.decoders.files.text import decode_text
+from trackrecord.sql.connections import literal
 
 Value = int | float | str | datetime | timedelta | None
 TYPES = ("integer", "number", "text", "time", "duration", "identity")

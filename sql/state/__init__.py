@@ -9,9 +9,11 @@ from pathlib import Path
 
 import duckdb
 
-from trackrecord.sql import decoded, statements, tracing
-from trackrecord.sql.engine import Connection, repeat
+from trackrecord import onboard
+from trackrecord.sql import statements
+from trackrecord.sql.connections import Connection, repeat
 from trackrecord.sql.statements import Statement
+from trackrecord.sql.views import decoded
 
 _AS_WRITTEN = "SET disabled_optimizers = 'join_order, build_side_probe_side'; {}\n; RESET disabled_optimizers"
 """Each join hashes its right side. For a table whose sizes DuckDB guesses badly."""
@@ -60,7 +62,7 @@ def closure(names: Iterable[str]) -> frozenset[str]:
     """These tables, and every table that they are built from."""
     wanted = frozenset(names)
     wanted = wanted.union(*(table.sources for table in statements.in_order(catalogue(), wanted)))
-    traced_from = {*tracing.READ, *tracing.ASKED} if wanted & tracing.TABLES else set()
+    traced_from = {*onboard.READ, *onboard.ASKED} if wanted & onboard.TABLES else set()
     return wanted if traced_from <= wanted else closure(wanted | traced_from)
 
 

@@ -18,8 +18,9 @@ import pytest
 
 from tests.loading import load_files
 from trackrecord.checks import catalogue, runner
-from trackrecord.decoders import encoder, tables
+from trackrecord.decoders import tables
 from trackrecord.decoders.definitions.editions import version_number
+from trackrecord.decoders.language import encoder
 
 MODES = ["FS", "OS", "SR", "SH", "UN", "SL", "SB", "TR", "PT", "SF", "IS", "NL", "LS", "SN", "RV", "PS"]
 LEVELS = ["0", "NTC", "1", "2", "3"]

@@ -1,8 +1,8 @@
 """Packets and procedures for scripted journeys that use the radio or cross a border."""
 
 from tests.checks.journey import LEVELS, packet
-from trackrecord.decoders import encoder
 from trackrecord.decoders.definitions.editions import version_number
+from trackrecord.decoders.language import encoder
 
 NOW = 32767
 SOURCES = {"jru": {}, "log": {"jru": False, "log": True}, "both": {"log": True, "rbc_clock_s": -7}}

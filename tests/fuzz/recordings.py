@@ -2,9 +2,9 @@
 
 import numba
 
-from tests.decoders.containers.samples import ISSUES, journey, read_all
-from trackrecord.decoders.containers import chaining, faiveley, headers
-from trackrecord.decoders.containers.writing import write
+from tests.decoders.files.containers.samples import ISSUES, journey, read_all
+from trackrecord.decoders.files.containers import chaining, faiveley, headers
+from trackrecord.decoders.files.containers.writing import write
 
 
 def plain_read(data, at, bits):

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from tests.warehouses import snapshot
 from trackrecord import api
-from trackrecord.pipelines import inputs, job
+from trackrecord.pipelines import launcher
+from trackrecord.pipelines.files import inputs
 from trackrecord.simulator import simulate
 
 
@@ -43,7 +44,7 @@ def _simulated(root):
     simulate(root / "in", trains=2, hours=0.1, lines=["level1", "level2"], faults=faults)
     (root / "trackrecord.toml").write_text("[quality]\nenabled = false\n")
     night = Night(root / "in", root / "trackrecord.toml", {})
-    job.ingest(inputs.find([night.folder]), root / "warehouse", night.settings())
+    launcher.ingest(inputs.find([night.folder]), root / "warehouse", night.settings())
     night.tables.update(snapshot(root / "warehouse"))
     assert night.tables["findings"]
     return night

@@ -12,8 +12,9 @@ from benchmarks.fleets import records_of
 from tests.pipelines import one_night
 from tests.warehouses import assert_same, light_config, rows, snapshot
 from trackrecord import api
-from trackrecord.decoders import encoder
-from trackrecord.pipelines import inputs, job
+from trackrecord.decoders.language import encoder
+from trackrecord.pipelines import launcher
+from trackrecord.pipelines.files import inputs
 
 START = datetime(2025, 3, 3, 8)
 
@@ -57,7 +58,7 @@ def test_overlapping_nights_equal_one_run(nights, order, faulty_fleet, faulty_wa
 def test_a_late_log_leaves_the_other_engines_of_a_stored_part_alone(tmp_path_factory, tmp_path):
     night = one_night.simulated(tmp_path_factory)
     for suffix in ("jru", "csv"):
-        job.ingest(inputs.find(night.folder.rglob(f"*.{suffix}")), tmp_path, night.settings())
+        launcher.ingest(inputs.find(night.folder.rglob(f"*.{suffix}")), tmp_path, night.settings())
     assert_same(snapshot(tmp_path), night.tables)
 
 
@@ -65,7 +66,7 @@ def test_small_batches_equal_one_large_one(faulty_fleet, faulty_warehouse, tmp_p
     engine = list(faulty_fleet.engines)[2]
     files = inputs.find(path for path in faulty_fleet.jru_files if path.name.startswith(f"{engine}-"))
     for name, size in (("small", 600), ("large", 10**6)):
-        job.ingest(files, tmp_path / name, replace(api.settings(), batch_records=size))
+        launcher.ingest(files, tmp_path / name, replace(api.settings(), batch_records=size))
     assert rows(tmp_path / "small", "SELECT count(DISTINCT part) FROM raw.part_spans WHERE kind = 'derived'")[0][0] > 1
     assert_same(snapshot(tmp_path / "small"), snapshot(tmp_path / "large"))
 

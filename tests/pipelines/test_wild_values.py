@@ -10,7 +10,7 @@ import trackrecord
 from benchmarks.fleets import records_of
 from tests.warehouses import rows
 from trackrecord.cli import main
-from trackrecord.decoders import encoder
+from trackrecord.decoders.language import encoder
 
 _TIME_ENDS, _ENGINE = 57, range(270, 294)
 

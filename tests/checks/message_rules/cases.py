@@ -12,8 +12,9 @@ import pytest
 
 from tests.loading import load_files
 from trackrecord.checks import catalogue, runner
-from trackrecord.decoders import encoder, tables
+from trackrecord.decoders import tables
 from trackrecord.decoders.definitions.editions import version_number
+from trackrecord.decoders.language import encoder
 
 REVERSE, NOMINAL, BOTH = 0, 1, 2
 START = datetime(2026, 3, 2, 6)

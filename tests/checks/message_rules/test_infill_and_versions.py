@@ -1,5 +1,5 @@
 from tests.checks.message_rules.cases import BOTH, REVERSE, Cases, group, loop, p, rbc, riu, train
-from trackrecord.decoders.encoder import packet, raw_packet
+from trackrecord.decoders.language.encoder import packet, raw_packet
 
 cases = Cases()
 INFILL = p(136, nid_bg=7)

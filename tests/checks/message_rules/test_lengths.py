@@ -1,5 +1,5 @@
 from tests.checks.message_rules.cases import BOTH, REVERSE, Cases, Sent, group, loop, p, raw_radio, rbc, riu, train
-from trackrecord.decoders.encoder import packet, radio, raw_packet, telegram
+from trackrecord.decoders.language.encoder import packet, radio, raw_packet, telegram
 
 cases = Cases()
 

@@ -11,7 +11,7 @@ from tests.checks.message_rules import test_combinations, test_infill_and_versio
 from tests.checks.message_rules.cases import REVERSE, flat, group, message_rules, p, rbc, train, write
 from tests.loading import load_files
 from trackrecord.checks import catalogue, runner
-from trackrecord.decoders.encoder import packet, radio
+from trackrecord.decoders.language.encoder import packet, radio
 
 MODULES = (test_combinations, test_infill_and_versions, test_lengths, test_structure)
 CASES = [case for module in MODULES for case in module.cases.cases]

@@ -1,5 +1,5 @@
 from tests.checks.message_rules.cases import BOTH, REVERSE, Cases, Sent, group, loop, p, rbc, riu, train
-from trackrecord.decoders.encoder import packet
+from trackrecord.decoders.language.encoder import packet
 
 cases = Cases()
 TWINS = [{"m_dup": 1}, {"m_dup": 2}]

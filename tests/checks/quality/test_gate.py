@@ -9,7 +9,7 @@ from tests.warehouses import light_config, rows
 from trackrecord.checks.quality import validator
 from trackrecord.checks.quality.settings import Check
 from trackrecord.cli import main
-from trackrecord.decoders import encoder
+from trackrecord.decoders.language import encoder
 
 START = datetime(2025, 3, 3, 8)
 

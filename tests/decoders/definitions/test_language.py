@@ -4,7 +4,7 @@ import pytest
 
 from trackrecord.decoders.definitions import language
 from trackrecord.decoders.definitions.editions import VERSIONS
-from trackrecord.decoders.reference import explain
+from trackrecord.decoders.language.reference import explain
 
 MESSAGE_TO_TRAIN = "T_TRAIN:32=7 M_ACK:1=1 NID_LRBG:24=99"
 MESSAGE_FROM_TRAIN = "T_TRAIN:32=7 NID_ENGINE:24=4242"

@@ -6,8 +6,9 @@ from dataclasses import astuple
 import numpy as np
 import pyarrow as pa
 
-from trackrecord.decoders import batch, reference, tables, versions
+from trackrecord.decoders import batch, tables
 from trackrecord.decoders.definitions.editions import version_text
+from trackrecord.decoders.language import reference, versions
 
 FAULT_COLUMNS = ("kind", "position", "variable", "raw", "expected", "bit_offset")
 

@@ -1,6 +1,5 @@
 """Random telegrams, radio messages and records drawn from the definitions, and ways to damage them."""
 
-from trackrecord.decoders import encoder
 from trackrecord.decoders.definitions import juridical, language
 from trackrecord.decoders.definitions.model import (
     END_OF_INFORMATION,
@@ -11,6 +10,7 @@ from trackrecord.decoders.definitions.model import (
     Rest,
     Text,
 )
+from trackrecord.decoders.language import encoder
 
 COMPUTED = ("nid_packet", "l_packet", "nid_message", "l_message")
 

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.decoders.kernel import oracle, samples
-from trackrecord.decoders import encoder
 from trackrecord.decoders.definitions import juridical
 from trackrecord.decoders.definitions.editions import ISSUES, VERSIONS
+from trackrecord.decoders.language import encoder
 
 MEDIA = ("balise", "balise", "loop", "radio", "radio", "radio")
 randoms = st.integers(0, 2**32).map(Random)

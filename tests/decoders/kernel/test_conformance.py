@@ -5,7 +5,7 @@ import json
 import pytest
 
 from tests.decoders.kernel import oracle
-from tests.decoders.test_conformance import contradicts_the_standard
+from tests.decoders.language.test_conformance import contradicts_the_standard
 from trackrecord.decoders.definitions import language
 from trackrecord.decoders.definitions.editions import version_number
 from trackrecord.decoders.definitions.model import END_OF_INFORMATION, Condition, Field, Repeat, Text

@@ -2,8 +2,8 @@ import gzip
 
 import zstandard
 
-from tests.decoders.containers.packing import tarred, zipped
-from tests.decoders.containers.samples import record
+from tests.decoders.files.containers.packing import tarred, zipped
+from tests.decoders.files.containers.samples import record
 from tests.fuzz.recordings import check_reading
 
 _FILE = record() * 3

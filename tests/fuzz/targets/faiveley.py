@@ -1,6 +1,6 @@
-from tests.decoders.containers.samples import record
+from tests.decoders.files.containers.samples import record
 from tests.fuzz.recordings import check_reading
-from trackrecord.decoders.containers.writing import cbf_event
+from trackrecord.decoders.files.containers.writing import cbf_event
 
 INTERPRETED = True
 _RING = cbf_event(record())[32:] + cbf_event(record()) + cbf_event(b"other", 7) + cbf_event(record("4.0.0"))

@@ -1,6 +1,6 @@
 """Bare and length-prefixed records."""
 
-from tests.decoders.containers.samples import ISSUES, record
+from tests.decoders.files.containers.samples import ISSUES, record
 from tests.fuzz.recordings import check_reading, seeds
 
 INTERPRETED = True

@@ -2,11 +2,11 @@
 
 import json
 
-from tests.decoders.logs.samples import HEADER, ROWS, cells, csv_lines
-from tests.decoders.logs.test_profile import LINES, NORTH
-from tests.decoders.logs.test_xlsx import CELLS, TITLES, workbook
+from tests.decoders.files.logs.samples import HEADER, ROWS, cells, csv_lines
+from tests.decoders.files.logs.test_profile import LINES, NORTH
+from tests.decoders.files.logs.test_xlsx import CELLS, TITLES, workbook
 from tests.fuzz.recordings import check_reading
-from trackrecord.decoders.logs.profile import LogProfile
+from trackrecord.decoders.files.logs.profile import LogProfile
 
 _CSV = "\n".join(csv_lines(ROWS[:2])) + "\n"
 _OBJECTS = [dict(zip(HEADER.split(","), row, strict=True)) for row in cells(ROWS[:2])]

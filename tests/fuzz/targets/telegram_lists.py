@@ -3,8 +3,9 @@
 import base64
 import contextlib
 
-from tests.decoders.test_shaping import SHAPED, padded
-from trackrecord.decoders import shaping, telegram_lists
+from tests.decoders.language.test_shaping import SHAPED, padded
+from trackrecord.decoders.files import telegram_lists
+from trackrecord.decoders.language import shaping
 
 _SHAPED = [padded(bits, form.bits) for form, bits in SHAPED.items()]
 SEEDS = [

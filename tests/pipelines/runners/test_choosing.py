@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from trackrecord import UsageError
-from trackrecord.pipelines.graph import Ingest
-from trackrecord.pipelines.inputs import InputFile
+from trackrecord.pipelines.batch_graph import Ingest
+from trackrecord.pipelines.files.inputs import InputFile
 from trackrecord.pipelines.runners import Runner, dataflow, flink
 
 CLOUD = ["--project=p", "--region=r", "--sdk_container_image=i"]

@@ -10,7 +10,8 @@ import pytest
 from tests.pipelines import one_night
 from tests.warehouses import assert_same, snapshot
 from trackrecord import TrackrecordError
-from trackrecord.pipelines import inputs, job
+from trackrecord.pipelines import launcher
+from trackrecord.pipelines.files import inputs
 from trackrecord.pipelines.runners import Runner, arguments
 
 TWO_TASKS = 1500
@@ -43,7 +44,7 @@ def test_the_cluster_is_two_processes_that_listen_on_loopback_only(client):
 
 
 def test_the_cluster_gives_the_tables_of_a_local_run(night, runner, tmp_path):
-    job.ingest(inputs.find([night.folder]), tmp_path, night.settings(runner, batch_records=TWO_TASKS))
+    launcher.ingest(inputs.find([night.folder]), tmp_path, night.settings(runner, batch_records=TWO_TASKS))
     assert_same(snapshot(tmp_path), night.tables)
 
 
@@ -57,7 +58,7 @@ def test_killing_a_worker_in_mid_run_changes_nothing(night, runner, client, tmp_
             os.kill(killed[0], signal.SIGKILL)
 
     settings = night.settings(runner, batch_records=TWO_TASKS, progress=kill_a_busy_worker)
-    job.ingest(inputs.find([night.folder]), tmp_path, settings)
+    launcher.ingest(inputs.find([night.folder]), tmp_path, settings)
     assert killed
     assert_same(snapshot(tmp_path), night.tables)
 
@@ -68,5 +69,5 @@ def test_a_scheduler_that_does_not_answer_is_named(night, tmp_path):
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         lost = Runner("dask", ["--dask_client_address", address, "--dask_connection_timeout=1"])
         with pytest.raises(TrackrecordError, match=f"{address}: no Dask scheduler answers"):
-            job.ingest(inputs.find([night.folder]), tmp_path, night.settings(lost))
+            launcher.ingest(inputs.find([night.folder]), tmp_path, night.settings(lost))
     assert not (tmp_path / "trackrecord.duckdb").exists()

@@ -9,7 +9,8 @@ from moto.server import ThreadedMotoServer
 from tests.pipelines import one_night
 from tests.warehouses import assert_same, rows, snapshot
 from trackrecord import TrackrecordError, UsageError
-from trackrecord.pipelines import framing, inputs, job
+from trackrecord.pipelines import launcher
+from trackrecord.pipelines.files import framing, inputs
 from trackrecord.pipelines.runners import Runner
 
 
@@ -52,7 +53,7 @@ def test_two_runs_through_buckets_give_the_tables_of_a_local_run(night, s3, tmp_
     settings = night.settings(Runner("local", ["--temp_location=s3://scratch/beam"]))
     for source in (".jru", ".csv"):
         upload(s3, night, source)
-        result = job.ingest(inputs.find(["s3://depot/"]), tmp_path, settings)
+        result = launcher.ingest(inputs.find(["s3://depot/"]), tmp_path, settings)
     assert_same(snapshot(tmp_path), night.tables)
     assert result.known_files == 2
     assert rows(tmp_path, "SELECT bool_and(path LIKE 's3://depot/night%') FROM recordings") == [(True,)]
@@ -75,7 +76,7 @@ def test_what_is_not_there_is_named(s3, url):
 def test_a_missing_exchange_bucket_is_named(night, s3, tmp_path):
     settings = night.settings(Runner("local", ["--temp_location", "s3://no-bucket/beam"]))
     with pytest.raises(TrackrecordError, match="--temp_location s3://no-bucket/beam: files cannot be exchanged"):
-        job.ingest(inputs.find([night.folder]), tmp_path, settings)
+        launcher.ingest(inputs.find([night.folder]), tmp_path, settings)
 
 
 def test_a_workers_own_message_comes_back_through_the_bucket(night, s3, tmp_path, monkeypatch):
@@ -85,4 +86,4 @@ def test_a_workers_own_message_comes_back_through_the_bucket(night, s3, tmp_path
     monkeypatch.setattr(framing.Framing, "run", refuse)
     settings = night.settings(Runner("local", ["--temp_location=s3://scratch/failing"]))
     with pytest.raises(UsageError, match=r"^seen from s3://scratch$"):
-        job.ingest(inputs.find([night.folder]), tmp_path, settings)
+        launcher.ingest(inputs.find([night.folder]), tmp_path, settings)

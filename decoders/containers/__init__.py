@@ -1,1 +1,0 @@
-"""The files that hold juridical records, and the archives around any recording."""

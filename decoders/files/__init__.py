@@ -1,0 +1,1 @@
+"""From a file to framed records: archives, then a container, an RBC log or a capture."""

@@ -1,0 +1,127 @@
+"""The lines of a text file, a block at a time, as arrays."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any, BinaryIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from trackrecord.decoders.files import text
+from trackrecord.decoders.files.logs.profile import LogProfile
+
+Integers = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+TOO_LONG = f"longer than the limit of {text.MAX_LINE_BYTES >> 20} MiB for a line"
+
+
+@dataclass
+class Lines:
+    """Consecutive lines or rows with their places in the file."""
+
+    number: Integers
+    offset: Integers
+    length: Integers
+    text: pa.Array
+    problems: dict[int, str] = field(default_factory=dict)
+    """Why a line cannot be read, by its number."""
+    unended: int = -1
+    """The number of a last line that has no line end."""
+    noun: str = "line"
+
+    def __len__(self) -> int:
+        return len(self.number)
+
+    def select(self, keep: Mask) -> "Lines":
+        if keep.all():
+            return self
+        places = np.flatnonzero(keep)
+        number, offset, length = self.number[places], self.offset[places], self.length[places]
+        return replace(self, number=number, offset=offset, length=length, text=self.text.take(places))
+
+    def between(self, start: int, end: int) -> "Lines":
+        number, offset, length = self.number[start:end], self.offset[start:end], self.length[start:end]
+        return replace(self, number=number, offset=offset, length=length, text=self.text[start:end])
+
+    def flagged(self) -> Mask:
+        return np.isin(self.number, list(self.problems))
+
+    def matches(self, pattern: str) -> Mask:
+        return np.array(pc.match_substring_regex(self.text, pattern), dtype=bool)
+
+
+def buffers(strings: pa.Array) -> tuple[NDArray[np.uint8], Integers]:
+    """The bytes of a string array without nulls, and the bounds of each string in them."""
+    if len(strings) == 0:
+        return np.zeros(0, np.uint8), np.zeros(1, np.int64)
+    _, offsets, data = strings.buffers()
+    bounds = np.frombuffer(offsets, np.int32, len(strings) + 1, strings.offset * 4).astype(np.int64)
+    return np.frombuffer(data or b"", np.uint8)[bounds[0] : bounds[-1]], bounds - bounds[0]
+
+
+def strings_between(data: NDArray[np.uint8], bounds: Integers) -> pa.Array:
+    return pa.StringArray.from_buffers(len(bounds) - 1, pa.py_buffer(bounds.astype(np.int32)), pa.py_buffer(data))
+
+
+def cut(data: NDArray[np.uint8], starts: Integers, ends: Integers) -> pa.Array:
+    """The strings at these ascending, disjoint spans of UTF-8."""
+    bounds = np.append(np.column_stack([starts, ends]).ravel(), len(data))
+    return strings_between(data, bounds).take(np.arange(0, 2 * len(starts), 2))
+
+
+class LineReader:
+    """Reads a text file from its start. With `growing`, a last line without a line end is left pending."""
+
+    def __init__(self, stream: BinaryIO, profile: LogProfile, *, growing: bool, quoted: bool = False) -> None:
+        self._stream, self._growing, self._quoted = stream, growing, quoted
+        self._encoding = text.detect_encoding(text.read_head(stream), profile.encoding)
+        self.pending = 0
+
+    def __iter__(self) -> Iterator[Lines]:
+        first = 1
+        for block in text.read_blocks(self._stream, self._encoding, quoted=self._quoted):
+            lines = self._split(block, first)
+            first += len(lines)
+            if self._growing and lines.unended > 0 and lines.unended not in lines.problems:
+                self.pending = int(lines.length[-1])
+                yield lines.between(0, len(lines) - 1)
+                return
+            yield lines
+
+    def _split(self, block: text.Block, first: int) -> Lines:
+        if not block.data:
+            number, offset, length = (np.array([value]) for value in (first, block.offset, block.length))
+            return Lines(number, offset, length, pa.array([""]), {first: TOO_LONG})
+        unit = self._encoding.unit
+        data = block.data + b"\xff" * (-len(block.data) % unit)
+        order = ">" if self._encoding.codec.endswith("be") else "<"
+        starts, ends, nexts = _spans(np.frombuffer(data, f"{order}u{unit}"))
+        offset = starts * unit
+        length = np.minimum(nexts * unit, block.length) - offset
+        if unit > 1 or not data.isascii():
+            # Marks also turn up inside files that were joined together.
+            data = self._encoding.decode(data).replace("\ufeff", " ").encode()
+            starts, ends, nexts = _spans(np.frombuffer(data, np.uint8))
+        if data.endswith(b"\x1a"):
+            data = data[:-1] + b" "
+        number = np.arange(first, first + len(starts))
+        too_long = length > text.MAX_LINE_BYTES
+        content = cut(np.frombuffer(data, np.uint8), starts, np.where(too_long, starts, ends))
+        unended = int(number[-1]) if ends[-1] == nexts[-1] else -1
+        problems = dict.fromkeys(number[too_long].tolist(), TOO_LONG)
+        return Lines(number, offset + block.offset, length, content, problems, unended)
+
+
+def _spans(units: NDArray[Any]) -> tuple[Integers, Integers, Integers]:
+    """Where each line starts, where its content ends, and where the next starts."""
+    marks = np.flatnonzero(units <= 13)
+    marks = marks[(units[marks] == 10) | (units[marks] == 13)]
+    pair = (units[marks] == 13) & (units[np.minimum(marks + 1, len(units) - 1)] == 10)
+    first_of_end = ~np.roll(pair, 1)
+    ends = marks[first_of_end]
+    nexts = ends + 1 + pair[first_of_end]
+    if not len(nexts) or nexts[-1] < len(units):
+        ends, nexts = np.append(ends, len(units)), np.append(nexts, len(units))
+    return np.append(0, nexts[:-1]), ends, nexts

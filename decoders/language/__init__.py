@@ -1,0 +1,1 @@
+"""Telegrams and radio messages: their versions, both decoders and the encoder."""

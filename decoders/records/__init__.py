@@ -1,0 +1,1 @@
+"""From framed records to the table `records` and the juridical bodies."""

@@ -1,0 +1,1 @@
+"""Diff, incident and report as data, each with its SQL beside it."""

@@ -1,0 +1,1 @@
+"""What changed in the trackside data, by balise and by radio."""

@@ -1,0 +1,108 @@
+"""Everything that the summary and the page say about an incident."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from trackrecord.investigation import wording
+from trackrecord.investigation.asking import Asker, Row
+from trackrecord.investigation.incident import choices, movement
+from trackrecord.sql.connections import Connection
+
+MOST_EVENTS = 2500
+MOST_PROBLEMS = 100
+
+
+@dataclass(frozen=True)
+class Incident:
+    engine: int
+    at: datetime
+    window: timedelta
+    """Either side of `at`."""
+    now: Row | None
+    """The last sample up to `at`, else the first. None if no record gives the train's state."""
+    held: Row
+    """The authority, restrictions, session and national values at `now`."""
+    samples: list[Row]
+    leg: list[Row]
+    """The samples that the distance chart shows."""
+    track: list[Row]
+    """What lay along that leg."""
+    events: list[Row]
+    problems: list[Row]
+    files: list[Row]
+    clock_offsets: list[Row]
+
+    @property
+    def start(self) -> datetime:
+        return self.at - self.window
+
+    @property
+    def end(self) -> datetime:
+        return self.at + self.window
+
+    @property
+    def condition(self) -> str:
+        """Selects the window in `timeline`, `findings` or `records`."""
+        return f"nid_engine = {self.engine} AND event_time BETWEEN '{self.start}' AND '{self.end}'"
+
+    @property
+    def facts(self) -> list[tuple[str, str, str]]:
+        """The train's state at the moment: label, value and detail."""
+        now, held = self.now, self.held
+        if now is None:
+            return []
+        brake = "emergency" if now["emergency_brake"] else "service" if now["service_brake"] else "none recorded"
+        group = "unknown" if now["lrbg_nid_bg"] is None else f"{now['lrbg_nid_c']}/{now['lrbg_nid_bg']}"
+        return [
+            (
+                "Speed",
+                _amount(now["speed_kmh"], "{} km/h") or "unknown",
+                _amount(now["v_perm_kmh"], "permitted {} km/h"),
+            ),
+            ("Mode", now["mode"] or "unknown", f"level {now['level'] or 'unknown'}"),
+            ("Brake command", brake, ""),
+            ("Last balise group", group, _amount(now["d_lrbg_m"], "{} m from it")),
+            ("End of authority", *_authority(held["authority"], now)),
+            ("TSRs ahead", str(len(held["tsrs"] or [])), "; ".join((held["tsrs"] or [])[:5])),
+            ("RBC", ", ".join(held["rbcs"] or ["none recorded"]), ""),
+            ("National values", held["national_values"] or "unknown", ""),
+        ]
+
+
+def gather(connection: Connection, engine: int, at: datetime, window: timedelta) -> Incident:
+    choices.require_records(connection, engine, at, window)
+    values = {"engine": engine, "at": at, "start": at - window, "end": at + window}
+    ask = Asker(connection, choices.STATEMENTS, **values)
+    samples = movement.samples(connection, values)
+    earlier = [sample for sample in samples if sample["event_time"] <= at]
+    now = earlier[-1] if earlier else samples[0] if samples else None
+    leg = movement.leg_to_show(samples, now) if now else []
+    return Incident(
+        engine,
+        at,
+        window,
+        now,
+        held=ask("held", **now)[0] if now else {},
+        samples=samples,
+        leg=leg,
+        track=ask("track", **leg[0], last=leg[-1]["sequence"]) if leg else [],
+        events=ask("events", most=MOST_EVENTS),
+        problems=ask("problems", most=MOST_PROBLEMS),
+        files=ask("files"),
+        clock_offsets=ask("clock_offsets"),
+    )
+
+
+def _authority(authority: Row | None, now: Row) -> tuple[str, str]:
+    if authority is None:
+        return "none recorded", ""
+    ended = f"withdrawn {authority['ended_at']:%H:%M:%S}" if authority["withdrawn"] else ""
+    detail = ended or f"given {authority['event_time']:%H:%M:%S}"
+    if authority["eoa_m"] is None or now["distance_m"] is None:
+        return "place unknown", detail
+    ahead = authority["eoa_m"] - now["distance_m"]
+    return f"{wording.number(abs(ahead))} m {'ahead' if ahead >= 0 else 'behind'}", detail
+
+
+def _amount(value: float | None, pattern: str) -> str:
+    return "" if value is None else pattern.format(wording.number(value))

@@ -1,0 +1,184 @@
+"""Rebuilds what trains knew and runs the message and journey rules, on the journeys that new records touch."""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from trackrecord.checks import runner
+from trackrecord.checks.catalogue import Rule
+from trackrecord.decoders import arrays
+from trackrecord.decoders.tables import schemas
+from trackrecord.pipelines.engines.backlog import END, Backlog, Journey, Memory, Window
+from trackrecord.pipelines.tasks import Context, Outcome
+from trackrecord.sql import slices, state, statements
+from trackrecord.sql.connections import Connection, scratch
+from trackrecord.sql.store import parts
+from trackrecord.sql.store.holdings import Columns, Holdings
+from trackrecord.sql.store.ledger import Stretch
+from trackrecord.sql.store.parts import Removal, Span
+
+_RECALLED = pa.schema([("record_id", pa.int64()), ("position", pa.int16())])
+
+
+class Agenda(NamedTuple):
+    """The rules of a slice, and what they and the stored state read."""
+
+    rules: list[Rule]
+    tables: frozenset[str]
+    named: dict[str, frozenset[str]]
+    columns: Columns
+    """Of the decoded tables."""
+
+    @classmethod
+    def of(cls, context: Context) -> "Agenda":
+        rules = [rule for rule in context.config.rules if rule.scope != "fleet"]
+        tables = state.closure([*state.stored(), *(name for rule in rules for name in rule.sources)])
+        named = runner.columns_named(rules, _statement("context_records"))
+        columns = {name: slices.columns_read(name, named) for name in schemas() if name in tables}
+        return cls(rules, tables, named, columns)
+
+
+def judge(changed: Iterable[Span], holdings: Holdings, agenda: Agenda, context: Context) -> Outcome:
+    stretches: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for span in changed:
+        stretches[span.nid_engine].append((span.first, span.last))
+    stored = _stored_journeys(holdings, {engine: min(each)[0] for engine, each in stretches.items()})
+    backlogs = {
+        engine: Backlog(stored[engine], holdings.spans("decoded", engine), stretches[engine])
+        for engine in sorted(stretches)
+    }
+    outcome = Outcome()
+    most_rows = context.judged_records
+    while any(backlogs.values()):
+        windows: dict[int, Window] = {}
+        rows = 0
+        for engine, backlog in backlogs.items():
+            if backlog and rows < most_rows * 1.25:
+                windows[engine] = backlog.window(most_rows)
+                rows += windows[engine].rows
+        step = _judge_windows(windows, backlogs, holdings, agenda, context)
+        outcome.add(step)
+        # A journey is judged whole, so one that fills its window gets a larger one.
+        most_rows = context.judged_records if step.judged else most_rows * 2
+    return outcome
+
+
+def stage_findings(judgement: runner.Judgement, findings: pa.Table, context: Context) -> Outcome:
+    outcome = Outcome(coverage=[judgement.coverage])
+    outcome.spent(judgement.seconds, "rule ")
+    outcome.spent(judgement.state_seconds, "state ")
+    outcome.findings += context.store.write_part("", {"findings": findings})
+    return outcome
+
+
+def _judge_windows(
+    windows: Mapping[int, Window], backlogs: Mapping[int, Backlog], holdings: Holdings, agenda: Agenda, context: Context
+) -> Outcome:
+    outcome = Outcome()
+    started = time.perf_counter()
+    with scratch() as connection:
+        slices.fill(connection, _load(windows, holdings, agenda.columns), agenda.tables, agenda.named)
+        recalled = {scrap[:2] for window in windows.values() for scrap in window.scraps}
+        rows = [dict(zip(_RECALLED.names, each, strict=True)) for each in recalled]
+        slices.add(connection, "recalled_records", pa.Table.from_pylist(rows, _RECALLED))
+        outcome.spent({"load": time.perf_counter() - started})
+        outcome.spent(state.build(connection, state.stored()), "state ")
+        found = _journeys(*(slices.fetch(connection, f"FROM {name}") for name in ("journeys", "journey_memory")))
+        final: list[Journey] = []
+        replaced: dict[str, list[int]] = defaultdict(list)
+        for engine, window in windows.items():
+            until, new, old = backlogs[engine].settle(window, found[engine])
+            final += new
+            if until > window.start:
+                outcome.judged.append(Stretch(engine, window.start, until))
+            for journey in old:
+                replaced[journey.part].append(journey.journey_id)
+        if outcome.judged:
+            outcome.removals += [Removal(part, "journey_id", np.array(ids)) for part, ids in replaced.items()]
+            outcome.add(_store_state(connection, final, context))
+            loaded = [Stretch(engine, window.context, window.until) for engine, window in windows.items()]
+            has_context = bool(recalled) or loaded != outcome.judged
+            outcome.add(_run_rules(connection, agenda.rules, outcome.judged, has_context, context))
+    return outcome
+
+
+def _store_state(connection: Connection, final: Sequence[Journey], context: Context) -> Outcome:
+    ids = pa.array([journey.journey_id for journey in final], pa.int64())
+    tables = {}
+    for name in state.stored():
+        table = slices.fetch(connection, f"FROM {name}")
+        tables[name] = table.filter(pc.is_in(table["journey_id"], ids))
+    part, journeys = parts.new_name(), tables["journeys"]
+    times = (arrays.numbers_of(journeys[name]) for name in ("started_at", "ended_at"))
+    return Outcome(
+        files=context.store.write_part(part, tables),
+        spans=parts.spans(part, "derived", arrays.values_of(journeys["nid_engine"]), *times),
+    )
+
+
+def _run_rules(
+    connection: Connection, rules: Sequence[Rule], judged: Sequence[Stretch], has_context: bool, context: Context
+) -> Outcome:
+    if has_context:
+        connection.register("judged", pa.Table.from_pylist([stretch._asdict() for stretch in judged]))
+        connection.execute(f"CREATE TABLE context_records AS {_statement('context_records')}")
+    judgement = runner.judge(connection, rules, skip="context_records" if has_context else None)
+    connection.register("raised", judgement.findings)
+    connection.register("scopes", pa.table({"rule": [r.id for r in rules], "scope": [r.scope for r in rules]}))
+    findings = slices.fetch(connection, _statement("findings_in_journeys")) if rules else judgement.findings
+    return stage_findings(judgement, findings, context)
+
+
+def _load(windows: Mapping[int, Window], holdings: Holdings, read: Columns) -> dict[str, pa.Table]:
+    ranges = {engine: (window.context, window.until) for engine, window in windows.items()}
+    scraps = [(engine, scrap.record_id, scrap.time) for engine, window in windows.items() for scrap in window.scraps]
+    wanted = set(holdings.parts("decoded", ranges))
+    for engine, _, moment in scraps:
+        wanted.update(holdings.parts("decoded", {engine: (moment, moment + 1)}))
+    scrap_ids = np.array([record_id for _, record_id, _ in scraps], np.int64)
+    tables: dict[str, list[pa.Table]] = defaultdict(list)
+    for part in holdings.in_order(wanted):
+        for name, table in holdings.read_decoded(part, read, ranges, scrap_ids).items():
+            tables[name].append(table)
+    return {name: pa.concat_tables(tables.pop(name)).combine_chunks() for name in list(tables)}
+
+
+def _stored_journeys(holdings: Holdings, earliest: Mapping[int, int]) -> dict[int, list[Journey]]:
+    """Each engine's journeys from a few before its earliest change: a span holds at least one."""
+    ranges = {}
+    for engine, moment in earliest.items():
+        before = sorted({span.first for span in holdings.spans("derived", engine) if span.first < moment})
+        ranges[engine] = (before[-5] if len(before) > 5 else 0, END)
+    stored: dict[int, list[Journey]] = defaultdict(list)
+    for part in holdings.parts("derived", ranges):
+        journeys = holdings.read(part, "journeys", ["journey_id", "nid_engine", "started_at", "ended_at"])
+        if journeys is not None:
+            memory = holdings.read(part, "journey_memory", ["journey_id", "record_id", "position", "event_time"])
+            for engine, each in _journeys(journeys, memory, part).items():
+                stored[engine] += each
+    return stored
+
+
+def _journeys(journeys: pa.Table, memory: pa.Table | None, part: str = "") -> dict[int, list[Journey]]:
+    def rows(table: pa.Table, *names: str) -> Iterable[tuple[int, ...]]:
+        return zip(*(table[name].cast(pa.int64()).to_pylist() for name in names), strict=True)
+
+    remembered: dict[int, set[Memory]] = defaultdict(set)
+    for journey_id, *entry in rows(memory, "journey_id", "record_id", "position", "event_time") if memory else []:
+        remembered[journey_id].add(Memory(*entry))
+    found: dict[int, list[Journey]] = defaultdict(list)
+    for engine, journey_id, start, end in rows(journeys, "nid_engine", "journey_id", "started_at", "ended_at"):
+        found[engine].append(Journey(journey_id, start, end, frozenset(remembered[journey_id]), part))
+    return found
+
+
+@cache
+def _statement(name: str) -> str:
+    return statements.load(Path(__file__).with_name("statements") / f"{name}.sql").sql

@@ -1,0 +1,84 @@
+"""Carries radio sessions across files and runs, so that each message is decoded in its session's version."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from trackrecord.decoders import arrays, tables
+from trackrecord.decoders.arrays import Numbers
+from trackrecord.decoders.language import versions
+from trackrecord.decoders.tables import DAY
+from trackrecord.sql.store.holdings import Holdings, extent, within
+from trackrecord.sql.store.parts import Removal, Span
+
+_SESSION = ["nid_engine", "source", "nid_c", "nid_rbc"]
+
+
+def assign_versions(envelopes: pa.Table, holdings: Holdings, configured: str | None) -> tuple[pa.Table, list[Removal]]:
+    """New envelopes with their versions, joined by the stored messages whose version they change.
+
+    A download that comes late can hold the message 32 of a session that is stored in part.
+    """
+    new = extent(envelopes)
+    near = {engine: _widened(*new[engine], holdings.spans("decoded", engine)) for engine in new}
+    stored = {}
+    for part in holdings.parts("decoded", near):
+        columns = [*tables.ENVELOPES.names, "m_version", "version_source"]
+        if messages := holdings.read(part, "messages", columns):
+            stored[part] = messages.filter(within(messages, near) & np.asarray(pc.equal(messages["medium"], "radio")))
+    if not any(stored.values()):
+        return versions.assign(in_order(envelopes), None, configured)[0], []
+
+    known = pa.concat_tables(stored.values())
+    from_first = within(known, {engine: (new[engine][0], near[engine][1]) for engine in new})
+    later, latest = known.filter(from_first), _latest_per_session(known.filter(~from_first))
+    open_sessions = latest.filter(pc.equal(latest["version_source"], "session")).select(tables.SESSIONS.names)
+    together = pa.concat_tables(each.select(tables.ENVELOPES.names) for each in (latest, later, envelopes))
+    order = _order(together)
+    assigned = versions.assign(arrays.rows_taken(together, order), open_sessions, configured)[0]
+    places = np.empty_like(order)
+    places[order] = np.arange(len(order))
+    _, again, fresh = np.split(places, [len(latest), len(latest) + len(later)])
+
+    now = arrays.rows_taken(assigned, again)
+    in_session = [np.asarray(pc.equal(each["version_source"], "session")) for each in (later, now)]
+    other_version = np.asarray(pc.fill_null(pc.not_equal(later["m_version"], now["m_version"]), False))
+    differs = (in_session[0] != in_session[1]) | (in_session[1] & other_version)
+    changed = np.asarray(later["message_id"])[differs]
+    removals = [
+        Removal(part, "message_id", changed)
+        for part, messages in stored.items()
+        if np.isin(np.asarray(messages["message_id"]), changed).any()
+    ]
+    return arrays.rows_taken(assigned, np.concatenate([fresh, again[differs]])), removals
+
+
+def _widened(start: int, until: int, stored: Sequence[Span]) -> tuple[int, int]:
+    """By a day each way, and to the engine's nearest stored day beyond a longer pause."""
+    before = max((span.first for span in stored if span.first < start), default=start)
+    after = min((span.last + 1 for span in stored if span.last >= until), default=until)
+    return min(before, start - DAY), max(after, until + DAY)
+
+
+def in_order(table: pa.Table) -> pa.Table:
+    """Frames or envelopes with those of an engine and source together, as they were recorded."""
+    table = table.combine_chunks()
+    return arrays.rows_taken(table, _order(table))
+
+
+def _order(table: pa.Table) -> Numbers:
+    group = arrays.numbers_of(table["nid_engine"]) * 2
+    if "source" in table.column_names:
+        group += arrays.codes_of(table["source"], tables.SOURCES)
+    time, tie = arrays.numbers_of(table["event_time"]), arrays.values_of(table["tie"])
+    if arrays.is_ordered(group, (time[1:] > time[:-1]) | ((time[1:] == time[:-1]) & (tie[1:] >= tie[:-1]))):
+        return np.arange(len(table))
+    return np.lexsort((tie, time, group))
+
+
+def _latest_per_session(messages: pa.Table) -> pa.Table:
+    order = _order(messages)
+    keys = arrays.rows_taken(messages.select(_SESSION), order).append_column("row", pa.array(order))
+    return messages.take(keys.group_by(_SESSION, use_threads=False).aggregate([("row", "last")])["row_last"])

@@ -1,0 +1,127 @@
+"""What the steps of a run share: its settings, its tasks, and the outcome that they add to."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import NamedTuple, Protocol, TypeVar
+
+import pyarrow as pa
+
+from trackrecord.checks.config import Config
+from trackrecord.checks.quality.settings import Gate
+from trackrecord.decoders.files.options import ReadOptions
+from trackrecord.decoders.frames import Source
+from trackrecord.sql.store.ledger import KnownFile, Recording, Stretch
+from trackrecord.sql.store.parts import ParquetFile, Removal, Span, Store
+
+BATCH_RECORDS = 900_000
+"""What one task decodes at a time. With `_BATCHES_JUDGED`, it sets a worker's peak memory."""
+_BATCHES_JUDGED = 2
+"""So many are judged together. More would plan the SQL less often, at a second each time, and raise the peak memory."""
+
+
+@dataclass(frozen=True)
+class Context:
+    root: str
+    """The warehouse as workers reach it."""
+    config: Config
+    read_options: ReadOptions
+    system_version: str | None
+    pseudonym_key: bytes | None = field(repr=False)
+    workers: int
+    gate: Gate
+    batch_records: int = BATCH_RECORDS
+
+    @property
+    def judged_records(self) -> int:
+        return self.batch_records * _BATCHES_JUDGED
+
+    @property
+    def store(self) -> Store:
+        return Store(self.root)
+
+
+class Piece(NamedTuple):
+    """One engine's rows in a staged file of framed records."""
+
+    path: str
+    source: Source
+    layout: str
+    nid_engine: int
+    start: int
+    rows: int
+    first: int
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One input file, read. A file that was known by its hash has no recordings."""
+
+    rank: int
+    file: KnownFile
+    recordings: tuple[Recording, ...]
+
+
+@dataclass
+class Outcome:
+    """What tasks have done. It stays small: the records themselves are in staged files."""
+
+    readings: list[bytes] = field(default_factory=list)
+    """Lists of `Reading`, pickled: only the launcher reads them, and each step would unpack and pack them again."""
+    pieces: list[Piece] = field(default_factory=list)
+    stored: Counter[int] = field(default_factory=Counter)
+    """New records per recording."""
+    files: list[ParquetFile] = field(default_factory=list)
+    dropped: list[ParquetFile] = field(default_factory=list)
+    spans: list[Span] = field(default_factory=list)
+    removals: list[Removal] = field(default_factory=list)
+    judged: list[Stretch] = field(default_factory=list)
+    """Where each engine's findings are replaced."""
+    judged_fleet: list[tuple[str, int, int]] = field(default_factory=list)
+    """Where each fleet rule's findings are replaced: the rule, from and until."""
+    findings: list[ParquetFile] = field(default_factory=list)
+    coverage: list[pa.Table] = field(default_factory=list)
+    quality_counts: list[pa.Table] = field(default_factory=list)
+    seconds: list[tuple[str, float]] = field(default_factory=list)
+
+    def spent(self, seconds: Mapping[str, float], prefix: str = "") -> None:
+        self.seconds += [(prefix + name, each) for name, each in seconds.items()]
+
+    def total_seconds(self) -> dict[str, float]:
+        totals: dict[str, float] = {}
+        for name, seconds in self.seconds:
+            totals[name] = totals.get(name, 0) + seconds
+        return totals
+
+    def add(self, other: "Outcome") -> None:
+        for name in (each.name for each in fields(self)):
+            mine = getattr(self, name)
+            (mine.update if isinstance(mine, Counter) else mine.extend)(getattr(other, name))
+
+    @classmethod
+    def merge(cls, outcomes: Iterable["Outcome"]) -> "Outcome":
+        merged = cls()
+        for outcome in outcomes:
+            merged.add(outcome)
+        return merged
+
+
+class Task(Protocol):
+    def run(self, context: Context) -> Outcome: ...
+
+
+T = TypeVar("T")
+
+
+def share(items: Sequence[T], weights: Sequence[int], most: int, least: int, workers: int) -> list[list[T]]:
+    """Cut items into runs of about equal weight: `most` each, and a multiple of `workers` if each gets `least`."""
+    total = sum(weights)
+    count = max(1, -(-total // most))
+    if total >= least * workers:
+        count = -(-count // workers) * workers
+    runs: dict[int, list[T]] = {}
+    before = 0
+    for item, weight in zip(items, weights, strict=True):
+        runs.setdefault((before + weight // 2) * count // (total + 1), []).append(item)
+        before += weight
+    return list(runs.values())

@@ -1,0 +1,1 @@
+"""Following a folder, a batch at a time."""

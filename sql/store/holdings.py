@@ -1,0 +1,117 @@
+"""What a warehouse holds of some engines, for a worker that adds to it."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+import numpy.typing as npt
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from trackrecord.decoders import arrays
+from trackrecord.decoders.arrays import Numbers
+from trackrecord.sql.store.parts import Kind, ParquetFile, Removal, Span, Store, spans
+
+Ranges = Mapping[int, tuple[int, int]]
+"""From and until (exclusive) per engine, in microseconds since 1970."""
+Columns = Mapping[str, Sequence[str]]
+"""By table."""
+
+
+class Holdings:
+    """Stored parts and those written since, less the rows that are to be removed."""
+
+    def __init__(self, store: Store, files: Iterable[ParquetFile], spans: Iterable[Span]) -> None:
+        self.store = store
+        self._of_part: dict[str, list[Span]] = defaultdict(list)
+        self._files: dict[str, list[ParquetFile]] = defaultdict(list)
+        self._spans: dict[tuple[Kind, int], list[Span]] = defaultdict(list)
+        self._removals: dict[str, list[Removal]] = defaultdict(list)
+        self._in_memory: dict[str, Mapping[str, pa.Table]] = {}
+        self.add(files, spans)
+
+    def add(self, files: Iterable[ParquetFile], spans: Iterable[Span]) -> None:
+        for file in files:
+            self._files[file.part].append(file)
+        for span in spans:
+            self._spans[span.kind, span.nid_engine].append(span)
+            self._of_part[span.part].append(span)
+
+    def keep(self, part: str, tables: Mapping[str, pa.Table], columns: Columns) -> None:
+        """Spare `read_decoded` reading a new part back, once."""
+        self._in_memory[part] = {name: tables[name].select(kept) for name, kept in columns.items() if name in tables}
+
+    def remove(self, removal: Removal) -> None:
+        self._removals[removal.part].append(removal)
+
+    def spans(self, kind: Kind, nid_engine: int) -> list[Span]:
+        return sorted(self._spans[kind, nid_engine], key=lambda span: span.first)
+
+    def parts(self, kind: Kind, ranges: Ranges) -> list[str]:
+        """The parts that may hold rows in these ranges."""
+        return self.in_order(
+            {
+                span.part
+                for engine, (start, until) in ranges.items()
+                for span in self._spans[kind, engine]
+                if span.last >= start and span.first < until
+            }
+        )
+
+    def in_order(self, parts: Iterable[str]) -> list[str]:
+        """By their first engine and time, which often leaves their rows in order when they are joined."""
+        return sorted(parts, key=lambda part: (min(span[2:4] for span in self._of_part[part]), part))
+
+    def read(self, part: str, name: str, columns: Sequence[str] | None = None) -> pa.Table | None:
+        """One table of one part. `columns` must include the key of any removal."""
+        return self._without_removed(part, self.store.read_table(self._files[part], name, columns))
+
+    def read_decoded(self, part: str, columns: Columns, ranges: Ranges, also: Numbers) -> dict[str, pa.Table]:
+        """Some tables of a part, for the records in `ranges` and those with the ids in `also`."""
+        held = self._in_memory.pop(part, None)
+
+        def read(name: str) -> pa.Table | None:
+            return self.read(part, name, columns[name]) if held is None else self._without_removed(part, held.get(name))
+
+        # Of a stored part, only the spans of this worker's engines are known.
+        if held is not None and all(_inside(span, ranges) for span in self._of_part[part]):
+            return {name: table for name in columns if (table := read(name))}
+        tables = {}
+        for parent, key in (("records", "record_id"), ("messages", "message_id")):
+            whole = read(parent)
+            if whole is None:
+                continue
+            tables[parent] = whole.filter(within(whole, ranges) | np.asarray(pc.is_in(whole[key], pa.array(also))))
+            ids = tables[parent][key].combine_chunks()
+            for name in columns.keys() - {"records", "messages"} if len(ids) else ():
+                if name.startswith("jru_") == (parent == "records") and (child := read(name)):
+                    tables[name] = child.filter(pc.is_in(child[key], ids))
+        return tables
+
+    def _without_removed(self, part: str, table: pa.Table | None) -> pa.Table | None:
+        for removal in self._removals[part] if table is not None else ():
+            table = removal.apply(table)
+        return table
+
+
+def _inside(span: Span, ranges: Ranges) -> bool:
+    start, until = ranges.get(span.nid_engine, (0, 0))
+    return start <= span.first and span.last < until
+
+
+def within(table: pa.Table, ranges: Ranges) -> npt.NDArray[np.bool_]:
+    """Which rows' `nid_engine` and `event_time` lie in the ranges."""
+    keys, starts, untils = np.array([(engine, *ranges[engine]) for engine in sorted(ranges)], np.int64).T
+    engine, time = arrays.values_of(table["nid_engine"]), arrays.numbers_of(table["event_time"])
+    slot = keys.searchsorted(engine).clip(max=len(keys) - 1)
+    inside: npt.NDArray[np.bool_] = (keys[slot] == engine) & (starts[slot] <= time) & (time < untils[slot])
+    return inside
+
+
+def extent(table: pa.Table, before: int = 0, after: int = 0) -> dict[int, tuple[int, int]]:
+    """The range of each engine's `event_time`, widened by so many microseconds."""
+    engines, times = arrays.values_of(table["nid_engine"]), arrays.numbers_of(table["event_time"])
+    limits: dict[int, tuple[int, int]] = {}
+    for span in sorted(spans("", "decoded", engines, times, times), key=lambda span: span.first):
+        limits[span.nid_engine] = (limits.get(span.nid_engine, (span.first - before,))[0], span.last + after + 1)
+    return limits

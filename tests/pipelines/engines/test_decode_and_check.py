@@ -1,0 +1,18 @@
+from trackrecord.pipelines.engines.decode_and_check import batches
+from trackrecord.pipelines.tasks import Piece
+
+
+def pieces(engine, rows, count):
+    return [Piece("staged", "jru", "3.3.0", engine, 0, rows, first) for first in range(count)]
+
+
+def test_a_small_engine_stays_in_one_batch():
+    given = [piece for engine in range(11) for piece in pieces(engine, rows=25, count=4)]
+    cut = batches(given[::-1], 1000)
+    assert [piece for batch in cut for piece in batch] == given
+    assert [len(batch) for batch in cut] == [24, 20]
+
+
+def test_a_large_engine_is_cut_in_the_order_of_time():
+    given = pieces(7, rows=400, count=4)
+    assert batches(given[::-1], 1000) == [given[:2], given[2:]]

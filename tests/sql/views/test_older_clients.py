@@ -1,0 +1,12 @@
+from trackrecord.sql.connections import connect
+from trackrecord.sql.views import schema
+
+
+def test_the_warehouse_carries_the_function_that_duckdb_1_lacks(tmp_path):
+    with connect() as connection:
+        schema.create(connection)
+        schema.set_folder(connection, tmp_path)
+        schema.define_views(connection)
+        stored = connection.sql("SELECT function_name FROM duckdb_functions() WHERE NOT internal").fetchall()
+        assert ("if",) in stored
+        assert connection.sql("SELECT if(true, 1, 2), if(false, 1, 2), if(NULL, 1, 2)").fetchall() == [(1, 2, 2)]

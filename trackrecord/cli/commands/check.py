@@ -1,0 +1,121 @@
+import json
+import sys
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from trackrecord.cli import options
+from trackrecord.decoders.errors import UsageError
+from trackrecord.output.terminal import Exit, printable
+
+if TYPE_CHECKING:
+    from trackrecord.checks.lists import Finding, Result
+
+_LARGEST_LIST = 64 << 20
+
+
+@click.command("check")
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@click.option("--kind", type=click.Choice(["balise", "loop", "radio"]), help="What every line holds, if not detected.")
+@click.option("--system-version", metavar="X.Y", help="For radio messages that follow no message 32.")
+@click.option("--format", "form", type=click.Choice(["text", "json", "junit"]), default="text", show_default=True)
+@click.option("--json", "as_json", is_flag=True, help="Short for --format json.")
+@options.fail_on_option("error")
+@options.config_option
+def command(
+    files: tuple[str, ...],
+    kind: str | None,
+    system_version: str | None,
+    form: str,
+    as_json: bool,
+    fail_on: str,
+    config: Path | None,
+) -> None:
+    """Check telegrams and messages before they go on the track.
+
+    FILE lists them one a line, in hex or base64, plain or shaped; - is standard input. The telegrams of all files are
+    put together into groups by their headers.
+
+    Exit status: 0 done, 1 findings at --fail-on, 2 wrong call, 3 some lines were unreadable.
+    """
+    from trackrecord.checks import config as configuration
+    from trackrecord.checks import lists
+    from trackrecord.checks.catalogue import FAILING
+    from trackrecord.decoders.definitions.editions import known_version
+
+    if system_version:
+        known_version(system_version)
+    result = lists.judge({name: _read(name) for name in files}, configuration.load(config), kind, system_version)
+    failing = [each for each in result.findings if each.severity in FAILING[fail_on] and not each.waived]
+    if as_json or form == "json":
+        click.echo(_json(result))
+    elif form == "junit":
+        click.echo(_junit(result, failing))
+    else:
+        click.echo("\n".join(map(printable, _text(result))))
+    sys.exit(Exit.FINDINGS if failing else Exit.BAD_INPUT if result.unreadable else Exit.DONE)
+
+
+def _read(name: str) -> bytes:
+    try:
+        with click.open_file(name, "rb") as stream:
+            data: bytes = stream.read(_LARGEST_LIST + 1)
+    except OSError as error:
+        raise UsageError(f"{name}: cannot be read: {error.strerror}.") from error
+    if len(data) > _LARGEST_LIST:
+        raise UsageError(f"{name}: over {_LARGEST_LIST >> 20} MB. For recordings, use `trackrecord run`.")
+    return data
+
+
+def _text(result: "Result") -> Iterator[str]:
+    yield from map(_sentence, result.findings)
+    yield from (f"{file}:{entry.line}: unreadable: {entry.error}" for file, entry in result.unreadable)
+    yield from (f"Note: {note}" for note in result.notes)
+    yield from (f"Expired waiver: {waiver}" for waiver in result.expired)
+    counts = ", ".join(f"{name} {count:,}" for name, count in _counts(result).items())
+    yield f"Lines checked: {len(result.checked):,}. Findings: {counts}. Unreadable lines: {len(result.unreadable):,}."
+
+
+def _sentence(finding: "Finding") -> str:
+    grade = f"waived {finding.severity}" if finding.waived else finding.severity
+    group = "" if finding.nid_bg is None else f" at group {finding.nid_c}/{finding.nid_bg}"
+    return f"{finding.file}:{finding.line}: {grade}: {finding.rule}{group}: {finding.summary} [{finding.clause}]"
+
+
+def _counts(result: "Result") -> dict[str, int]:
+    counts = Counter("waived" if finding.waived else finding.severity for finding in result.findings)
+    return {name: counts[name] for name in ("error", "warning", "info", "waived")}
+
+
+def _json(result: "Result") -> str:
+    report = {
+        "checked": len(result.checked),
+        "counts": _counts(result),
+        "findings": [asdict(finding) for finding in result.findings],
+        "unreadable": [{"file": file, "line": entry.line, "reason": entry.error} for file, entry in result.unreadable],
+        "notes": result.notes,
+        "expired_waivers": [str(waiver) for waiver in result.expired],
+    }
+    return json.dumps(report, indent=2)
+
+
+def _junit(result: "Result", failing: "list[Finding]") -> str:
+    """A suite for each file and a case for each line."""
+    from trackrecord.output import junit
+
+    details, causes = defaultdict(list), defaultdict(list)
+    for finding in result.findings:
+        details[finding.file, finding.line].append(_sentence(finding))
+    for finding in failing:
+        causes[finding.file, finding.line].append(f"{finding.rule}: {finding.summary}")
+    suites = defaultdict(list)
+    for file, entry in sorted(result.checked + result.unreadable, key=lambda line: (line.file, line.entry.line)):
+        message = entry.error or "; ".join(causes[file, entry.line])
+        outcome: junit.Outcome = "error" if entry.error else "failure" if message else "passed"
+        name = f"line {entry.line} {entry.label}".strip()
+        suites[file].append(junit.Case(name, outcome, message, "\n".join(details[file, entry.line]), file, entry.line))
+    return junit.document("trackrecord check", suites)

@@ -1,0 +1,90 @@
+"""A comparison or a chronicle as lines for a terminal, and as JUnit suites."""
+
+from collections.abc import Iterable, Iterator
+
+from trackrecord.investigation import wording
+from trackrecord.investigation.diff import problems, rates
+from trackrecord.investigation.diff.comparing import Comparison
+from trackrecord.investigation.diff.dating import Chronicle
+from trackrecord.investigation.diff.trackside.changes import Change, Doubt
+from trackrecord.output import junit
+
+_MOST_LINES = 20
+"""Of what is neither a change nor a regression."""
+
+
+def comparison_lines(comparison: Comparison) -> Iterator[str]:
+    yield f"Before: {comparison.before} UTC, {comparison.traffic('before')}"
+    yield f"After:  {comparison.after} UTC, {comparison.traffic('after')}"
+    if comparison.area.names:
+        yield f"Area:   {comparison.area}"
+    yield from ("", "Trackside data")
+    yield from _changes(comparison.changes) if comparison.changes else ["  No change."]
+    yield f"  {comparison.coverage}"
+    yield from _doubts(comparison.trackside.doubts)
+    for status in problems.STATUSES:
+        if listed := [each for each in comparison.problems if each.status == status]:
+            yield from ("", f"Problems: {status}")
+            shown = [each for number, each in enumerate(listed) if each.regression or number < _MOST_LINES]
+            for each in shown:
+                yield f"{'!' if each.regression else ' '} {each.text}: {each.summary}"
+                yield f"      {each.evidence}"
+            yield from _left_out(len(listed) - len(shown))
+    yield from ("", "Rates per passage")
+    yield from (f"{'!' if each.regression else ' '} {each.text}" for each in comparison.rates)
+    yield from (f"  {rates.TEST}.", "", comparison.headline)
+
+
+def chronicle_lines(chronicle: Chronicle, options: str) -> Iterator[str]:
+    """`options` are those that a suggested command must repeat."""
+    yield chronicle.headline
+    for moment in chronicle.moments:
+        yield from ("", moment.text, *(f"  {each.text}" for each in moment.changes[:_MOST_LINES]))
+        yield from _left_out(len(moment.changes) - _MOST_LINES)
+        yield f"  To compare: trackrecord diff{options} --at {moment.at.isoformat()}"
+    yield from _doubts(chronicle.doubts)
+
+
+def comparison_suites(comparison: Comparison) -> dict[str, list[junit.Case]]:
+    """Only a regression fails, and what could not be judged is skipped."""
+    cases = []
+    for each in comparison.problems:
+        outcome: junit.Outcome = "skipped" if each.status == "not seen again" else "passed"
+        details = f"{each.summary}\n{each.evidence}\n{each.clause or ''}"
+        name = f"{each.status}: {each.text} [{each.fingerprint}]"
+        cases.append(junit.Case(name, "failure" if each.regression else outcome, each.summary or "", details))
+    outcomes: dict[str, junit.Outcome] = {"worse": "failure", "too few to tell": "skipped"}
+    return {
+        "trackside data": _trackside_cases(comparison.changes, comparison.trackside.doubts),
+        "problems": cases or [junit.Case("no problem")],
+        "rates": [
+            junit.Case(each.name, outcomes.get(each.verdict, "passed"), each.text, f"{each.text}\n{rates.TEST}")
+            for each in comparison.rates
+        ],
+    }
+
+
+def chronicle_suites(chronicle: Chronicle) -> dict[str, list[junit.Case]]:
+    changes = [change for moment in chronicle.moments for change in moment.changes]
+    return {"trackside data": _trackside_cases(changes, chronicle.doubts)}
+
+
+def _trackside_cases(changes: list[Change], doubts: list[Doubt]) -> list[junit.Case]:
+    cases = [junit.Case(each.text, details=each.evidence) for each in changes] or [junit.Case("no change")]
+    return cases + [junit.Case(each.text, "skipped", "too few passages to tell") for each in doubts]
+
+
+def _changes(changes: Iterable[Change]) -> Iterator[str]:
+    for change in changes:
+        yield from (f"  {change.text}", f"      {change.evidence}")
+
+
+def _doubts(doubts: list[Doubt]) -> Iterator[str]:
+    if doubts:
+        yield from ("", "Too few passages to tell", *(f"  {each.text}" for each in doubts[:_MOST_LINES]))
+        yield from _left_out(len(doubts) - _MOST_LINES)
+
+
+def _left_out(amount: int) -> Iterator[str]:
+    if amount > 0:
+        yield f"  And {wording.number(amount)} more; --json gives all."

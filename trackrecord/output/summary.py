@@ -1,0 +1,64 @@
+"""The closing summary of a run: what was read, what was rejected, and the top problems."""
+
+import shlex
+from collections.abc import Iterator
+from pathlib import Path
+
+from trackrecord.investigation.wording import count, place
+from trackrecord.output.terminal import printable
+from trackrecord.pipelines.results import RunResult
+
+_SHOWN = 10
+
+
+def of_run(result: RunResult, warehouse: Path) -> str:
+    read = f"Read {count(result.recordings, 'recording')}: {count(result.records, 'new record')}"
+    if result.duplicates:
+        read += f", {count(result.duplicates, 'duplicate')}"
+    if result.known_files:
+        read += f"; {count(result.known_files, 'file')} already read"
+    notes = [f"Note ({count(many, 'recording')}): {note}" for note, many in list(result.notes.items())[:_SHOWN]]
+    quality = [f"Quality gate failed: {failure}" for failure in result.quality_failures]
+    return _text([f"{read}.", *notes, *_rejects(result), *quality, *_findings(result, "New findings", warehouse)])
+
+
+def of_recheck(result: RunResult, warehouse: Path) -> str:
+    return _text(list(_findings(result, "Findings", warehouse)))
+
+
+def _rejects(result: RunResult) -> Iterator[str]:
+    if not result.rejects:
+        yield "Nothing was rejected."
+        return
+    files = len({reject.path for reject in result.rejects})
+    yield f"Rejected {count(result.rejected_bytes, 'byte')} of {count(files, 'recording')}:"
+    shown: dict[str, int] = {}
+    for reject in result.rejects:  # a few per file, so that one bad file does not hide the others
+        shown[reject.path] = shown.get(reject.path, 0) + 1
+        if len(shown) > 2 * _SHOWN:
+            break
+        if shown[reject.path] <= 3:
+            yield f"  {reject.path}, byte {reject.byte_offset} ({count(reject.length, 'byte')}): {reject.reason}"
+    if len(shown) > 2 * _SHOWN or max(shown.values()) > 3:
+        yield f"  The table `rejects` lists all {len(result.rejects):,} stretches."
+
+
+def _findings(result: RunResult, title: str, warehouse: Path) -> Iterator[str]:
+    counts = result.findings
+    grave = f"{count(counts['error'], 'error')}, {count(counts['warning'], 'warning')}"
+    yield f"{title}: {grave}, {counts['info']:,} info."
+    for problem in result.problems[:_SHOWN]:
+        at = f" at {where}" if (where := place(vars(problem))) else ""
+        extent = f"{count(problem.occurrences, 'finding')}, {count(problem.trains, 'train')}"
+        yield f"  {problem.severity:<8}{problem.rule}{at} ({extent})"
+        yield f"          {problem.summary}"
+    if len(result.problems) > _SHOWN:
+        yield f"  and {count(len(result.problems) - _SHOWN, 'more problem')}."
+    yield from (f"Unused waiver: {waiver}" for waiver in result.waivers.unused)
+    yield from (f"Expired waiver: {waiver}" for waiver in result.waivers.expired)
+    if result.problems:
+        yield f"See all: trackrecord sql -w {shlex.quote(str(warehouse))} 'FROM problems'"
+
+
+def _text(lines: list[str]) -> str:
+    return "\n".join(map(printable, lines))
