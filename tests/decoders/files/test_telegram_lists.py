@@ -89,5 +89,5 @@ def test_any_text_gives_bytes_or_a_cause(text):
 
 
 def test_it_imports_nothing_heavy():
-    code = "import sys, trackrecord.decoders.telegram_lists; print({'numpy', 'pyarrow'} & set(sys.modules))"
+    code = "import sys, trackrecord.decoders.files.telegram_lists; print({'numpy', 'pyarrow'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

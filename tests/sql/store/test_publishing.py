@@ -22,7 +22,7 @@ COUNT = "SELECT count(*) FROM records"
 # Each kill is a fork of one process that has paid for the imports, and dies at the nth call of a function.
 KILLER = """
 import importlib, os, signal, sys
-import trackrecord.api, trackrecord.pipelines.graph
+import trackrecord.api, trackrecord.pipelines.batch_graph
 
 path, warehouse, config = sys.argv[1:]
 for line in sys.stdin:

@@ -155,8 +155,8 @@ def test_a_recording_is_never_overwritten(sql, scripted_warehouse):
         ("SELECT speed FROM records", "speed_kmh"),
         ("SELECT r.sped_kmh FROM records AS r", "speed_kmh"),
         ("SELECT lenght('a')", "length"),
-        ("SELCT 1", '"select"'),
-        ("SELECT * FORM records", '"from"'),
+        ("SELCT 1", "Did you mean 'select'?"),
+        ("SELECT * FORM records", "Did you mean 'from'?"),
         ("SELECT '\x1b[2J'::INTEGER", r"\x1b[2J"),
     ],
 )
