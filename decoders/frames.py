@@ -63,3 +63,12 @@ class Summary:
     """Why this format and layout were chosen."""
     notes: tuple[str, ...] = ()
     """Assumptions that the user should see, such as times taken as UTC."""
+
+
+@dataclass(frozen=True)
+class PassedOver:
+    """A file or archive member that is plainly no recording, or is excluded. It has no summary."""
+
+    member: str
+    kind: str
+    """Such as `a PDF document`."""

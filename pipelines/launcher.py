@@ -21,7 +21,7 @@ from trackrecord.decoders.errors import UsageError
 from trackrecord.decoders.files.options import ReadOptions
 from trackrecord.pipelines import tasks
 from trackrecord.pipelines.engines import pseudonyms
-from trackrecord.pipelines.files import inputs
+from trackrecord.pipelines.files import known_files
 from trackrecord.pipelines.files.inputs import InputFile
 from trackrecord.pipelines.results import Problem, Rejected, RunResult
 from trackrecord.pipelines.runners import Runner
@@ -63,7 +63,7 @@ def ingest(
     with drafting(warehouse, command) as draft:
         options = settings.read_options
         known = ledger.known_files(draft.connection)
-        unread = inputs.unread(files, known, inputs.settings_digest(options), options.growing)
+        unread = known_files.unread(files, known, known_files.settings_digest(options), options.growing)
         if unread and settings.gate.enabled:
             gate.prepare(draft.connection, settings.gate, settings.config.file)
         outcome = _execute(draft, settings, (lambda graph, context: graph.Ingest(unread, context)) if unread else None)

@@ -13,3 +13,7 @@ class ReadOptions:
     profiles: tuple[LogProfile, ...] = ()
     growing: bool = False
     """The file may still be written to, so an unfinished tail is pending and not damage."""
+    pass_over: bool = False
+    """Nobody named this file, so it is no fault if it is plainly no recording."""
+    exclude: tuple[str, ...] = ()
+    """Patterns of the archive members that are not to be read."""

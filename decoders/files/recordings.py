@@ -12,9 +12,9 @@ import numpy as np
 from trackrecord.decoders.definitions.editions import issue_number
 from trackrecord.decoders.files import archives, detection, registry, text
 from trackrecord.decoders.files.options import ReadOptions
-from trackrecord.decoders.frames import Frames, Reject, Summary
+from trackrecord.decoders.frames import Frames, PassedOver, Reject, Summary
 
-Item = Frames | Reject | Summary
+Item = Frames | Reject | Summary | PassedOver
 READER_FAILED = "the reader failed"
 _COMPRESSED_SUFFIX = re.compile(r"\.(?:gz|gzip|zst|zstd)$", re.IGNORECASE)
 

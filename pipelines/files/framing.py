@@ -18,7 +18,7 @@ from trackrecord.decoders import arrays
 from trackrecord.decoders.files import recordings
 from trackrecord.decoders.files.options import ReadOptions
 from trackrecord.decoders.frames import Frames, Reject, Source, Summary
-from trackrecord.pipelines.files import inputs, record_ids
+from trackrecord.pipelines.files import known_files, record_ids
 from trackrecord.pipelines.files.inputs import InputFile
 from trackrecord.pipelines.tasks import Context, Outcome, Piece, Reading, share
 from trackrecord.sql.store import parts
@@ -116,7 +116,7 @@ def _read(rank: int, file: InputFile, options: ReadOptions, stage: _Stage) -> Re
         return _unopened(rank, file, error)
     with stream, _ONE_AT_A_TIME if file.size < _OPENING_COST * 2 else nullcontext():
         known = KnownFile(file.path, file.size, file.modified_ns, sha256)
-        if sha256 in file.twins:
+        if any(each.sha256 == sha256 for each in file.same_size):
             touched = file.earlier._replace(modified_ns=file.modified_ns) if file.earlier and grown else known
             return Reading(rank, touched if touched.sha256 == sha256 else known, ())
         origin, resume = (file.earlier.origin, file.earlier.framed_until) if file.earlier and grown else (sha256, 0)
@@ -149,7 +149,7 @@ def _read(rank: int, file: InputFile, options: ReadOptions, stage: _Stage) -> Re
         origin=origin if readable else "",
         framed_until=framed_until if len(found) == 1 else 0,
         unfinished=any(r.summary.pending_bytes or (r.rejects and not readable) for r in found),
-        refused_with=inputs.settings_digest(options) if any(r.rejects and not r.framed for r in found) else None,
+        refused_with=known_files.settings_digest(options) if any(r.rejects and not r.framed for r in found) else None,
     )
     return Reading(rank, known, tuple(found))
 

@@ -1,13 +1,12 @@
-"""From the paths, folders, globs and URLs of a call to the files that need reading."""
+"""From the paths, folders, globs and URLs of a call to its files."""
 
 import fnmatch
 import glob
-import hashlib
 import io
 import os
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 from urllib.parse import quote
@@ -15,7 +14,6 @@ from urllib.parse import quote
 import pyarrow.fs
 
 from trackrecord.decoders.errors import UsageError
-from trackrecord.decoders.files.options import ReadOptions
 from trackrecord.sql.store.ledger import KnownFile
 from trackrecord.sql.store.parts import filesystem
 from trackrecord.sql.warehouse import DATABASE
@@ -28,8 +26,12 @@ class InputFile:
     location: str
     size: int
     modified_ns: int
-    twins: frozenset[str] = frozenset()
-    """The SHA-256 of each file of this size that needs no reading."""
+    named: bool = True
+    """It was named itself, and not found in a folder or by a pattern."""
+    passed_over: str = ""
+    """Why it is not to be read, if its name shows that."""
+    same_size: tuple[KnownFile, ...] = ()
+    """The files of this size that need no reading."""
     earlier: KnownFile | None = None
     """What was last read under this name, if this file may be that one grown."""
 
@@ -48,46 +50,12 @@ class InputFile:
         return io.BufferedReader(_Prefix(source, self.size))
 
 
-def find(paths: Iterable[str | os.PathLike[str]]) -> list[InputFile]:
+def find(paths: Iterable[str | os.PathLike[str]], exclude: Sequence[str] = ()) -> list[InputFile]:
     """Every file named, in a stable order. Inside folders, hidden entries and warehouses are passed over."""
     found: dict[str, InputFile] = {}
     for path in (os.fspath(each) for each in paths):
         found |= {file.location: file for file in (_remote(path) if "://" in path else _local(path))}
     return [found[location] for location in sorted(found)]
-
-
-def settings_digest(options: ReadOptions) -> str:
-    """Changes with any setting that could make a refused recording readable."""
-    return hashlib.sha256(repr((options.format, options.issue, options.profiles)).encode()).hexdigest()[:16]
-
-
-def unread(files: Iterable[InputFile], known: Iterable[KnownFile], reading: str, growing: bool) -> list[InputFile]:
-    """Leave out the files that are known by name, size and date. `reading` names the settings in force.
-
-    `known` comes oldest first. What was refused or unfinished is tried again, except while watching.
-    """
-    latest: dict[str, KnownFile] = {}
-    by_size: dict[int, list[KnownFile]] = {}
-    for entry in known:
-        latest[entry.path] = entry
-        by_size.setdefault(entry.size, []).append(entry)
-
-    def settled(entry: KnownFile, waiting: bool = False) -> bool:
-        return bool(entry.sha256) and (waiting or not entry.unfinished) and entry.refused_with in (None, reading)
-
-    result = []
-    for file in files:
-        last = latest.get(file.path)
-        if last and (last.size, last.modified_ns) == (file.size, file.modified_ns) and settled(last, growing):
-            continue
-        twins = frozenset(
-            entry.sha256
-            for entry in by_size.get(file.size, [])
-            if (settled(entry) and entry.origin) or (entry.framed_until and entry.path != file.path)
-        )
-        grown = last and last.framed_until and last.size <= file.size
-        result.append(replace(file, twins=twins, earlier=last if grown else None))
-    return result
 
 
 def _local(path: str) -> Iterator[InputFile]:

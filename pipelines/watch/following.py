@@ -14,7 +14,7 @@ from pathlib import Path
 from trackrecord.checks.quality import validator
 from trackrecord.decoders.errors import TrackrecordError, UsageError
 from trackrecord.pipelines import launcher, runners
-from trackrecord.pipelines.files import inputs
+from trackrecord.pipelines.files import inputs, known_files
 from trackrecord.pipelines.files.inputs import InputFile
 from trackrecord.pipelines.launcher import Settings
 from trackrecord.pipelines.results import Rejected, RunResult
@@ -174,8 +174,8 @@ class _Watcher:
     def _unread(self, files: Sequence[InputFile], growing: bool = True) -> list[InputFile]:
         with open_warehouse(self._warehouse) as published:
             known = ledger.known_files(published)
-        reading = inputs.settings_digest(self._settings.read_options)
-        unread = {file.location for file in inputs.unread(files, known, reading, growing)}
+        reading = known_files.settings_digest(self._settings.read_options)
+        unread = {file.location for file in known_files.unread(files, known, reading, growing)}
         return [file for file in files if file.location in unread]
 
     def _news(self, result: RunResult) -> RunResult:
