@@ -82,6 +82,8 @@ class Outcome:
     findings: list[ParquetFile] = field(default_factory=list)
     coverage: list[pa.Table] = field(default_factory=list)
     quality_counts: list[pa.Table] = field(default_factory=list)
+    notes: Counter[str] = field(default_factory=Counter)
+    """For the run's summary, each with the number of recordings that it is about."""
     seconds: list[tuple[str, float]] = field(default_factory=list)
 
     def spent(self, seconds: Mapping[str, float], prefix: str = "") -> None:
