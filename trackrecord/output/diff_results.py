@@ -50,7 +50,7 @@ def comparison_suites(comparison: Comparison) -> dict[str, list[junit.Case]]:
     cases = []
     for each in comparison.problems:
         outcome: junit.Outcome = "skipped" if each.status == "not seen again" else "passed"
-        details = f"{each.summary}\n{each.evidence}\n{each.clause or ''}"
+        details = "\n".join(filter(None, (each.summary, each.evidence, each.clause)))
         name = f"{each.status}: {each.text} [{each.fingerprint}]"
         cases.append(junit.Case(name, "failure" if each.regression else outcome, each.summary or "", details))
     outcomes: dict[str, junit.Outcome] = {"worse": "failure", "too few to tell": "skipped"}

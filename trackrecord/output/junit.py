@@ -1,4 +1,4 @@
-"""JUnit XML, as CI servers read it."""
+"""JUnit XML, as CI servers read it. It keeps to junit-10.xsd, by which Jenkins' xUnit plugin refuses a report."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -19,23 +19,23 @@ class Case:
     message: str = ""
     """One line on why it did not pass."""
     details: str = ""
-    file: str | None = None
-    line: int | None = None
+    """The whole account. GitLab shows this and not the message, which therefore stands in if there is none."""
 
 
 def document(name: str, suites: Mapping[str, Iterable[Case]]) -> str:
     """The report of the named suites, in ASCII so that no terminal's encoding can spoil it."""
     listed = {suite: list(cases) for suite, cases in suites.items()}
     everything = [case for cases in listed.values() for case in cases]
-    root = ElementTree.Element("testsuites", _attributes(name=name, **_totals(everything)))
+    totals = _totals(everything)
+    del totals["skipped"]  # the schema has it for a suite only
+    root = ElementTree.Element("testsuites", _attributes(name=name, **totals))
     for suite, cases in listed.items():
         parent = ElementTree.SubElement(root, "testsuite", _attributes(name=suite, **_totals(cases)))
         for case in cases:
-            attributes = _attributes(classname=suite, name=case.name, file=case.file, line=case.line)
-            element = ElementTree.SubElement(parent, "testcase", attributes)
+            element = ElementTree.SubElement(parent, "testcase", _attributes(classname=suite, name=case.name))
             if case.outcome != "passed":
                 result = ElementTree.SubElement(element, case.outcome, _attributes(message=case.message))
-                result.text = _legal(case.details)
+                result.text = _legal(case.details or case.message)
             elif case.details:
                 ElementTree.SubElement(element, "system-out").text = _legal(case.details)
     ElementTree.indent(root)
@@ -49,7 +49,7 @@ def _totals(cases: list[Case]) -> dict[str, int]:
 
 
 def _attributes(**values: object) -> dict[str, str]:
-    return {name: _legal(str(value)) for name, value in values.items() if value is not None}
+    return {name: _legal(str(value)) for name, value in values.items()}
 
 
 def _legal(text: str) -> str:

@@ -7,6 +7,7 @@ from click.testing import CliRunner
 
 import trackrecord
 from tests.investigation.diff.scenes import CUT, MARKUP, SCENES
+from tests.trackrecord.output.test_junit import assert_junit_10
 from tests.trackrecord.pages.browser import visit
 from trackrecord.cli import main
 
@@ -36,6 +37,8 @@ def test_a_new_error_fails_in_json_and_junit(diff, tmp_path):
     assert (result.exit_code, document["regression"], len(document["regressions"])) == (1, True, 1)
     (failed,) = ElementTree.parse(tmp_path / "diff.xml").findall(".//testcase[failure]")
     assert "spare-value" in failed.get("name")
+    assert failed[0].get("message") in failed[0].text
+    assert_junit_10(ElementTree.parse(tmp_path / "diff.xml").getroot())
 
 
 def test_a_new_error_that_is_waived_is_no_regression(warehouse, tmp_path):

@@ -7,6 +7,7 @@ from click.testing import CliRunner
 from tests.checks.message_rules.cases import group, p, write
 from tests.decoders.language.test_shaping import padded, shape
 from tests.loading import load_files
+from tests.trackrecord.output.test_junit import assert_junit_10
 from trackrecord.checks import catalogue, runner
 from trackrecord.cli import main
 from trackrecord.decoders.language import encoder
@@ -140,5 +141,8 @@ def test_junit_has_a_case_for_each_line(check):
     assert [root.get(total) for total in ("tests", "failures", "errors")] == ["3", "1", "1"]
     passed, failed, unreadable = root.iter("testcase")
     assert (len(passed), unreadable[0].tag) == (0, "error")
-    assert (failed.get("file"), failed.get("line"), failed.get("name")) == ("a.txt", "2", "line 2 <Süd> & \\x1b")
+    assert (failed.get("classname"), failed.get("name")) == ("a.txt", "line 2 <Süd> & \\x1b")
+    assert unreadable[0].text == f"a.txt:3: unreadable: {unreadable[0].get('message')}"
+    assert failed[0].text.startswith("a.txt:2: error: packet-not-allowed")
+    assert_junit_10(root)
     assert failed.find("failure").get("message").startswith("packet-not-allowed: Packet 57")

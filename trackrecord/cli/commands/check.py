@@ -73,7 +73,7 @@ def _read(name: str) -> bytes:
 
 def _text(result: "Result") -> Iterator[str]:
     yield from map(_sentence, result.findings)
-    yield from (f"{file}:{entry.line}: unreadable: {entry.error}" for file, entry in result.unreadable)
+    yield from (_unreadable(file, entry.line, entry.error) for file, entry in result.unreadable)
     yield from (f"Note: {note}" for note in result.notes)
     yield from (f"Expired waiver: {waiver}" for waiver in result.expired)
     counts = ", ".join(f"{name} {count:,}" for name, count in _counts(result).items())
@@ -84,6 +84,10 @@ def _sentence(finding: "Finding") -> str:
     grade = f"waived {finding.severity}" if finding.waived else finding.severity
     group = "" if finding.nid_bg is None else f" at group {finding.nid_c}/{finding.nid_bg}"
     return f"{finding.file}:{finding.line}: {grade}: {finding.rule}{group}: {finding.summary} [{finding.clause}]"
+
+
+def _unreadable(file: str, line: int, reason: str | None) -> str:
+    return f"{file}:{line}: unreadable: {reason}"
 
 
 def _counts(result: "Result") -> dict[str, int]:
@@ -110,6 +114,8 @@ def _junit(result: "Result", failing: "list[Finding]") -> str:
     details, causes = defaultdict(list), defaultdict(list)
     for finding in result.findings:
         details[finding.file, finding.line].append(_sentence(finding))
+    for file, entry in result.unreadable:
+        details[file, entry.line].append(_unreadable(file, entry.line, entry.error))
     for finding in failing:
         causes[finding.file, finding.line].append(f"{finding.rule}: {finding.summary}")
     suites = defaultdict(list)
@@ -117,5 +123,5 @@ def _junit(result: "Result", failing: "list[Finding]") -> str:
         message = entry.error or "; ".join(causes[file, entry.line])
         outcome: junit.Outcome = "error" if entry.error else "failure" if message else "passed"
         name = f"line {entry.line} {entry.label}".strip()
-        suites[file].append(junit.Case(name, outcome, message, "\n".join(details[file, entry.line]), file, entry.line))
+        suites[file].append(junit.Case(name, outcome, message, "\n".join(details[file, entry.line])))
     return junit.document("trackrecord check", suites)
