@@ -12,8 +12,13 @@ from trackrecord.decoders.errors import UsageError
 from trackrecord.pipelines.results import RunResult
 
 _LAST_SUCCESS = "trackrecord_last_success_timestamp_seconds"
+_LAST_DELIVERY = "trackrecord_last_delivery_timestamp_seconds"
+_LAST_BAD_INPUT = "trackrecord_last_bad_input_timestamp_seconds"
+_CARRIED_OVER = (_LAST_SUCCESS, _LAST_DELIVERY, _LAST_BAD_INPUT)
 _HELP = {
-    _LAST_SUCCESS: "When a run last published, or watch last found everything read; 0 if never.",
+    _LAST_SUCCESS: "When a run last found recordings and published, or watch last found everything read; 0 if never.",
+    _LAST_DELIVERY: "When new records were last stored; 0 if never.",
+    _LAST_BAD_INPUT: "When input was last unreadable or failed the quality gate; 0 if never.",
     "trackrecord_last_run_timestamp_seconds": "When the last run ended, well or not.",
     "trackrecord_last_run_success": "1 if the last run published the warehouse, else 0.",
     "trackrecord_last_run_exit_status": "0 done, 1 findings at --fail-on, 2 wrong call, 3 bad input, 4 failed.",
@@ -29,7 +34,7 @@ _FINDINGS = "trackrecord_last_run_findings"
 
 
 class MetricsFile:
-    """Each write replaces the file whole. The time of the last success is carried over from what was there."""
+    """Each write replaces the file whole. The times that alerts go by are carried over from what was there."""
 
     def __init__(self, path: Path, command: str, warehouse: Path) -> None:
         if not os.access(path.parent, os.W_OK | os.X_OK) or not path.parent.is_dir():
@@ -37,11 +42,17 @@ class MetricsFile:
         self._path = path
         place = os.fsencode(warehouse.absolute()).decode(errors="backslashreplace")
         self._labels = {"command": command, "warehouse": place}
-        self._values: dict[str, float] = dict.fromkeys(_HELP, 0) | dict(self._last_success())
+        self._values: dict[str, float] = dict.fromkeys(_HELP, 0) | dict(self._carried_over())
         self._findings = RunResult(0).findings
 
     def succeeded(self, result: RunResult, seconds: float) -> None:
-        self._values[_LAST_SUCCESS] = time.time()
+        happened = {
+            # An empty folder is what a lost mount looks like.
+            _LAST_SUCCESS: result.recordings or result.known_files,
+            _LAST_DELIVERY: result.records,
+            _LAST_BAD_INPUT: result.bad_input,
+        }
+        self._values |= {name: time.time() for name in _CARRIED_OVER if happened[name]}
         self._ended(result, seconds, result.exit_status, success=True)
 
     def failed(self, exit_status: int, seconds: float) -> None:
@@ -49,10 +60,10 @@ class MetricsFile:
 
     def up_to_date(self) -> None:
         """There was nothing to do. The counts stay those of the last batch."""
+        self._values[_LAST_SUCCESS] = time.time()
         if not self._values["trackrecord_last_run_success"]:
             self.succeeded(RunResult(0), 0)
         else:
-            self._values[_LAST_SUCCESS] = time.time()
             self._write()
 
     def _ended(self, result: RunResult, seconds: float, exit_status: int, *, success: bool) -> None:
@@ -81,10 +92,10 @@ class MetricsFile:
             findings.labels(**self._labels, severity=severity).set(count)
         write_to_textfile(str(self._path), registry)
 
-    def _last_success(self) -> Iterator[tuple[str, float]]:
+    def _carried_over(self) -> Iterator[tuple[str, float]]:
         try:
             families = list(text_string_to_metric_families(self._path.read_text(encoding="utf-8-sig")))
         except (OSError, ValueError):  # not there yet, or not ours: it is replaced
             return
         for family in families:
-            yield from ((s.name, s.value) for s in family.samples if s.name == _LAST_SUCCESS)
+            yield from ((s.name, s.value) for s in family.samples if s.name in _CARRIED_OVER)

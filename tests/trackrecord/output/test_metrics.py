@@ -34,7 +34,7 @@ def test_a_run_leaves_its_counts_and_no_other_file(metrics, path):
 
 
 def test_a_failure_in_a_later_process_keeps_the_time_of_the_last_success(metrics, path):
-    metrics().succeeded(RunResult(1, records=30), 1)
+    metrics().succeeded(RunResult(1, 1, records=30), 1)
     before = read(path)
     metrics().failed(4, 2)
     after = read(path)
@@ -49,6 +49,27 @@ def test_an_idle_watch_is_a_success_and_keeps_the_counts_of_its_last_batch(metri
     watching.up_to_date()
     assert read(path)[SUCCESS] > before[SUCCESS]
     assert read(path)["last_run_records"] == 30
+
+
+@pytest.mark.parametrize(
+    ("result", "renewed"),
+    [
+        (RunResult(2), set()),
+        (RunResult(2, known_files=3), {"success"}),
+        (RunResult(2, 1, duplicates=30), {"success"}),
+        (RunResult(2, 1, records=30), {"success", "delivery"}),
+        (RunResult(2, 1, rejects=(Rejected("a", 0, 0, "cannot be opened"),)), {"success", "bad_input"}),
+        (RunResult(2, 1, records=30, quality_failures=("identities",)), {"success", "delivery", "bad_input"}),
+    ],
+)
+def test_a_run_renews_only_the_times_of_what_happened_in_it(metrics, path, result, renewed):
+    metrics().succeeded(RunResult(1, 1, records=30, rejects=(Rejected("a", 0, 7, ""),)), 1)
+    before = read(path)
+    metrics().succeeded(result, 1)
+    after = read(path)
+    times = {each: f"last_{each}_timestamp_seconds" for each in ("success", "delivery", "bad_input")}
+    assert all(after[name] >= before[name] > 0 for name in times.values())
+    assert {each for each, name in times.items() if after[name] > before[name]} == renewed
 
 
 @pytest.mark.parametrize("content", [b"", b"\xff\xfe\x00", b"not { metrics", b'a{b="', b"# TYPE"])
