@@ -14,6 +14,7 @@ metadata:
   name: trackrecord
 spec:
   schedule: "0 3 * * *"
+  # UTC has a 03:00 every night, which a zone with summer time may not.
   timeZone: Etc/UTC
   concurrencyPolicy: Forbid
   jobTemplate:
@@ -39,7 +40,16 @@ spec:
             - name: trackrecord
               image: trackrecord:0.1.0
               # Status 3 means published, with some bad input, so the job has succeeded.
-              command: [sh, -c, 'trackrecord "$@"; status=$?; [ $status = 3 ] || exit $status', sh]
+              # Only the shell gets the pod's SIGTERM, and it can pass that on only to a command in the background.
+              command:
+                - sh
+                - -c
+                - |
+                  finish() { wait $!; status=$?; [ $status = 3 ] && exit 0; exit $status; }
+                  trap '[ -n "$!" ] || exit 143; kill -TERM $!; finish' TERM
+                  trackrecord "$@" &
+                  finish
+                - sh
               # The number of workers follows the CPU request: a container sees all of its node's cores.
               args: [run, "s3://recordings/", --workers, "4", --log-format, json, --metrics-file, trackrecord.prom]
               env:
