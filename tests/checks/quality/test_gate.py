@@ -1,4 +1,5 @@
 import math
+import shutil
 from datetime import datetime, timedelta
 
 import pytest
@@ -10,6 +11,7 @@ from trackrecord.checks.quality import validator
 from trackrecord.checks.quality.settings import Check
 from trackrecord.cli import main
 from trackrecord.decoders.language import encoder
+from trackrecord.investigation import report
 
 START = datetime(2025, 3, 3, 8)
 
@@ -79,6 +81,7 @@ def test_an_expectation_that_needs_statistics_gets_them():
 def test_data_docs_show_file_names_as_text(gated, tmp_path):
     done = CliRunner().invoke(main, ["quality", "-w", str(gated[0] / "w"), "--docs", str(tmp_path / "docs")])
     assert done.exit_code == 0, done.output
+    assert done.stdout.startswith("Run 1:")
     assert "FAILED  plausible-speeds" in done.stdout
     pages = "".join(page.read_text() for page in (tmp_path / "docs").rglob("*.html"))
     assert "bad_speed_share" in pages
@@ -88,6 +91,21 @@ def test_data_docs_show_file_names_as_text(gated, tmp_path):
 def test_a_raised_threshold_passes(gated, tmp_path):
     result = trackrecord.run(gated[0] / "in/gaps.jru", tmp_path / "w", config=configured(tmp_path, "max_gap_share = 1"))
     assert (result.exit_status, result.quality_failures) == (0, ())
+
+
+@pytest.mark.parametrize("delivery", ["nothing", "known files", "unjudged files"])
+def test_a_run_that_the_gate_did_not_judge_has_no_verdict(gated, tmp_path, delivery):
+    warehouse, folder = shutil.copytree(gated[0] / "w", tmp_path / "w"), tmp_path / "in"
+    folder.mkdir()
+    if delivery == "unjudged files":
+        (folder / "new.jru").write_bytes(recording(8))
+    config = light_config(tmp_path, gate=delivery != "unjudged files")
+    trackrecord.run(gated[0] / "in/good.jru" if delivery == "known files" else folder, warehouse, config=config)
+    with trackrecord.open_warehouse(warehouse) as connection:
+        assert report.gather(connection).quality == []
+    said = CliRunner().invoke(main, ["quality", "-w", str(warehouse)]).stdout.splitlines()
+    assert said[0].startswith("The gate did not run in the latest run")
+    assert said[1] == "Run 1:"
 
 
 def test_an_engine_that_stops_delivering_fails_the_gate(tmp_path):

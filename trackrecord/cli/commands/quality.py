@@ -17,10 +17,13 @@ def command(docs: Path | None, warehouse: Path) -> None:
     from trackrecord.sql.warehouse import open_warehouse
 
     with open_warehouse(warehouse) as connection:
-        results = ledger.select(connection, "latest_quality").to_pylist()
+        latest = ledger.select(connection, "latest_quality").to_pylist()
+        results = latest or ledger.select(connection, "last_judged_quality").to_pylist()
         stored = ledger.select(connection, "quality_validations").to_pylist()
     if not results:
         raise UsageError(f"{warehouse}: no run has been through the quality gate.")
+    if not latest:
+        click.echo("The gate did not run in the latest run, which read nothing or had it switched off. Before that:")
     click.echo(f"Run {results[0]['run_id']}:")
     for row in results:
         verdict = "FAILED" if not row["success"] else "passed" if row["judged"] else "-"
