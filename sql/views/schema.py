@@ -23,7 +23,7 @@ _HERE = Path(__file__).parent
 
 def create(connection: Connection) -> None:
     connection.execute((_HERE.parent / "store" / "ledger.sql").read_text(encoding="utf-8"))
-    connection.execute("INSERT INTO warehouse VALUES (?, NULL)", [FORMAT_VERSION])
+    connection.execute("INSERT INTO warehouse (format_version) VALUES (?)", [FORMAT_VERSION])
 
 
 def define_views(connection: Connection) -> None:
@@ -54,7 +54,9 @@ def define_views(connection: Connection) -> None:
 
 def set_folder(connection: Connection, root: Path) -> None:
     macro = statements.load(_HERE / "macros" / "warehouse_folder.sql").sql
-    connection.execute(macro.replace("$written_in", literal(f"{root}/")))
+    # In an attached database, DuckDB 1 seeks a view's macros only in the view's own schema.
+    for schema in ("main", "raw"):
+        connection.execute(macro.replace("$schema", schema).replace("$written_in", literal(f"{root}/")))
 
 
 def point_at(connection: Connection, files: Sequence[ParquetFile], changed: Collection[str]) -> None:
