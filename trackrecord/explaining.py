@@ -109,15 +109,19 @@ def _recorded(name: str, data: bytes, issue: str | None) -> Iterator[Item]:
     # Framing needs Arrow and Numba, for which a line of hex should not wait.
     from trackrecord.decoders.files import recordings
     from trackrecord.decoders.files.options import ReadOptions
-    from trackrecord.decoders.frames import Reject, Summary
+    from trackrecord.decoders.frames import PassedOver, Reject, Summary
 
     pieces: list[tuple[int, Entry, str | None]] = []
+    passed_over: list[Item] = []
+    read_any = False
     for part in recordings.read(name, io.BytesIO(data), recordings.checked(ReadOptions(issue=issue))):
         if isinstance(part, Summary):
             recording = f"{name}/{part.member}" if part.member else name
             for offset, entry, layout in sorted(pieces, key=lambda piece: piece[0]):
                 yield Item(f"{recording}, byte {offset}", entry, layout)
-            pieces = []
+            pieces, read_any = [], True
+        elif isinstance(part, PassedOver):
+            passed_over.append(Item(f"{name}/{part.member}", Entry(1, error=f"not a recording: it is {part.kind}")))
         elif isinstance(part, Reject):
             error = f"{part.length} bytes are unreadable: {part.reason}"
             pieces.append((part.byte_offset, Entry(1, error=error), None))
@@ -126,3 +130,5 @@ def _recorded(name: str, data: bytes, issue: str | None) -> Iterator[Item]:
             pieces += ((offset, Entry(1, record), part.layout) for offset, record in records)
         else:
             raise UsageError(f"{name} is a log of radio messages, not of juridical records: use --kind radio")
+    if not read_any:  # an archive of nothing else is not what was asked for
+        yield from passed_over

@@ -2,13 +2,13 @@
 
 import io
 import tarfile
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import IO, Any, BinaryIO, cast
+from typing import IO, Any, BinaryIO
 
+from trackrecord.decoders.files import faults
 from trackrecord.decoders.files.text import quote
 
 MAX_NESTING = 5
@@ -37,6 +37,12 @@ class Member:
     cause: str = ""
     cut_short: bool = False
     """The loss is at the end of the file, so it may only be still to come."""
+    excluded: str = ""
+    """Why it was not unpacked, if the user wants it left out."""
+
+
+Exclusion = Callable[[str], str]
+"""Why the member of this name is to be left out, or nothing."""
 
 
 class Budget:
@@ -77,17 +83,17 @@ def kind_of(head: bytes) -> str | None:
     return None
 
 
-def members(kind: str, stream: BinaryIO, budget: Budget) -> Iterator[Member]:
+def members(kind: str, stream: BinaryIO, budget: Budget, exclusion: Exclusion) -> Iterator[Member]:
     """Raises LimitError."""
     size = stream.seek(0, io.SEEK_END)
     stream.seek(0)
     if kind == "zip":
-        return _zip(stream, size, budget)
-    return _tar(stream, size, budget) if kind == "tar" else _compressed(kind, stream, size, budget)
+        return _zip(stream, size, budget, exclusion)
+    return _tar(stream, size, budget, exclusion) if kind == "tar" else _compressed(kind, stream, size, budget)
 
 
 def _spool() -> BinaryIO:
-    return cast(BinaryIO, tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES))
+    return faults.spool(_IN_MEMORY_BYTES)
 
 
 def _is_hidden(name: str) -> bool:
@@ -135,6 +141,7 @@ def _compressed(kind: str, stream: BinaryIO, size: int, budget: Budget) -> Itera
             if frame and kind == "gzip" and _ends_in_trailer(stream, spool.tell() - sound):
                 raise zlib.error("it runs on into its own trailer")
         except damage as error:
+            faults.raise_if_machine(error)
             spool.truncate(sound)
             yield Member("", spool, size - frame_start, f"damaged {kind} data from byte {frame_start}: {error}")
             return
@@ -149,16 +156,20 @@ def _ends_in_trailer(stream: BinaryIO, unpacked: int) -> bool:
     return min(stated, unpacked) > 0 and abs(stated - unpacked) < min(unpacked + (1 << 16), 1 << 22)
 
 
-def _zip(stream: BinaryIO, size: int, budget: Budget) -> Iterator[Member]:
+def _zip(stream: BinaryIO, size: int, budget: Budget, exclusion: Exclusion) -> Iterator[Member]:
     try:
         archive = zipfile.ZipFile(stream)
     except Exception as error:  # zipfile lets through whatever its parsing raises
+        faults.raise_if_machine(error)
         cause = f"a damaged or truncated zip archive: its directory cannot be read ({quote(str(error), 80)})"
         yield Member("", io.BytesIO(), size, cause, cut_short=True)
         return
     for info in sorted(archive.infolist(), key=lambda info: info.header_offset):
         budget.count_member()
         if info.filename.endswith("/") or _is_hidden(info.filename):
+            continue
+        if excluded := exclusion(_label(info.filename)):
+            yield Member(_label(info.filename), io.BytesIO(), excluded=excluded)
             continue
         with _spool() as spool:
             cause = _unzip(archive, info, spool, budget)
@@ -179,11 +190,12 @@ def _unzip(archive: zipfile.ZipFile, info: zipfile.ZipInfo, spool: BinaryIO, bud
     except LimitError:
         raise
     except Exception as error:
+        faults.raise_if_machine(error)
         return f"a damaged zip member: {quote(str(error) or 'it ends early', 120)}"
     return ""
 
 
-def _tar(stream: BinaryIO, size: int, budget: Budget) -> Iterator[Member]:
+def _tar(stream: BinaryIO, size: int, budget: Budget, exclusion: Exclusion) -> Iterator[Member]:
     """Passes over a damaged header to the next good one, and reports what lay between."""
     used = 0
     try:
@@ -194,17 +206,28 @@ def _tar(stream: BinaryIO, size: int, budget: Budget) -> Iterator[Member]:
                     raise tarfile.ReadError("a member has a negative size")
                 yield from _between(stream, used, info.offset, size)
                 used = min(archive.offset, size)
-                if info.isreg() and not _is_hidden(info.name):
+                if not info.isreg() or _is_hidden(info.name):
+                    continue
+                if excluded := exclusion(_label(info.name)):
+                    yield Member(_label(info.name), io.BytesIO(), excluded=excluded)
+                    if _missing(info, size):
+                        cause = "truncated: the tar archive ends inside an excluded member"
+                        yield Member("", io.BytesIO(), 1, cause, cut_short=True)
+                else:
                     yield from _tar_member(archive, info, size, budget)
     except LimitError:
         raise
-    except Exception:  # tarfile lets through whatever its parsing raises; the rest is reported below
-        pass
+    except Exception as error:  # tarfile lets through whatever its parsing raises; the rest is reported below
+        faults.raise_if_machine(error)
     yield from _between(stream, used, size, size)
 
 
+def _missing(info: tarfile.TarInfo, size: int) -> int:
+    return 0 if info.issparse() else max(info.offset_data + info.size - size, 0)
+
+
 def _tar_member(archive: tarfile.TarFile, info: tarfile.TarInfo, size: int, budget: Budget) -> Iterator[Member]:
-    missing = 0 if info.issparse() else max(info.offset_data + info.size - size, 0)
+    missing = _missing(info, size)
     info.size -= missing
     with _spool() as spool:
         if source := archive.extractfile(info):

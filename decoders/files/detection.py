@@ -3,7 +3,7 @@
 import re
 from typing import BinaryIO
 
-from trackrecord.decoders.files import registry, text
+from trackrecord.decoders.files import clutter, registry, text
 from trackrecord.decoders.files.options import ReadOptions
 
 _WINDOWS = 32
@@ -11,10 +11,6 @@ _CONVINCING = 0.65
 _FOUND_MIDWAY = ("faiveley-cbf", "jru", "jru-length-prefixed")
 _UNPACK_FIRST = "unpack it first, or use gzip, zstd, zip or tar"
 _FOREIGN = {
-    b"%PDF": "a PDF document",
-    b"\x89PNG": "a PNG image",
-    b"\xff\xd8\xff": "a JPEG image",
-    b"\x7fELF": "a program",
     b"PAR1": "a Parquet file",
     b"SQLite format": "an SQLite database",
     b"\xd0\xcf\x11\xe0": "an old Office file; save a log as xlsx or CSV",
@@ -30,7 +26,7 @@ def choose(stream: BinaryIO, size: int, head: bytes, name: str, options: ReadOpt
     if options.format:
         return registry.canonical(options.format)
     chosen, _ = _best(registry.names(), head, name, options)
-    if chosen or head.startswith(tuple(_FOREIGN)):
+    if chosen or head.startswith(tuple(_FOREIGN)) or clutter.kind_of(head, name):
         return chosen
     # Damage may have taken the whole head.
     step = max(text.HEAD_BYTES, size // _WINDOWS)
@@ -39,6 +35,15 @@ def choose(stream: BinaryIO, size: int, head: bytes, name: str, options: ReadOpt
         chosen, score = _best(_FOUND_MIDWAY, stream.read(text.HEAD_BYTES).strip(b"\0\xff"), name, options)
         if score > _CONVINCING:
             return chosen
+    return None
+
+
+def plainly_foreign(head: bytes, name: str, options: ReadOptions) -> str | None:
+    """What the file is, if it is plainly no recording. A container of another package may know better."""
+    if kind := clutter.kind_of(head, name):
+        chosen, score = _best(registry.names(), head, name, options)
+        if chosen is None or (chosen in registry.BUILT_IN and score <= _CONVINCING):
+            return kind
     return None
 
 
@@ -55,11 +60,13 @@ def may_become_readable(head: bytes) -> bool:
     return (len(head) < text.HEAD_BYTES and (sample.isprintable() or open_json)) or streams.may_be_opening(head)
 
 
-def refusal(head: bytes) -> str:
+def refusal(head: bytes, name: str) -> str:
     from trackrecord.decoders.files.containers import hex_text, streams
 
     if not head:
         return "the file is empty"
+    if plain := clutter.kind_of(head, name):
+        return f"not a recording: it is {plain}"
     for magic, kind in _FOREIGN.items():
         if head.startswith(magic):
             return f"not a recording: it is {kind}"
@@ -71,10 +78,12 @@ def refusal(head: bytes) -> str:
     ):
         if _TELEGRAM.search(sample):
             return f"not a recording, but it seems to list telegrams; {hex_text.TELEGRAM_ADVICE}"
-        return f"not a recording: text that is no RBC log, hex records or EVA+ JSON, starting {text.quote(sample)}"
+        # Below its title, a table of decoded records may show DRIVER_ID.
+        title = text.quote(sample.lstrip().partition("\n")[0])
+        return f"not a recording: text that is no RBC log, hex records or EVA+ JSON, starting {title}"
     if streams.may_be_opening(head):
         return "truncated or not a recording: the file ends before a first record would"
-    return f"not a recording in any known format; it starts with the bytes {head[:8].hex(' ')}"
+    return "not a recording in any known format"
 
 
 def _best(names: list[str] | tuple[str, ...], head: bytes, name: str, options: ReadOptions) -> tuple[str | None, float]:

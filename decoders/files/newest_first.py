@@ -1,6 +1,5 @@
 """Turns a recording round when it is written newest first."""
 
-import tempfile
 from collections.abc import Callable, Iterator
 from itertools import chain
 
@@ -8,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from trackrecord.decoders.files import faults
 from trackrecord.decoders.frames import Reject
 
 _TELLING_STEPS = 100
@@ -38,7 +38,7 @@ def oldest_first(
         yield from items
         return
     turned()
-    with tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES) as spool:
+    with faults.spool(_IN_MEMORY_BYTES) as spool:
         with pa.ipc.new_file(spool, opening[0].schema) as writer:
             for item in chain(opening, items):
                 if isinstance(item, Reject):

@@ -3,14 +3,17 @@
 import hashlib
 import io
 import re
+import traceback
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import PurePath
 from typing import BinaryIO
 
 import numpy as np
 
 from trackrecord.decoders.definitions.editions import issue_number
-from trackrecord.decoders.files import archives, detection, registry, text
+from trackrecord.decoders.files import archives, detection, faults, path_patterns, registry, text
 from trackrecord.decoders.files.options import ReadOptions
 from trackrecord.decoders.frames import Frames, PassedOver, Reject, Summary
 
@@ -32,16 +35,19 @@ def checked(options: ReadOptions) -> ReadOptions:
 def read(name: str, stream: BinaryIO, options: ReadOptions, sha256: str = "") -> Iterator[Item]:
     """Each recording in a seekable file, as frames and rejects and then a summary. Bad input never raises.
 
+    A fault of the machine does, as OSError or MemoryError: what was yielded before it is right, but not all.
     `sha256` is the file's, if the caller has it already.
     """
+    return faults.watching(stream, lambda watched: _read(name, watched, options, sha256))
+
+
+def _read(name: str, stream: BinaryIO, options: ReadOptions, sha256: str) -> Iterator[Item]:
     size = stream.seek(0, io.SEEK_END)
     try:
         sha256 = sha256 or _sha256(stream)
         yield from _unpack(_Place(name, "", sha256), stream, options, archives.Budget(stream))
     except archives.LimitError as error:
         yield from _refused(_Place(name, "", sha256), "archive", size, f"refused: {error}; if it is genuine, unpack it")
-    except OSError as error:
-        yield from _refused(_Place(name, "", sha256), "unknown", size, f"cannot be read: {error.strerror or error}")
 
 
 @dataclass(frozen=True)
@@ -81,6 +87,11 @@ def _refused(place: _Place, format: str, size: int, reason: str) -> Iterator[Ite
 def _unpack(place: _Place, stream: BinaryIO, options: ReadOptions, budget: archives.Budget) -> Iterator[Item]:
     size, head = stream.seek(0, io.SEEK_END), text.read_head(stream)
     kind = archives.kind_of(head)
+    if kind in (None, "zip") and (foreign := _plainly_foreign(head, place.name, options)):
+        if options.pass_over:
+            yield PassedOver(place.member, foreign)
+            return
+        kind = None  # a text document may be a zip
     if kind is None or (kind == "zip" and _is_workbook(head, place.name, options)):
         yield from _recording(place, stream, size, head, options)
         return
@@ -89,11 +100,19 @@ def _unpack(place: _Place, stream: BinaryIO, options: ReadOptions, budget: archi
         yield from _refused(place, kind, size, reason)
         return
     empty = True
-    for member in archives.members(kind, stream, budget):
+    for member in archives.members(kind, stream, budget, partial(path_patterns.exclusion, options.exclude, place.name)):
         empty = False
         yield from _member(place.inside(kind, member), kind, member, options, budget)
     if empty:
         yield from _refused(place, kind, size, f"the {kind} archive holds no files")
+
+
+def _plainly_foreign(head: bytes, name: str, options: ReadOptions) -> str | None:
+    try:
+        return detection.plainly_foreign(head, name, options)
+    except Exception as error:  # of another package's container: it comes again when the format is chosen
+        faults.raise_if_machine(error)
+        return None
 
 
 def _is_workbook(head: bytes, name: str, options: ReadOptions) -> bool:
@@ -104,7 +123,11 @@ def _member(
     place: _Place, kind: str, member: archives.Member, options: ReadOptions, budget: archives.Budget
 ) -> Iterator[Item]:
     """What the archive lost counts as bytes at the end of the member. A member that is an archive stands apart."""
-    options = replace(options, growing=options.growing and member.cut_short)
+    if member.excluded:
+        yield PassedOver(place.member, member.excluded)
+        return
+    pass_over = options.pass_over or bool(member.name)
+    options = replace(options, growing=options.growing and member.cut_short, pass_over=pass_over)
     size = member.content.seek(0, io.SEEK_END)
     if not member.lost_bytes:
         yield from _unpack(place, member.content, options, budget)
@@ -132,7 +155,7 @@ def _recording(place: _Place, stream: BinaryIO, size: int, head: bytes, options:
             if options.growing and detection.may_become_readable(head):
                 yield place.closing(Summary("", format, "", size, "", 0, size))
             else:
-                yield from _refused(place, format, size, detection.refusal(head))
+                yield from _refused(place, format, size, detection.refusal(head, place.name))
             return
         format = chosen
         stream.seek(0)
@@ -144,7 +167,13 @@ def _recording(place: _Place, stream: BinaryIO, size: int, head: bytes, options:
             yield place.closing(item) if isinstance(item, Summary) else item
     # A fault in one reader, ours or another package's, must not cost the night's other files.
     except Exception as error:
-        cause = f"cannot be read: {error.strerror}" if isinstance(error, OSError) and error.strerror else None
+        faults.raise_if_machine(error)
         accounted = min(accounted, size)
-        yield Reject(accounted, size - accounted, cause or f"{READER_FAILED}: {text.quote(repr(error), 200)}")
+        yield Reject(accounted, size - accounted, f"{READER_FAILED}: {_named(error)}")
         yield place.closing(Summary("", format, layout, size, "", 0))
+
+
+def _named(error: Exception) -> str:
+    """Without its message, which may quote a record and so its DRIVER_ID."""
+    *_, (frame, line) = traceback.walk_tb(error.__traceback__)
+    return f"{type(error).__name__} in {PurePath(frame.f_code.co_filename).name}, line {line}"

@@ -23,6 +23,17 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
+_BINARY = re.compile(r"[\0-\x08\x0e-\x19\x1c-\x1e]")
+_GAP = r"(?:[\s,;:|_\"'-]|[0\\]x|\.0\b)"
+# Bytes spelt out: as hex or decimal numbers, as base64, or as Python shows them. A time stamp is none.
+_SPELT_BYTES = re.compile(
+    r"(?P<time>\b\d{1,4}[-/.]\d\d?[-/.]\d{2,4}[T ]\d\d?:\d\d(?::\d\d(?:\.\d{1,9})?)?)"
+    rf"|(?:{_GAP}*+[0-9a-f]){{24}}|(?:\b[0-9a-f]{{2}}\b{_GAP}*+){{8}}|\bb['\"]"
+    r"|[a-z0-9+/]{40}|(?-i:(?=[A-Za-z+/]{0,19}\d)(?=[A-Za-z0-9+/]{0,18}[a-z][A-Z]))[a-z0-9+/]{20}",
+    re.IGNORECASE,
+)
+_DRIVER_LABEL = re.compile(r"driver[\w ]{0,12}[\"']?\s*[:=>]", re.IGNORECASE)
+_QUOTE_LOOKAHEAD = 400
 
 
 @dataclass(frozen=True)
@@ -126,7 +137,18 @@ def decode_text(data: bytes, name: object) -> str:
 
 
 def quote(value: str, limit: int = 48) -> str:
-    """A value from a file as an error message shows it: short, with control characters escaped."""
+    """A value from a file as an error message shows it: short, with control characters escaped.
+
+    It stops before anything that could be part of a juridical record, whose DRIVER_ID must not be shown.
+    """
+    sample = value[: limit + _QUOTE_LOOKAHEAD]
+    if _BINARY.search(sample):
+        return "<binary data>"
+    start = next((match.start() for match in _SPELT_BYTES.finditer(sample) if not match["time"]), limit)
+    if label := _DRIVER_LABEL.search(sample):
+        start = min(start, label.end())
+    if start < limit:
+        return repr(value[:start] + "<data>")
     return repr(value if len(value) <= limit else value[:limit] + "...")
 
 

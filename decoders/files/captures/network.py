@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import dpkt
 
+from trackrecord.decoders.files import faults
 from trackrecord.decoders.files.captures.capture_files import Packet
 
 Endpoint = tuple[bytes, int]
@@ -45,8 +46,8 @@ def dissect(packet: Packet) -> list[Segment | RbcAddress]:
             elif isinstance(layer, dpkt.udp.UDP) and layer.sport == 53:
                 return _addresses(dpkt.dns.DNS(layer.data))
             layer = layer.data
-    except Exception:  # Besides its own errors, dpkt lets index, attribute and other errors through on damaged frames.
-        return []
+    except Exception as error:  # Besides its own errors, dpkt lets index and other errors through on damaged frames.
+        faults.raise_if_machine(error)
     return []
 
 

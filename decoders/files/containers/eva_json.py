@@ -80,5 +80,6 @@ def _item(match: re.Match[bytes], offset: int, length: int) -> Found | Reject | 
     try:
         return offset, length, bytes(map(_BYTES.__getitem__, numbers.split(b",")))
     except KeyError:
-        shown = text.quote(numbers.decode("latin-1"))
-        return Reject(offset, length, f"damaged: rawData is not a list of bytes from -128 to 255: {shown}")
+        # The list is not quoted, as it holds DRIVER_ID.
+        wrong = next(place for place, number in enumerate(numbers.split(b","), 1) if number not in _BYTES)
+        return Reject(offset, length, f"damaged: rawData is not a list of bytes from -128 to 255, at item {wrong}")

@@ -32,7 +32,8 @@ _LABEL_DIGITS = 48
 
 def detect(head: bytes, name: str, options: ReadOptions) -> float:
     lines = (line for line in text.decode_head(head).split("\n") if len(line) >= 2 * SHORTEST)
-    tried = [_record_in(line) for line in islice((line for line in lines if _MUCH_HEX.search(line)), _LINES_TRIED)]
+    with_hex = (line for line in lines if _MUCH_HEX.search(_without_prefixes(line)))
+    tried = [_record_in(line) for line in islice(with_hex, _LINES_TRIED)]
     records = [record for record in tried if record]
     if not records:
         return 0.0
@@ -119,12 +120,12 @@ def _stated_length(opening: str) -> int:
 
 
 def _why_not(content: str) -> str:
+    """Quotes nothing: in a line that was wrapped or has lost its start, DRIVER_ID may be anywhere."""
     runs = _runs(TIME_STAMP.sub(" ! ", _without_prefixes(content)))
     digits = max(("".join(run) for run in runs), key=len, default="")
-    shown = text.quote(content.strip())
     if len(digits) < 14:
-        return f"{shown} is not a record in hex; start a comment with #"
+        return "not a record in hex; start a comment with #"
     if digits[:2].upper() in ("90", "91", "A0", "A1", "A2", "A3", "B0"):
-        return f"{shown} looks like a telegram; {TELEGRAM_ADVICE}"
+        return f"it looks like a telegram; {TELEGRAM_ADVICE}"
     stated = int(digits[:6], 16) >> 5 & LONGEST
-    return f"{shown} is not one whole record: {len(digits) / 2:g} bytes of hex in a row, but L_MESSAGE is {stated}"
+    return f"not one whole record: {len(digits) / 2:g} bytes of hex in a row, but L_MESSAGE is {stated}"

@@ -15,6 +15,9 @@ from trackrecord.decoders.kernel.bits import peek
 
 BUFFER_BYTES = 16 << 20
 _GLANCE_BYTES = 4096
+_TELLING_TIMES = 4
+"""So many different times within one hour are a clock and no chance."""
+_BELOW_HOUR_BITS = 17
 
 
 def confidence(head: bytes, prefix: int) -> float:
@@ -101,9 +104,19 @@ def _best_family(sample: bytes, prefix: int, *, at_start: bool) -> tuple[int, fl
                 return family, share
             # Tables in foreign files chain here and there. The less of the sample does, the more the records must show.
             chained = (share > 0.98 and doubted.max() <= 1) or (share > 0.7 and 2 * len(sound) > len(starts))
-            if stop == len(data) and (chained or any(headers.is_typical(data, at, family) for at in sound.tolist())):
+            if stop == len(data) and (chained or _are_telling(data, sound, family)):
                 best = max(best, (len(sound) + len(starts) / 4, share, family), key=lambda each: each[0])
     return best[2], best[1]
+
+
+def _are_telling(data: Bytes, sound: Numbers, family: int) -> bool:
+    """One typical record, or a clock that runs: a recorder may have no NID_ENGINE but all zeros or all ones."""
+    if any(headers.is_typical(data, at, family) for at in sound.tolist()):
+        return True
+    stamps = np.empty(len(sound), np.int64)
+    stamps = stamps[: headers.dated_stamps(data, 8 * sound, stamps)]
+    _, times_in_hour = np.unique(np.unique(stamps) >> _BELOW_HOUR_BITS, return_counts=True)
+    return bool(times_in_hour.max(initial=0) >= _TELLING_TIMES)
 
 
 def _is_a_pattern(header: bytes) -> bool:

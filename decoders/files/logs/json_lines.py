@@ -82,7 +82,7 @@ def _flatten(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if isinstance(value, dict):
             flat |= {f"{key}.{inner}": each for inner, each in value.items()}
         elif flat.setdefault(key, value) is not value and flat[key] != value:
-            raise ValueError(f"the key {key!r} has two values")
+            raise ValueError(f"the key {text.quote(key)} has two values")
     return flat
 
 

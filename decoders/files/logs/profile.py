@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from datetime import UTC, timedelta, timezone, tzinfo
-from fnmatch import fnmatchcase
 from typing import Any, NoReturn
 from zoneinfo import ZoneInfo
 
 from trackrecord.decoders.errors import UsageError, did_you_mean
+from trackrecord.decoders.files import path_patterns
 from trackrecord.decoders.files.logs import spellings
 from trackrecord.decoders.files.logs.names import IDENTITY_BITS, ROLES
 
@@ -81,10 +81,7 @@ class LogProfile:
 
     def applies_to(self, name: str) -> bool:
         """A glob matches the end of the path, in any letter case, with or without `.gz` or `.zst`."""
-        path = "/" + name.replace("\\", "/").replace("!", "/").lower()
-        paths = (path, re.sub(r"\.(gz|zst|zstd)$", "", path))
-        globs = ["*/" + glob.lower().removeprefix("./").removeprefix("**/").lstrip("/") for glob in self.files]
-        return not globs or any(_matches(each, glob) for each in paths for glob in globs)
+        return not self.files or any(path_patterns.matches(name, glob) for glob in self.files)
 
     def _validate(self) -> None:
         if self.date_order not in (None, *spellings.ORDERS):
@@ -115,12 +112,6 @@ class LogProfile:
 def matching(profiles: Iterable[LogProfile], name: str) -> list[LogProfile]:
     """The profiles for a file in their written order, those that name files first."""
     return sorted((each for each in profiles if each.applies_to(name)), key=lambda each: not each.files)
-
-
-def _matches(path: str, glob: str) -> bool:
-    # Only as many parts of the path as the glob has, so that `north*` does not match a folder of that name.
-    parts = len(path) if "**" in glob else glob.count("/")
-    return fnmatchcase("/" + "/".join(path.split("/")[-parts:]), glob)
 
 
 def _is_code_page(name: str) -> bool:

@@ -11,6 +11,7 @@ from typing import Any, BinaryIO
 import numpy as np
 import pyarrow as pa
 
+from trackrecord.decoders.files import faults
 from trackrecord.decoders.files.logs.delimited import NO_HEADER
 from trackrecord.decoders.files.logs.grid import CELLS, MESSAGE_LIKE, Grid, find_header
 from trackrecord.decoders.files.logs.lines import Lines
@@ -64,6 +65,7 @@ class _Workbook:
         except RefusalError:
             raise
         except Exception as error:  # openpyxl lets through whatever zip, zlib or XML raise
+            faults.raise_if_machine(error)
             raise RefusalError(f"not a readable workbook: {quote(str(error), 120)}") from None
 
     def rows(self, profiles: list[LogProfile], facts: LogFacts) -> Iterator[Rows]:
@@ -107,6 +109,7 @@ class _Workbook:
                         if more := len(texts) >= _BATCH_ROWS or held > BLOCK_BYTES:
                             break
             except Exception as error:
+                faults.raise_if_machine(error)
                 problems[first + len(texts)] = f"damaged from here to its end: {quote(str(error), 120)}"
                 texts.append("")
             number = np.arange(first, first + len(texts))

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 
 from trackrecord.decoders.files import recordings
 from trackrecord.decoders.files.options import ReadOptions
-from trackrecord.decoders.frames import Frames, Reject, Summary
+from trackrecord.decoders.frames import Frames, PassedOver, Reject, Summary
 
 CONTAINERS = ("jru", "jru-length-prefixed", "faiveley-cbf", "eva-json", "jru-hex")
 ISSUES = ("2.3.0", "3.1.0", "3.3.0", "4.0.0")
@@ -63,6 +63,7 @@ class Reading:
 def read_all(content, name="file", **options):
     """A reading for each recording in the file."""
     readings, records, places, rejects = [], [], [], []
+    passed_over = False
     for item in recordings.read(name, io.BytesIO(content), ReadOptions(**options)):
         if isinstance(item, Frames):
             records += item.table["data"].to_pylist()
@@ -70,11 +71,13 @@ def read_all(content, name="file", **options):
         elif isinstance(item, Reject):
             assert recordings.READER_FAILED not in item.reason, item.reason
             rejects.append(item)
+        elif isinstance(item, PassedOver):
+            passed_over = True
         else:
             readings.append(Reading(records, places, rejects, item))
             _check_account(readings[-1])
             records, places, rejects = [], [], []
-    assert readings and not records and not rejects
+    assert (readings or passed_over) and not records and not rejects
     return readings
 
 

@@ -24,7 +24,7 @@ def sample(container, issue, engines):
 @settings(max_examples=200)
 @given(
     issue=st.sampled_from(["2.3.0", "3.1.0", "4.0.0"]),
-    engines=st.sampled_from([(4242,), (0,), tuple(range(1000, 1010))]),
+    engines=st.sampled_from([(4242,), (0,), (16777215,), tuple(range(1000, 1010))]),
     kind=st.sampled_from(KINDS),
     length=st.integers(1, 4) | st.integers(1, 700),
     seed=st.integers(0, 1 << 32),
