@@ -97,8 +97,8 @@ def _continues(data: Bytes, at: int, prefix: int, family: int, train: int) -> bo
     return beyond == data.size or (beyond < data.size and engine(data, beyond + prefix, family) == train)
 
 
-@kernel(types.boolean, BYTES, INT, INT, INT, INT, types.boolean)
-def _covers_another(data: Bytes, at: int, prefix: int, family: int, earlier: int, thorough: bool) -> bool:
+@kernel(types.boolean, BYTES, INT, INT, INT, INT[::1], types.boolean)
+def _covers_another(data: Bytes, at: int, prefix: int, family: int, state: Numbers, thorough: bool) -> bool:
     """Whether a record starts inside this one: then this one lost bytes, or its length is wrong."""
     end = _after(data, at, prefix)
     own, later = engine(data, at + prefix, family), engine(data, end + prefix, family)
@@ -108,7 +108,10 @@ def _covers_another(data: Bytes, at: int, prefix: int, family: int, earlier: int
         byte = np.int64(data[inner + prefix + DATE_BYTE])
         if (thorough or byte == date or byte == later_date) and _doubts(data, inner, prefix, family) == 0:  # noqa: SIM109
             train, beyond = engine(data, inner + prefix, family), _after(data, inner, prefix)
-            if beyond == end or (train >= 0 and train in (own, later, earlier)):
+            # The last record's number may be shifted text, which recurs at that place in every header.
+            day = _date(data, inner + prefix)
+            as_before = train == state[ENGINE] and day in (state[DATE], _date(data, at + prefix))
+            if beyond == end or (train >= 0 and (train in (own, later) or as_before)):
                 return True
             followed = _doubts(data, beyond, prefix, family) == 0 and engine(data, beyond + prefix, family) == train
             if followed and (_after(data, beyond, prefix) <= end or _doubts(data, at, prefix, family) > 0):
@@ -158,7 +161,7 @@ def _keeps_step(data: Bytes, at: int, prefix: int, family: int, doubted: int, st
     if _continues(data, end, prefix, family, train):
         return True
     whole = _leads_on(data, at, prefix, family) or (not doubted and _is_whole(data, at, prefix, state[GENERAL_END]))
-    return whole and not _covers_another(data, at, prefix, family, state[ENGINE], True)
+    return whole and not _covers_another(data, at, prefix, family, state, True)
 
 
 @kernel(types.boolean, BYTES, INT, INT, INT, INT, INT[::1])
@@ -205,13 +208,13 @@ def follow(data: Bytes, stop: int, prefix: int, family: int, state: Numbers, sta
         if sound_at == end and usual and read(data, 8 * (end - 1), 24) != _ERASED:
             plain = _date(data, end + prefix) == _date(data, at + prefix)
             plain = plain and not _repeats_date(data, at + prefix, end + prefix)
-            found = plain or not _covers_another(data, at, prefix, family, state[ENGINE], False)
+            found = plain or not _covers_another(data, at, prefix, family, state, False)
         elif 0 <= doubted <= MOST_DOUBTS and end <= data.size:
             if state[IN_STEP]:
                 found = _keeps_step(data, at, prefix, family, doubted, state)
             else:
                 found = _starts_anew(data, at, prefix, family, doubted, state)
-            found = found and not _covers_another(data, at, prefix, family, state[ENGINE], not usual)
+            found = found and not _covers_another(data, at, prefix, family, state, not usual)
         if found:
             starts[count], ends[count] = at, end
             state[ODD] += doubted != 0 or (count > 0 and engine(data, at + prefix, family) != state[ENGINE])

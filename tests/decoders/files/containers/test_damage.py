@@ -4,7 +4,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from tests.decoders.files.containers.damage import KINDS, check_loss, damaged
@@ -22,6 +22,7 @@ def sample(container, issue, engines):
 
 @pytest.mark.parametrize("container", CONTAINERS)
 @settings(max_examples=200)
+@example(issue="3.1.0", engines=(16777215,), kind="inserted", length=4, seed=4)  # blanks shift into NID_ENGINE
 @given(
     issue=st.sampled_from(["2.3.0", "3.1.0", "4.0.0"]),
     engines=st.sampled_from([(4242,), (0,), (16777215,), tuple(range(1000, 1010))]),
