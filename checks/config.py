@@ -9,7 +9,7 @@ from trackrecord.checks import catalogue, waivers
 from trackrecord.checks.catalogue import SEVERITIES, Rule
 from trackrecord.checks.mistakes import Key, TomlFile, mistake
 from trackrecord.checks.waivers import Waiver
-from trackrecord.decoders.definitions.editions import VERSIONS
+from trackrecord.decoders.definitions.editions import ISSUES, VERSIONS
 from trackrecord.decoders.errors import TrackrecordError, UsageError, nearest
 
 if TYPE_CHECKING:
@@ -27,6 +27,9 @@ class Config:
     waivers: tuple[Waiver, ...] = ()
     profiles: tuple["LogProfile", ...] = ()
     system_version: str | None = None
+    exclude: tuple[str, ...] = ()
+    issues: Mapping[int, int] = field(default_factory=dict)
+    """The SUBSET-027 issue of each engine's recorder, where it is named."""
     quality: Mapping[str, Any] = field(default_factory=dict)
     file: TomlFile | None = None
     """Lets the reader of `quality` name the line of a mistake."""
@@ -38,7 +41,7 @@ def load(path: Path | str | None = None) -> Config:
         return Config(tuple(catalogue.built_in().values()))
     file = TomlFile(Path(path), read_text(Path(path)))
     top = file.parse()
-    file.refuse_unknown((), top, ["system_version", "rules", "waiver", "rbc_profile", "quality"])
+    file.refuse_unknown((), top, ["system_version", "exclude", "recorder", "rules", "waiver", "rbc_profile", "quality"])
 
     table = file.table(("rules",), top.get("rules", {}))
     rules = catalogue.built_in() | _own_rules(file, table)
@@ -53,6 +56,8 @@ def load(path: Path | str | None = None) -> Config:
         waivers=tuple(waivers.parse(file, key, entry, rules) for key, entry in _entries(file, top, "waiver")),
         profiles=tuple(_profile(file, key, entry) for key, entry in _entries(file, top, "rbc_profile")),
         system_version=_system_version(file, top.get("system_version")),
+        exclude=_exclude(file, top.get("exclude", [])),
+        issues=_issues(file, top),
         quality=file.table(("quality",), top.get("quality", {})),
         file=file,
     )
@@ -167,6 +172,32 @@ def _system_version(file: TomlFile, value: object) -> str | None:
         return None
     text = str(value) if isinstance(value, float) else value
     return file.choice(("system_version",), text, VERSIONS)
+
+
+def _exclude(file: TomlFile, value: object) -> tuple[str, ...]:
+    patterns = [value] if isinstance(value, str) else value
+    if not isinstance(patterns, list) or not all(isinstance(each, str) and each for each in patterns):
+        raise file.mistake(("exclude",), 'exclude must be a list of patterns, such as ["*.txt", "manuals"].')
+    return tuple(patterns)
+
+
+def _issues(file: TomlFile, top: Mapping[str, Any]) -> dict[int, int]:
+    issues: dict[int, int] = {}
+    for key, entry in _entries(file, top, "recorder"):
+        file.refuse_unknown(key, entry, ["nid_engine", "issue"])
+        engines = entry.get("nid_engine")
+        engines = engines if isinstance(engines, list) else [engines]
+        if not all(type(engine) is int and 0 <= engine < 1 << 24 for engine in engines):
+            raise file.mistake(
+                (*key, "nid_engine"), "nid_engine must be a number from 0 to 16777215, or a list of them."
+            )
+        issue = ISSUES[file.choice((*key, "issue"), entry.get("issue"), ISSUES)]
+        for engine in engines:
+            if issues.setdefault(engine, issue) != issue:
+                raise file.mistake(
+                    (*key, "nid_engine"), f"an earlier [[recorder]] gives engine {engine} another issue."
+                )
+    return issues
 
 
 def _bind(file: TomlFile, rules: tuple[Rule, ...]) -> None:

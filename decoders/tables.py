@@ -10,6 +10,8 @@ from trackrecord.decoders.definitions.model import Definition
 
 DAY = 86_400_000_000
 """In microseconds, the unit of every time stamp."""
+DATED = (12_784 * DAY, 29_220 * DAY)
+"""From 2005 until 2050. Clocks that were never set start before these years or after them."""
 
 LABEL = pa.dictionary(pa.int16(), pa.string())
 SOURCES = ("jru", "rbc")

@@ -11,7 +11,7 @@ from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
 from trackrecord.decoders.kernel.bits import INT, NUMBERS, kernel
 from trackrecord.decoders.records.headers import MODES
-from trackrecord.onboard.events import Events
+from trackrecord.onboard.events import Events, timed
 
 Metres = NDArray[np.float64]
 Marks = NDArray[np.uint8]
@@ -50,7 +50,7 @@ def measure(events: Events, firsts: Numbers) -> Axis:
     """`firsts` are the rows at which journeys start."""
     records = events.records
     traits = events.on_axis * np.uint8(_ON_AXIS) | events.from_jru * np.uint8(_FROM_JRU)
-    traits |= ~arrays.known(records["clock"]) * np.uint8(_TIMED)
+    traits |= timed(records) * np.uint8(_TIMED)
     traits |= (events.from_jru & (arrays.values_of(records["nid_message"]) == _TELEGRAM_FROM_BALISE)) * np.uint8(
         _TELEGRAM
     )

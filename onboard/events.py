@@ -63,6 +63,11 @@ def order_of(ids: Numbers, engines: NDArray[np.int32], sequence: Numbers) -> Num
     return order
 
 
+def timed(records: pa.Table) -> Flags:
+    """Whether the step in `event_time` up to each record is true, as it is for a clock that restarted."""
+    return np.asarray(~arrays.known(records["clock"]) | (arrays.codes_of(records["clock"], ["reset"]) == 0))
+
+
 def of(records: pa.Table, ask: Ask) -> Events:
     """`records` are in the order of events."""
     engines, times = arrays.values_of(records["nid_engine"]), arrays.numbers_of(records["event_time"])

@@ -5,10 +5,10 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from trackrecord.decoders import arrays
-from trackrecord.decoders.arrays import Numbers
+from trackrecord.decoders.arrays import Flags, Numbers
 from trackrecord.decoders.records.headers import MODES, VERSION_NAMES
 from trackrecord.decoders.tables import DAY
-from trackrecord.onboard.events import Events
+from trackrecord.onboard.events import Codes, Events
 
 CAUSES = ("gap", "stand-by", "midnight")
 """Where several meet, the first counts."""
@@ -20,10 +20,14 @@ _MOST_DAYS = 3
 
 def starts(events: Events) -> tuple[Numbers, Numbers]:
     """The row at which each journey starts, and its cause. Records of the same instant stay together."""
-    engines, times = events.engines, events.times
+    return cut(events.engines, events.times, events.from_jru, events.state.mode)
+
+
+def cut(engines: NDArray[np.int32], times: Numbers, from_jru: Flags, modes: Codes) -> tuple[Numbers, Numbers]:
     gaps = arrays.changes(engines)
     gaps[1:] |= np.diff(times) > GAP
-    candidates = (np.flatnonzero(gaps), _stand_bys(events), np.flatnonzero(arrays.changes(times // DAY)))
+    stand_bys = _stand_bys(engines, times, from_jru, modes)
+    candidates = (np.flatnonzero(gaps), stand_bys, np.flatnonzero(arrays.changes(times // DAY)))
     rows, causes = np.unique(np.concatenate(candidates), return_index=True)
     causes = np.cumsum([len(each) for each in candidates]).searchsorted(causes, "right")
     days = times[rows] // DAY
@@ -32,14 +36,13 @@ def starts(events: Events) -> tuple[Numbers, Numbers]:
     return rows[kept], causes[kept]
 
 
-def _stand_bys(events: Events) -> Numbers:
+def _stand_bys(engines: NDArray[np.int32], times: Numbers, from_jru: Flags, modes: Codes) -> Numbers:
     """The first row of each instant at which the JRU's mode becomes SB."""
-    written = np.flatnonzero(events.from_jru)
-    modes = events.state.mode[events.from_jru]
+    written, modes = np.flatnonzero(from_jru), modes[from_jru]
     entered = np.flatnonzero((modes[1:] == MODES.index("SB")) & (modes[:-1] != modes[1:]) & (modes[:-1] >= 0))
     before, rows = written[entered], written[entered + 1]
-    rows = rows[(events.engines[before] == events.engines[rows]) & (events.times[rows] - events.times[before] <= GAP)]
-    instants = np.flatnonzero(arrays.changes(events.times, events.engines))
+    rows = rows[(engines[before] == engines[rows]) & (times[rows] - times[before] <= GAP)]
+    instants = np.flatnonzero(arrays.changes(times, engines))
     return np.asarray(instants[instants.searchsorted(rows, "right") - 1])
 
 
@@ -77,11 +80,11 @@ def recorded_stretches(events: Events) -> pa.Table:
     return pa.table(columns, ["nid_engine", "sequence", "started_at", "ended_at"])
 
 
-def recording(events: Events, rows: Numbers) -> arrays.Flags:
+def recording(events: Events, rows: Numbers) -> Flags:
     """Whether each of these rows lies in one of its engine's `recorded_stretches`."""
     firsts, lasts = _stretches(events)
     last = np.append(lasts, -1)[firsts.searchsorted(rows) - 1]
-    within: arrays.Flags = (events.engines[last] == events.engines[rows]) & (events.times[rows] <= events.times[last])
+    within: Flags = (events.engines[last] == events.engines[rows]) & (events.times[rows] <= events.times[last])
     return within & (last >= 0)
 
 

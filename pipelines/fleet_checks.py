@@ -20,6 +20,7 @@ _DEFAULT_LOOKBACK_DAYS = 7
 
 def plan(outcome: Outcome, context: Context) -> list["FleetCheck"]:
     changed = [(span.first, span.last) for span in outcome.spans if span.kind == "derived"]
+    changed += [(span.first, span.last) for span in outcome.emptied]
     rules = [rule for rule in context.config.rules if rule.scope == "fleet"]
     if not changed or not rules:
         return []
@@ -34,6 +35,8 @@ def plan(outcome: Outcome, context: Context) -> list["FleetCheck"]:
                 near = [s for s in derived if s.last >= start - lookback and s.first < until + _LOOK_AHEAD]
                 if any(span.last >= start and span.first < until for span in near):
                     tasks.append(FleetCheck(rule, start, until, stored.of(near)))
+                else:
+                    outcome.judged_fleet.append((rule.id, start, until))
     return tasks
 
 

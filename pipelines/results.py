@@ -50,6 +50,18 @@ class RunResult:
     """There are findings at `fail_on`."""
     seconds: Mapping[str, float] = field(default_factory=dict)
     """The workers' time per step, state table and rule."""
+    passed_over: Mapping[str, int] = field(default_factory=dict)
+    """How many files and members were excluded or plainly no recording, by what they were."""
+    unfinished: tuple[str, ...] = ()
+    """The files that a fault of the machine kept from being read. They are among `rejects` too."""
+    outdated: Mapping[str, str] = field(default_factory=dict)
+    """The files already read that would now be read differently, each with the reason."""
+    left_out: int = 0
+    """Records that had been pruned."""
+    withdrawn_recordings: int = 0
+    """Those forgotten, or replaced by a new reading."""
+    withdrawn_records: int = 0
+    """What they had stored, less what stays because another file gave it too."""
 
     @property
     def rejected_bytes(self) -> int:

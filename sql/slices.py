@@ -10,6 +10,7 @@ from trackrecord import onboard
 from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
 from trackrecord.decoders.tables import SOURCES, catalogue, schemas
+from trackrecord.onboard import namesakes
 from trackrecord.sql import state, statements
 from trackrecord.sql.connections import Connection, connect, repeat, spill_folder
 from trackrecord.sql.views import decoded
@@ -43,7 +44,7 @@ def fill(
     A table in `named` gets only the columns named there. Every statement binds all the columns of what it reads.
     """
     connection.execute("CREATE SCHEMA raw")
-    tables = {name: _sequenced(table) for name, table in tables.items()}
+    tables = {name: sequenced(table) for name, table in tables.items()}
     views = [
         _show(connection, name, tables.get(name), named.get(name) if named else None)
         for name in schemas()
@@ -55,12 +56,13 @@ def fill(
 
 
 def columns_read(name: str, named: Mapping[str, frozenset[str]]) -> list[str]:
-    """Which of a decoded table's columns `fill` needs."""
-    words = statements.words(decoded.select_list(name, named.get(name))).union(onboard.READ.get(name, ()))
+    """Which of a decoded table's columns `fill` needs, and telling namesakes apart."""
+    words = statements.words(decoded.select_list(name, named.get(name)))
+    words = words.union(onboard.READ.get(name, ()), namesakes.READ.get(name, ()))
     return [column for column in schemas()[name].names if column in words]
 
 
-def _sequenced(table: pa.Table) -> pa.Table:
+def sequenced(table: pa.Table) -> pa.Table:
     """With `decoded.SEQUENCE` as a column, so that no scan has to work it out again."""
     if "tie" not in table.column_names:
         return table
@@ -92,9 +94,7 @@ def _trace(connection: Connection, tables: Mapping[str, pa.Table], wanted: froze
         return
     from trackrecord.onboard import tracing
 
-    read = {
-        name: tables[name] if name in tables else _sequenced(schemas()[name].empty_table()) for name in onboard.READ
-    }
+    read = {name: tables[name] if name in tables else sequenced(schemas()[name].empty_table()) for name in onboard.READ}
     of_journeys = not wanted.isdisjoint(onboard.OF_JOURNEYS)
     for name, table in tracing.tables(read, partial(rows_for, connection), of_journeys=of_journeys):
         connection.register(name, table)

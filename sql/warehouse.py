@@ -1,6 +1,7 @@
 """Opening a warehouse for reading."""
 
 import os
+import re
 from pathlib import Path
 
 import duckdb
@@ -9,12 +10,12 @@ from trackrecord.decoders.errors import TrackrecordError, UsageError
 from trackrecord.sql.connections import Connection, connect, literal, spill_folder
 
 DATABASE = "trackrecord.duckdb"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def open_warehouse(folder: str | os.PathLike[str] = "warehouse") -> Connection:
     """A read-only connection to the last published state. It never blocks a run, nor sees a later one."""
-    root = Path(folder).absolute()
+    root = local_folder(folder)
     if not (root / DATABASE).is_file():
         raise UsageError(f"{folder}: no warehouse here. Make one with `trackrecord run`, or name another with -w.")
     # Attaching gives each call the file now in place; DuckDB would answer a second connect from its cache.
@@ -34,6 +35,13 @@ def open_warehouse(folder: str | os.PathLike[str] = "warehouse") -> Connection:
             f"{FORMAT_VERSION}. It was left untouched; upgrade trackrecord."
         )
     return connection
+
+
+def local_folder(folder: str | os.PathLike[str]) -> Path:
+    # `Path` has made one slash of a URL's two.
+    if re.match(r"[A-Za-z][\w+.-]+:/", os.fspath(folder)):
+        raise UsageError(f"{folder}: a warehouse is a local or mounted folder, and not a URL. Name another with -w.")
+    return Path(folder).absolute()
 
 
 def locate(connection: Connection, root: Path) -> None:

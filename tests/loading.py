@@ -9,7 +9,8 @@ import pyarrow as pa
 from trackrecord.decoders.files import recordings
 from trackrecord.decoders.files.options import ReadOptions
 from trackrecord.decoders.frames import Frames, Source, Summary
-from trackrecord.pipelines.engines import decoding
+from trackrecord.pipelines.engines import decoding, duplicates, undated
+from trackrecord.pipelines.engines.intake import Intake
 from trackrecord.pipelines.files import inputs
 from trackrecord.pipelines.files.record_ids import Identifier
 from trackrecord.sql import slices
@@ -33,5 +34,8 @@ def load_files(
                 elif isinstance(item, Summary):
                     count += 1
                     identifier = Identifier(count, count)
-    joined = {key: pa.concat_tables(tables) for key, tables in framed.items()}
-    return slices.from_tables(decoding.decode(joined, Holdings(Store(""), [], []), system_version)[0])
+    holdings, unseen = Holdings(Store(""), [], []), {}
+    for key, tables in framed.items():
+        frames, new, _ = duplicates.sift(undated.place(pa.concat_tables(tables), key[0], holdings), holdings)
+        unseen[key] = frames.filter(new)
+    return slices.from_tables(decoding.decode(unseen, Intake(), holdings, system_version)[0])

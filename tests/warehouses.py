@@ -22,7 +22,7 @@ def snapshot(warehouse):
     with trackrecord.open_warehouse(warehouse) as connection:
         filled = {name for (name,) in connection.execute("SELECT table_name FROM raw.parquet_files").fetchall()}
         tables = {}
-        for name in ["findings", *sorted(filled - packing.RECORD_FILES.keys() | {"records", *packing.PACKED})]:
+        for name in ["findings", *sorted(filled - {"copies", *packing.RECORD_FILES} | {"records", *packing.PACKED})]:
             source = name if name == "findings" else packing.source(name)
             left_out = [*_PROVENANCE, "tie", "driver_id"]
             compared = f"SELECT COLUMNS(lambda c: c NOT IN {left_out} AND NOT c LIKE '%sequence') FROM {source}"

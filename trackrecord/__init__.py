@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from trackrecord.decoders.errors import TrackrecordError, UsageError
 
 if TYPE_CHECKING:
-    from trackrecord.api import recheck, run
+    from trackrecord.api import forget, recheck, run
     from trackrecord.explaining import decode
     from trackrecord.pipelines.results import RunResult
     from trackrecord.simulator import simulate
@@ -19,6 +19,7 @@ __all__ = [
     "UsageError",
     "compact",
     "decode",
+    "forget",
     "open_warehouse",
     "prune",
     "recheck",
@@ -31,6 +32,7 @@ _HOMES = {
     "RunResult": "pipelines.results",
     "compact": "sql.store.maintenance",
     "decode": "explaining",
+    "forget": "api",
     "open_warehouse": "sql.warehouse",
     "prune": "sql.store.maintenance",
     "recheck": "api",

@@ -1,4 +1,4 @@
-"""`run` and `recheck` for Python callers; the commands go through these too."""
+"""`run`, `forget` and `recheck` for Python callers; the commands go through these too."""
 
 import os
 from collections.abc import Iterable, Sequence
@@ -9,9 +9,9 @@ from trackrecord.decoders.files import recordings
 from trackrecord.decoders.files.options import ReadOptions
 from trackrecord.pipelines import launcher
 from trackrecord.pipelines.files import inputs
-from trackrecord.pipelines.launcher import Progress, Settings
 from trackrecord.pipelines.results import RunResult
 from trackrecord.pipelines.runners import Runner
+from trackrecord.pipelines.settings import Progress, Settings
 
 PathLike = str | os.PathLike[str]
 
@@ -23,6 +23,7 @@ def settings(
     issue: str | None = None,
     system_version: str | None = None,
     keep_driver_ids: bool = False,
+    exclude: Sequence[str] = (),
     fail_on: str = "never",
     runner: str = "local",
     workers: int | None = None,
@@ -31,9 +32,10 @@ def settings(
 ) -> Settings:
     """The options of `run`, `recheck` and `watch`, checked."""
     loaded = configuration.load(os.fspath(config) if config else None)
+    patterns = (*loaded.exclude, *([exclude] if isinstance(exclude, str) else exclude))
     return Settings(
         config=loaded,
-        read_options=recordings.checked(ReadOptions(format=format, issue=issue, profiles=loaded.profiles)),
+        read_options=recordings.checked(ReadOptions(format, issue, loaded.profiles, exclude=patterns)),
         system_version=system_version,
         keep_driver_ids=keep_driver_ids,
         fail_on=fail_on,
@@ -42,15 +44,26 @@ def settings(
     )
 
 
-def run(paths: PathLike | Iterable[PathLike], warehouse: PathLike = "warehouse", **options: Any) -> RunResult:
+def run(
+    paths: PathLike | Iterable[PathLike], warehouse: PathLike = "warehouse", *, reread: bool = False, **options: Any
+) -> RunResult:
     """Decode and check what is new in these files, folders, globs or URLs, and publish it in the warehouse.
 
-    `options` are those of `settings`.
+    With `reread`, all of them are read, in place of what they gave before. `options` are those of `settings`.
     """
     chosen = settings(**options)
-    return launcher.ingest(inputs.find([paths] if isinstance(paths, str | os.PathLike) else paths), warehouse, chosen)
+    return launcher.ingest(inputs.find(_listed(paths), chosen.read_options.exclude), warehouse, chosen, reread=reread)
+
+
+def forget(paths: PathLike | Iterable[PathLike], warehouse: PathLike = "warehouse", **options: Any) -> RunResult:
+    """Remove what only these files gave, and judge what is left. They need not exist any more."""
+    return launcher.forget(_listed(paths), warehouse, settings(**options))
 
 
 def recheck(warehouse: PathLike = "warehouse", **options: Any) -> RunResult:
     """Judge everything stored with today's rules and configuration, without decoding it again."""
     return launcher.recheck(warehouse, settings(**options))
+
+
+def _listed(paths: PathLike | Iterable[PathLike]) -> Iterable[PathLike]:
+    return [paths] if isinstance(paths, str | os.PathLike) else paths

@@ -21,7 +21,7 @@ from trackrecord.decoders.kernel import instructions as op
 from trackrecord.decoders.kernel import survey
 from trackrecord.decoders.kernel.bits import peek
 from trackrecord.decoders.kernel.compiler import program
-from trackrecord.decoders.tables import SESSIONS, SOURCES
+from trackrecord.decoders.tables import DAY, SESSIONS, SOURCES
 
 VERSION_SOURCES = ("telegram", "session", "header", "configured", "fit")
 LANGUAGES = np.array([language_of(m_version) or op.NO_LANGUAGE for m_version in range(128)] + [op.NO_LANGUAGE])
@@ -70,7 +70,9 @@ def assign(
             found[pending] = known_version(configured) if configured else -1
         else:
             baseline_2 = _from_baseline_2(envelopes)[radio[pending]]
-            found[pending] = _fit(data, starts[pending], ends[pending], stretches[pending], baseline_2)
+            days = arrays.numbers_of(envelopes["event_time"])[radio[pending]] // DAY
+            _, voters = np.unique((stretches[pending] << 20) + days, return_inverse=True)
+            found[pending] = _fit(data, starts[pending], ends[pending], voters, baseline_2)
     versions[radio] = found
 
     languages = LANGUAGES.take(versions)
@@ -145,7 +147,7 @@ def _from_baseline_2(envelopes: pa.Table) -> arrays.Flags:
 
 
 def _fit(data: Bytes, starts: Numbers, ends: Numbers, stretches: Numbers, baseline_2: arrays.Flags) -> Numbers:
-    """The version with the fewest faults. Many messages fit several, so the others of their stretch break the tie.
+    """The version with the fewest faults. Many messages fit several: their stretch's others of that day break the tie.
 
     A baseline 2 unit speaks version 1.0, which therefore wins wherever it fits as well as any.
     """

@@ -18,6 +18,7 @@ from trackrecord.decoders.kernel.instructions import MEDIA, RADIO_MEDIUM
 from trackrecord.decoders.kernel.machine import FAILED
 from trackrecord.decoders.kernel.storage import Storage
 from trackrecord.decoders.language.versions import LANGUAGES, telegram_versions
+from trackrecord.decoders.records import drivers
 from trackrecord.decoders.records.bodies import PEERS, fitting_layouts, messages_of
 from trackrecord.decoders.records.headers import header_columns
 from trackrecord.decoders.tables import BODIES, ENVELOPES, RECORDS, SOURCES
@@ -69,7 +70,10 @@ def _juridical(frames: pa.Table, shared: dict[str, Any], issue: int) -> dict[str
     tables = bodies.tables({"record_id": arrays.numbers_of(frames["record_id"]), "issue": np.full(count, issue, "i2")})
 
     states = np.where(messages.opaque.take(nids), np.int8(_OPAQUE), (entries < 0) * np.int8(_DAMAGED))
-    columns = header_columns(lambda name: headers.raw(RECORD_HEADER, name), data, issue) | {
+    columns = header_columns(lambda name: headers.raw(RECORD_HEADER, name), issue) | {
+        "driver_id": frames["driver_id"]
+        if "driver_id" in frames.column_names
+        else drivers.split(frames["data"], issue)[1],
         "nid_message": arrays.nullable(messages.meanings.take(recorded)),
         "nid_message_recorded": arrays.nullable(recorded),
         "body": arrays.labels(states, BODIES),

@@ -9,12 +9,9 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from trackrecord.decoders import arrays
-from trackrecord.decoders.arrays import Bytes, Numbers
 from trackrecord.decoders.definitions import juridical
 from trackrecord.decoders.definitions.editions import version_text
 from trackrecord.decoders.definitions.model import METRES_PER_UNIT, Field, Variable, nodes
-from trackrecord.decoders.kernel import spans
-from trackrecord.decoders.kernel.bits import mark_changes
 
 LEVELS = ("0", "NTC", "1", "2", "3")
 # By M_MODE (SUBSET-026 7.5.1.72). Baseline 2 has SE where later baselines have LS.
@@ -42,7 +39,6 @@ MODES = (
 VERSION_NAMES = tuple(version_text(m_version) for m_version in range(128))
 
 _BASELINE_2 = 230
-_DRIVER_PADDING = "\0 \xff"
 _NID_BG_BITS = 14
 _LRBG_IS_SOLR = 1
 _LRBG = ("q_scale", "nid_lrbg", "d_lrbg", "q_dirlrbg", "q_dlrbg", "l_doubtover", "l_doubtunder")
@@ -52,7 +48,7 @@ _UNKNOWN_GROUP, _UNKNOWN_DISTANCE = (1 << 24) - 1, (1 << 15) - 1
 _DECIMETRES = np.array([*(round(10 * metres) for metres in METRES_PER_UNIT.values()), -1], np.float64)
 
 
-def header_columns(raw: Callable[[str], NDArray[Any]], data: Bytes, issue: int) -> dict[str, pa.Array]:
+def header_columns(raw: Callable[[str], NDArray[Any]], issue: int) -> dict[str, pa.Array]:
     """`raw` gives a header column's values, with -1 where a record lacks it."""
     variables = _variables(issue)
     speeds, levels, modes = _meanings(issue)
@@ -61,7 +57,6 @@ def header_columns(raw: Callable[[str], NDArray[Any]], data: Bytes, issue: int) 
         "level": arrays.labels(levels.take(raw("m_level")), LEVELS),
         "mode": arrays.labels(modes.take(raw("m_mode")), MODES),
         "system_version": arrays.labels(raw("m_version"), VERSION_NAMES),
-        "driver_id": _drivers(data, raw("driver_id"), variables["driver_id"].bits),
     }
     lrbg = [raw(name) for name in _LRBG]
     if "q_lrbg" in variables:
@@ -122,19 +117,3 @@ def _position(reference: str, names: tuple[str, ...], block: list[NDArray[Any]])
         f"{names[5]}_m": metres(over),
         f"{names[6]}_m": metres(under),
     }
-
-
-def _drivers(data: Bytes, starts: Numbers, bits: int) -> pa.Array:
-    """A driver stays for thousands of records, so only the changes become text."""
-    changed = np.empty(len(starts), np.bool_)
-    mark_changes(data, starts, bits, changed)
-    changes = np.flatnonzero(changed)
-    texts = spans.latin_1(data, starts[changes], np.where(starts[changes] < 0, 0, bits)).dictionary_encode()
-    names = [text.strip(_DRIVER_PADDING) for text in texts.dictionary.to_pylist()]
-    drivers = pa.array(
-        [name if name.strip("?" + _DRIVER_PADDING) else None for name in names], pa.string()
-    ).dictionary_encode()
-    codes = arrays.numbers_of(drivers.indices.take(texts.indices)).astype(np.int32)
-    codes = arrays.spread(codes, changes, len(starts))
-    indices = arrays.nullable(np.maximum(codes, 0), valid=codes >= 0)
-    return pa.DictionaryArray.from_arrays(indices, drivers.dictionary, safe=False)

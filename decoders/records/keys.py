@@ -24,8 +24,8 @@ def header_keys(data: pa.Array | pa.ChunkedArray, issue: str | int) -> pa.Table:
     """`nid_engine`, `time` (NULL if unset or impossible) and `digest`, which leaves out DRIVER_ID."""
     header = juridical()[issue_number(issue)].headers["jru"].body
     buffer, starts, ends = arrays.spans_of(data)
-    engine_at, engine_bits = _locate(header, "nid_engine", buffer, starts, ends)
-    driver_at, driver_bits = _locate(header, "driver_id", buffer, starts, ends)
+    engine_at, engine_bits = locate(header, "nid_engine", buffer, starts, ends)
+    driver_at, driver_bits = locate(header, "driver_id", buffer, starts, ends)
     digest = np.empty(len(starts), np.int64)
     hash_spans(buffer, starts, ends, driver_at, driver_bits, digest)
     engines = arrays.nullable(peek(buffer, engine_at, ends, engine_bits), np.int32)
@@ -40,7 +40,7 @@ def digests(data: pa.Array | pa.ChunkedArray) -> Numbers:
     return digest
 
 
-def _locate(header: Layout, column: str, data: Bytes, starts: Numbers, ends: Numbers) -> tuple[Numbers, int]:
+def locate(header: Layout, column: str, data: Bytes, starts: Numbers, ends: Numbers) -> tuple[Numbers, int]:
     """Where a field starts in each record, past the optional blocks before it, and its width."""
     fixed = 0
     seen: dict[str, tuple[Numbers, int, int]] = {}

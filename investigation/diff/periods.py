@@ -4,11 +4,12 @@ import re
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from trackrecord.decoders import tables
 from trackrecord.decoders.errors import UsageError
 from trackrecord.investigation import wording
 
-DATED = datetime(1970, 1, 2)
-"""Recordings whose clock was never set lie on the day before. They may be from any time, so no period has them."""
+DATED = datetime(1970, 1, 1) + timedelta(microseconds=tables.DATED[0])
+"""Recordings whose clock was never set lie before it. They may be from any time, so no period has them."""
 
 _AREA = re.compile(r"([0-9]{1,4})(?:/([0-9]{1,5})(?:-([0-9]{1,5}))?)?")
 _LAST_COUNTRY, _LAST_GROUP = 1023, 16383

@@ -2,6 +2,7 @@
 
 A journey's results depend on itself, the journey before, the ten minutes after it and the few older records that
 `journey_memory` lists. So judging those again gives what judging the engine's whole history would.
+Journeys that overlap are those of trains with one NID_ENGINE. They count as one, which leaves no memory.
 """
 
 from collections.abc import Iterable, Sequence
@@ -31,6 +32,8 @@ class Journey:
     end: int
     memory: frozenset[Memory] = frozenset()
     part: str = field(default="", compare=False)
+    overlapping: tuple["Journey", ...] = ()
+    """The journeys that this one stands for, if it is a clash."""
 
 
 class Window(NamedTuple):
@@ -47,7 +50,7 @@ class Backlog:
     """One engine's stretches that still need judging, worked off from the earliest."""
 
     def __init__(self, journeys: Iterable[Journey], spans: Sequence[Span], changed: Iterable[tuple[int, int]]) -> None:
-        self._journeys = sorted(journeys, key=lambda journey: journey.start)
+        self._journeys = _joined(journeys)
         self._spans = spans
         self._changed = sorted((self._first_touched(first), last) for first, last in changed)
 
@@ -76,9 +79,11 @@ class Backlog:
 
     def settle(self, window: Window, found: Sequence[Journey]) -> tuple[int, list[Journey], list[Journey]]:
         """Take the journeys found in a window. Returns until when they are final, those, and the ones they replace."""
-        found = sorted((journey for journey in found if journey.start >= window.start), key=lambda j: j.start)
+        found = _joined(journey for journey in found if journey.start >= window.start)
         until = min((j.start for j in found if j.end + LOOK_AHEAD >= window.until), default=window.until)
         if until <= window.start:
+            if found[0].overlapping:  # it may run on through any number of stored journeys
+                self._changed = sorted([*self._changed, (window.start, found[0].end)])
             return window.start, [], []
         final = [journey for journey in found if journey.start < until]
         replaced = [journey for journey in self._journeys if window.start <= journey.start < until]
@@ -89,7 +94,24 @@ class Backlog:
         self._changed = [(max(first, until), last) for first, last in self._changed if last >= until]
         if until < END and not died_out:
             self._changed.insert(0, (until, until))
-        return until, final, replaced
+        return until, _singly(final), _singly(replaced)
 
     def _first_touched(self, time: int) -> int:
         return min([time, *(journey.start for journey in self._journeys if journey.end + LOOK_AHEAD >= time)])
+
+
+def _joined(journeys: Iterable[Journey]) -> list[Journey]:
+    """In order, with those that overlap as one."""
+    joined: list[Journey] = []
+    for journey in sorted(journeys, key=lambda journey: (journey.start, journey.journey_id)):
+        if joined and journey.start <= joined[-1].end:
+            last = joined.pop()
+            members = (*_singly([last]), journey)
+            joined.append(Journey(last.journey_id, last.start, max(last.end, journey.end), overlapping=members))
+        else:
+            joined.append(journey)
+    return joined
+
+
+def _singly(journeys: Iterable[Journey]) -> list[Journey]:
+    return [each for journey in journeys for each in journey.overlapping or [journey]]

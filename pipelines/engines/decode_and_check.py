@@ -1,14 +1,21 @@
 """The step per engine: its new records are decoded and stored, and the journeys they touch are judged."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+import sys
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
-from trackrecord.pipelines.engines import decoding, journey_checks
-from trackrecord.pipelines.files import framing
+import numpy as np
+
+from trackrecord.decoders import arrays
+from trackrecord.pipelines.engines import decoding, intake, journey_checks, withdrawal
+from trackrecord.pipelines.engines.intake import Intake
+from trackrecord.pipelines.engines.withdrawal import Withdrawal
+from trackrecord.pipelines.files import staging
 from trackrecord.pipelines.tasks import Context, Outcome, Piece, history, share
 from trackrecord.pipelines.tasks.history import History
+from trackrecord.sql.store.holdings import Holdings
 from trackrecord.sql.store.parts import Span
 
 _WORTH_A_WORKER = 40_000
@@ -19,21 +26,28 @@ Rows = TypeVar("Rows", Piece, Span)
 
 def plan(outcome: Outcome, context: Context) -> list["Analysis"]:
     pieces, outcome.pieces = _by_engine(outcome.pieces), []
-    stored = history.load(context.store)
-    spans = _by_engine(stored.spans)
+    stored, past = history.load(context.store), history.load_past(context.store)
+    spans, intakes = _by_engine(stored.spans), intake.plan(outcome, past, context).by_engine()
+    work: dict[int, list[Piece | Span]] = {engine: [*own] for engine, own in pieces.items()}
+    for engine, own in intakes.items():
+        for each in (*own.withdrawn, *own.corrected):
+            work.setdefault(engine, []).append(Span("", "decoded", engine, each.first, each.last, each.records))
     return [
         Analysis(
             [piece for engine in engines for piece in pieces[engine]],
             stored.of(span for engine in engines for span in spans[engine]),
+            intake=Intake.merge([intakes[engine] for engine in engines]),
+            abandoned=outcome.abandoned,
+            first_witness=past.first_witness,
         )
-        for engines in _share_engines(pieces, context)
+        for engines in _share_engines(work, context)
     ]
 
 
 def plan_recheck(outcome: Outcome, context: Context) -> list["Analysis"]:
     stored = history.load(context.store)
     decoded = stored.of(span for span in stored.spans if span.kind == "decoded")
-    outcome.dropped += sorted(set(stored.files) - set(decoded.files))
+    outcome.dropped += stored.of(span for span in stored.spans if span.kind == "derived").files
     spans = _by_engine(decoded.spans)
     shares = (stored.of(span for engine in each for span in spans[engine]) for each in _share_engines(spans, context))
     return [Analysis([], each, changed=each.spans) for each in shares]
@@ -45,16 +59,69 @@ class Analysis:
     history: History
     changed: Sequence[Span] = ()
     """Stored stretches to judge again, though they have no new records."""
+    intake: Intake = field(default_factory=Intake)
+    abandoned: Sequence[int] = ()
+    first_witness: int = sys.maxsize
 
     def run(self, context: Context) -> Outcome:
         holdings = self.history.holdings(context.store)
         outcome = Outcome()
         agenda = journey_checks.Agenda.of(context)
+        if self.first_witness < sys.maxsize:
+            for framed in self._framed(context, witnesses=True):
+                outcome.add(decoding.list_copies(framed, holdings))
+        gone = [*self.intake.withdrawn, *self.intake.corrected]
+        taken_out = Withdrawal(gone, {each.key for each in self.intake.staying}, holdings) if gone else None
+        if taken_out:
+            outcome.add(self._correct(taken_out, holdings, context))
         kept = agenda.columns if _rows(self.pieces) <= context.judged_records * 5 // 4 else None
-        for batch in batches(self.pieces, context.batch_records * 5 // 4):
-            outcome.add(decoding.store(framing.load(context.store, batch), holdings, context, kept))
-        outcome.add(journey_checks.judge([*self.changed, *outcome.spans], holdings, agenda, context))
+        for framed in self._framed(context, witnesses=False):
+            outcome.add(decoding.store(framed, self.intake, holdings, context, kept))
+        if taken_out and taken_out.spans:
+            outcome.add(_hand_over(taken_out, holdings, context))
+        changed = [*self.changed, *outcome.emptied, *(span for span in outcome.spans if span.kind == "decoded")]
+        outcome.add(journey_checks.judge(changed, holdings, agenda, context))
         return outcome
+
+    def _framed(self, context: Context, *, witnesses: bool) -> Iterator[decoding.Framed]:
+        for batch in batches(self.pieces, context.batch_records * 5 // 4):
+            framed = {}
+            for key, frames in staging.load(context.store, batch).items():
+                ranks = arrays.numbers_of(frames["rank"])
+                wanted = ((ranks >= self.first_witness) == witnesses) & ~np.isin(ranks, self.abandoned)
+                if wanted.any():
+                    framed[key] = frames if wanted.all() else frames.filter(wanted)
+            yield framed
+
+    def _correct(self, taken_out: Withdrawal, holdings: Holdings, context: Context) -> Outcome:
+        """Decodes the kept bytes of the corrected deliveries, in their new issue."""
+        outcome = Outcome(removals=list(taken_out.removals), emptied=taken_out.spans)
+        withdrawn = {each.recording_id for each in self.intake.withdrawn}
+        for recording, count in taken_out.lost.items():
+            if recording in withdrawn:
+                outcome.removed[recording] = count
+            else:
+                outcome.gained[recording] = -count
+        if (copies := taken_out.own_copies) and self.intake.corrected:
+            frames = copies.filter(np.isin(copies["delivery"], [each.key for each in self.intake.corrected]))
+            frames = frames.drop_columns("delivery").append_column("rank", [np.zeros(len(frames), np.int32)])
+            framed: decoding.Framed = {("jru", ""): frames.combine_chunks()} if frames else {}
+            again = decoding.store(framed, replace(self.intake, pruned=[]), holdings, context)
+            outcome.add(replace(again, gained=again.stored, stored=Counter(), quality_counts=[]))
+        return outcome
+
+
+def _hand_over(taken_out: Withdrawal, holdings: Holdings, context: Context) -> Outcome:
+    inherited = taken_out.inherited(holdings)
+    outcome = decoding.write(inherited, [], holdings)
+    if inherited:
+        outcome.gained = withdrawal.counted(inherited["records"])
+    emptied = {
+        engine: (min(s.first for s in own), max(s.last for s in own) + 1)
+        for engine, own in _by_engine(taken_out.spans).items()
+    }
+    outcome.add(decoding.mend_sessions(emptied, holdings, context))
+    return outcome
 
 
 def batches(pieces: Iterable[Piece], most: int) -> list[list[Piece]]:
@@ -76,7 +143,7 @@ def _by_engine(items: Iterable[Rows]) -> dict[int, list[Rows]]:
     return grouped
 
 
-def _share_engines(work: Mapping[int, Sequence[Rows]], context: Context) -> list[list[int]]:
+def _share_engines(work: Mapping[int, Sequence[Piece | Span]], context: Context) -> list[list[int]]:
     engines = sorted(work)
     weights = [_rows(work[engine]) for engine in engines]
     return share(engines, weights, context.judged_records, _WORTH_A_WORKER, context.workers)

@@ -15,6 +15,9 @@ from trackrecord.checks import runner
 from trackrecord.checks.catalogue import Rule
 from trackrecord.decoders import arrays
 from trackrecord.decoders.tables import schemas
+from trackrecord.onboard import namesakes
+from trackrecord.onboard.namesakes.separation import Separation, separate
+from trackrecord.pipelines.engines import shared_engines
 from trackrecord.pipelines.engines.backlog import END, Backlog, Journey, Memory, Window
 from trackrecord.pipelines.tasks import Context, Outcome
 from trackrecord.sql import slices, state, statements
@@ -41,7 +44,9 @@ class Agenda(NamedTuple):
         rules = [rule for rule in context.config.rules if rule.scope != "fleet"]
         tables = state.closure([*state.stored(), *(name for rule in rules for name in rule.sources)])
         named = runner.columns_named(rules, _statement("context_records"))
-        columns = {name: slices.columns_read(name, named) for name in schemas() if name in tables}
+        columns = {
+            name: slices.columns_read(name, named) for name in schemas() if name in tables or name in namesakes.READ
+        }
         return cls(rules, tables, named, columns)
 
 
@@ -84,13 +89,15 @@ def _judge_windows(
     outcome = Outcome()
     started = time.perf_counter()
     with scratch() as connection:
-        slices.fill(connection, _load(windows, holdings, agenda.columns), agenda.tables, agenda.named)
+        separation = separate(_load(windows, holdings, agenda.columns))
+        slices.fill(connection, separation.tables, agenda.tables, agenda.named)
+        separation.tables.clear()  # the slice keeps what it needs
         recalled = {scrap[:2] for window in windows.values() for scrap in window.scraps}
         rows = [dict(zip(_RECALLED.names, each, strict=True)) for each in recalled]
         slices.add(connection, "recalled_records", pa.Table.from_pylist(rows, _RECALLED))
         outcome.spent({"load": time.perf_counter() - started})
         outcome.spent(state.build(connection, state.stored()), "state ")
-        found = _journeys(*(slices.fetch(connection, f"FROM {name}") for name in ("journeys", "journey_memory")))
+        found = _journeys(*(_state(connection, name, separation) for name in ("journeys", "journey_memory")))
         final: list[Journey] = []
         replaced: dict[str, list[int]] = defaultdict(list)
         for engine, window in windows.items():
@@ -102,18 +109,23 @@ def _judge_windows(
                 replaced[journey.part].append(journey.journey_id)
         if outcome.judged:
             outcome.removals += [Removal(part, "journey_id", np.array(ids)) for part, ids in replaced.items()]
-            outcome.add(_store_state(connection, final, context))
+            outcome.add(_store_state(connection, final, separation, context))
+            outcome.notes += shared_engines.notes(outcome.judged, separation)
             loaded = [Stretch(engine, window.context, window.until) for engine, window in windows.items()]
             has_context = bool(recalled) or loaded != outcome.judged
-            outcome.add(_run_rules(connection, agenda.rules, outcome.judged, has_context, context))
+            outcome.add(_run_rules(connection, agenda.rules, outcome.judged, has_context, separation, context))
     return outcome
 
 
-def _store_state(connection: Connection, final: Sequence[Journey], context: Context) -> Outcome:
+def _state(connection: Connection, name: str, separation: Separation) -> pa.Table:
+    return shared_engines.state(name, slices.fetch(connection, f"FROM {name}"), separation)
+
+
+def _store_state(connection: Connection, final: Sequence[Journey], separation: Separation, context: Context) -> Outcome:
     ids = pa.array([journey.journey_id for journey in final], pa.int64())
     tables = {}
     for name in state.stored():
-        table = slices.fetch(connection, f"FROM {name}")
+        table = _state(connection, name, separation)
         tables[name] = table.filter(pc.is_in(table["journey_id"], ids))
     part, journeys = parts.new_name(), tables["journeys"]
     times = (arrays.numbers_of(journeys[name]) for name in ("started_at", "ended_at"))
@@ -124,16 +136,22 @@ def _store_state(connection: Connection, final: Sequence[Journey], context: Cont
 
 
 def _run_rules(
-    connection: Connection, rules: Sequence[Rule], judged: Sequence[Stretch], has_context: bool, context: Context
+    connection: Connection,
+    rules: Sequence[Rule],
+    judged: Sequence[Stretch],
+    has_context: bool,
+    separation: Separation,
+    context: Context,
 ) -> Outcome:
     if has_context:
+        judged = shared_engines.with_aliases(judged, separation)
         connection.register("judged", pa.Table.from_pylist([stretch._asdict() for stretch in judged]))
         connection.execute(f"CREATE TABLE context_records AS {_statement('context_records')}")
     judgement = runner.judge(connection, rules, skip="context_records" if has_context else None)
     connection.register("raised", judgement.findings)
     connection.register("scopes", pa.table({"rule": [r.id for r in rules], "scope": [r.scope for r in rules]}))
     findings = slices.fetch(connection, _statement("findings_in_journeys")) if rules else judgement.findings
-    return stage_findings(judgement, findings, context)
+    return stage_findings(*shared_engines.findings(judgement, findings, separation), context)
 
 
 def _load(windows: Mapping[int, Window], holdings: Holdings, read: Columns) -> dict[str, pa.Table]:
@@ -147,7 +165,7 @@ def _load(windows: Mapping[int, Window], holdings: Holdings, read: Columns) -> d
     for part in holdings.in_order(wanted):
         for name, table in holdings.read_decoded(part, read, ranges, scrap_ids).items():
             tables[name].append(table)
-    return {name: pa.concat_tables(tables.pop(name)).combine_chunks() for name in list(tables)}
+    return {name: slices.sequenced(pa.concat_tables(tables.pop(name)).combine_chunks()) for name in list(tables)}
 
 
 def _stored_journeys(holdings: Holdings, earliest: Mapping[int, int]) -> dict[int, list[Journey]]:

@@ -22,4 +22,5 @@ class Rewrite:
     removals: Sequence[Removal]
 
     def run(self, context: Context) -> Outcome:
-        return Outcome(dropped=self.files, files=context.store.rewrite(self.files, self.removals))
+        files, spans = context.store.rewrite(self.files, self.removals)
+        return Outcome(dropped=self.files, files=files, respanned=spans)

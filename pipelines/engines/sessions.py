@@ -1,7 +1,5 @@
 """Carries radio sessions across files and runs, so that each message is decoded in its session's version."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -10,26 +8,41 @@ from trackrecord.decoders import arrays, tables
 from trackrecord.decoders.arrays import Numbers
 from trackrecord.decoders.language import versions
 from trackrecord.decoders.tables import DAY
-from trackrecord.sql.store.holdings import Holdings, extent, within
-from trackrecord.sql.store.parts import Removal, Span
+from trackrecord.sql.store.holdings import Holdings, Ranges, extent, within
+from trackrecord.sql.store.parts import Removal
 
 _SESSION = ["nid_engine", "source", "nid_c", "nid_rbc"]
 
 
-def assign_versions(envelopes: pa.Table, holdings: Holdings, configured: str | None) -> tuple[pa.Table, list[Removal]]:
+def assign_versions(
+    envelopes: pa.Table, holdings: Holdings, configured: str | None, emptied: Ranges | None = None
+) -> tuple[pa.Table, list[Removal]]:
     """New envelopes with their versions, joined by the stored messages whose version they change.
 
-    A download that comes late can hold the message 32 of a session that is stored in part.
+    A download that comes late can hold the message 32 of a session that is stored in part, or outvote the day's
+    messages whose version was only fitted. Taking records out, where it is `emptied`, can undo either.
     """
-    new = extent(envelopes)
-    near = {engine: _widened(*new[engine], holdings.spans("decoded", engine)) for engine in new}
-    stored = {}
-    for part in holdings.parts("decoded", near):
-        columns = [*tables.ENVELOPES.names, "m_version", "version_source"]
-        if messages := holdings.read(part, "messages", columns):
-            stored[part] = messages.filter(within(messages, near) & np.asarray(pc.equal(messages["medium"], "radio")))
+    new = {engine: (start // DAY * DAY, until) for engine, (start, until) in (emptied or extent(envelopes)).items()}
+    near = holdings.widened(new)
+    while True:
+        assigned, removals, open_ended = _assign(envelopes, holdings, configured, new, near)
+        further = {
+            engine: (near[engine][0], holdings.widened({engine: near[engine]})[engine][1]) for engine in open_ended
+        }
+        if not holdings.parts("decoded", {engine: (near[engine][1], until) for engine, (_, until) in further.items()}):
+            return assigned, removals
+        near |= further
+
+
+def _assign(
+    envelopes: pa.Table, holdings: Holdings, configured: str | None, new: Ranges, near: Ranges
+) -> tuple[pa.Table, list[Removal], set[int]]:
+    """Also gives the engines in which a change reaches the last of a session's messages that are `near`."""
+    columns = [*tables.ENVELOPES.names, "m_version", "version_source"]
+    found = holdings.read_within("decoded", "messages", columns, near)
+    stored = {part: messages.filter(pc.equal(messages["medium"], "radio")) for part, messages in found.items()}
     if not any(stored.values()):
-        return versions.assign(in_order(envelopes), None, configured)[0], []
+        return versions.assign(in_order(envelopes), None, configured)[0], [], set()
 
     known = pa.concat_tables(stored.values())
     from_first = within(known, {engine: (new[engine][0], near[engine][1]) for engine in new})
@@ -43,23 +56,20 @@ def assign_versions(envelopes: pa.Table, holdings: Holdings, configured: str | N
     _, again, fresh = np.split(places, [len(latest), len(latest) + len(later)])
 
     now = arrays.rows_taken(assigned, again)
-    in_session = [np.asarray(pc.equal(each["version_source"], "session")) for each in (later, now)]
+    in_session, fitted = (
+        [np.asarray(pc.equal(each["version_source"], source)) for each in (later, now)] for source in ("session", "fit")
+    )
     other_version = np.asarray(pc.fill_null(pc.not_equal(later["m_version"], now["m_version"]), False))
-    differs = (in_session[0] != in_session[1]) | (in_session[1] & other_version)
+    differs = (in_session[0] != in_session[1]) | ((in_session[1] | (fitted[0] & fitted[1])) & other_version)
     changed = np.asarray(later["message_id"])[differs]
     removals = [
         Removal(part, "message_id", changed)
         for part, messages in stored.items()
         if np.isin(np.asarray(messages["message_id"]), changed).any()
     ]
-    return arrays.rows_taken(assigned, np.concatenate([fresh, again[differs]])), removals
-
-
-def _widened(start: int, until: int, stored: Sequence[Span]) -> tuple[int, int]:
-    """By a day each way, and to the engine's nearest stored day beyond a longer pause."""
-    before = max((span.first for span in stored if span.first < start), default=start)
-    after = min((span.last + 1 for span in stored if span.last >= until), default=until)
-    return min(before, start - DAY), max(after, until + DAY)
+    last = _latest_per_session(later)
+    open_ended = set(last["nid_engine"].filter(np.isin(last["message_id"], changed)).drop_null().to_pylist())
+    return arrays.rows_taken(assigned, np.concatenate([fresh, again[differs]])), removals, open_ended
 
 
 def in_order(table: pa.Table) -> pa.Table:

@@ -5,25 +5,23 @@ import io
 import pickle
 import threading
 import time
-from collections import defaultdict
-from collections.abc import Sequence
-from contextlib import nullcontext
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, replace
 from typing import BinaryIO
 
-import numpy as np
 import pyarrow as pa
 
 from trackrecord.decoders import arrays
 from trackrecord.decoders.files import recordings
 from trackrecord.decoders.files.options import ReadOptions
-from trackrecord.decoders.frames import Frames, Reject, Source, Summary
-from trackrecord.pipelines.files import known_files, record_ids
+from trackrecord.decoders.frames import Frames, PassedOver, Reject, Summary
+from trackrecord.pipelines.files import known_files, record_ids, staging
 from trackrecord.pipelines.files.inputs import InputFile
-from trackrecord.pipelines.tasks import Context, Outcome, Piece, Reading, share
-from trackrecord.sql.store import parts
+from trackrecord.pipelines.files.tally import Tally
+from trackrecord.pipelines.tasks import Context, Outcome, Reading, share
+from trackrecord.sql.store.deliveries import Delivery
 from trackrecord.sql.store.ledger import KnownFile, Recording
-from trackrecord.sql.store.parts import Store
 
 _TASK_BYTES = 48 << 20
 _OPENING_COST = 50_000
@@ -47,111 +45,117 @@ class Framing:
 
     def run(self, context: Context) -> Outcome:
         started = time.perf_counter()
-        stage = _Stage(context.store, context.batch_records // 2)
-        readings = [_read(rank, file, context.read_options, stage) for rank, file in self.files]
+        secret = context.pseudonym_key.secret() if context.pseudonym_key else None
+        stage = staging.Stage(context.store, context.batch_records // 2, secret)
+        outcome, readings = Outcome(), []
+        for rank, file in self.files:
+            options = replace(context.read_options, pass_over=not file.named)
+            try:
+                reading, delivered = _read(rank, file, options, stage)
+            except _MachineFaultError as fault:
+                reading, delivered = _unfinished(rank, file, str(fault)), []
+                outcome.abandoned.append(rank)
+            readings.append(reading)
+            outcome.deliveries += delivered
         stage.flush()
-        seconds = [("frame", time.perf_counter() - started)]
-        return Outcome(readings=[pickle.dumps(readings)], pieces=stage.pieces, seconds=seconds)
+        outcome.spent({"frame": time.perf_counter() - started})
+        return replace(outcome, readings=[pickle.dumps(readings)], pieces=stage.pieces)
 
 
-def load(store: Store, pieces: Sequence[Piece]) -> dict[tuple[Source, str], pa.Table]:
-    """The pieces' rows, by source and layout."""
-    by_path: dict[str, list[Piece]] = defaultdict(list)
-    for piece in sorted(pieces):
-        by_path[piece.path].append(piece)
-    tables: dict[tuple[Source, str], list[pa.Table]] = defaultdict(list)
-    for path, wanted in by_path.items():
-        staged = read_staged(store, path)
-        for piece in wanted:
-            tables[piece.source, piece.layout].append(staged.slice(piece.start, piece.rows))
-    return {key: pa.concat_tables(tables[key]).combine_chunks() for key in sorted(tables)}
+class _MachineFaultError(Exception):
+    """The disk, the network or the memory failed while a file was read. Nothing is wrong with its bytes."""
 
 
-def read_staged(store: Store, path: str) -> pa.Table:
-    with store.map(path) as source:
-        return pa.ipc.open_file(source).read_all()
-
-
-class _Stage:
-    def __init__(self, store: Store, rows: int) -> None:
-        self._store, self._most = store, rows
-        self._waiting: dict[tuple[Source, str], list[pa.Table]] = defaultdict(list)
-        self._rows = 0
-        self.pieces: list[Piece] = []
-
-    def add(self, frames: Frames, table: pa.Table) -> None:
-        for start in range(0, table.num_rows, self._most):
-            rows = table.slice(start, self._most)
-            if self._rows + rows.num_rows > self._most:
-                self.flush()
-            self._waiting[frames.source, frames.layout].append(rows)
-            self._rows += rows.num_rows
-
-    def flush(self) -> None:
-        for (source, layout), tables in self._waiting.items():
-            table = pa.concat_tables(tables)
-            engines = arrays.values_of(table["nid_engine"])
-            if not arrays.is_ordered(engines):
-                order = np.argsort(engines, kind="stable")
-                table, engines = arrays.rows_taken(table.combine_chunks(), order), engines[order]
-            starts = np.flatnonzero(arrays.changes(engines))
-            lengths = np.diff(starts, append=len(engines))
-            path = f"{parts.STAGING}/frames/{parts.new_name()}.arrow"
-            with self._store.create(path) as sink, pa.ipc.new_file(sink, table.schema) as writer:
-                # Each engine's bytes lie together, so that a task maps little more than its own.
-                for start, rows in zip(starts.tolist(), lengths.tolist(), strict=True):
-                    writer.write_table(table.slice(start, rows))
-            firsts = np.minimum.reduceat(arrays.numbers_of(table["event_time"]), starts)
-            found = np.column_stack([engines[starts], starts, lengths, firsts]).tolist()
-            self.pieces += [Piece(path, source, layout, *row) for row in found]
-        self._waiting.clear()
-        self._rows = 0
-
-
-def _read(rank: int, file: InputFile, options: ReadOptions, stage: _Stage) -> Reading:
+@contextmanager
+def _watched() -> Iterator[None]:
     try:
-        stream = _open(file)
-        sha256, grown = _hash(stream, file)
+        yield
     except OSError as error:
-        return _unopened(rank, file, error)
+        raise _MachineFaultError(error.strerror or error) from error
+    except MemoryError as error:
+        raise _MachineFaultError("out of memory") from error
+
+
+def _items(file: InputFile, stream: BinaryIO, options: ReadOptions, sha256: str) -> Iterator[recordings.Item]:
+    with _watched():
+        yield from recordings.read(file.path, stream, options, sha256)
+
+
+def _read(rank: int, file: InputFile, options: ReadOptions, stage: staging.Stage) -> tuple[Reading, list[Delivery]]:
+    with _watched():
+        stream = _open(file)
     with stream, _ONE_AT_A_TIME if file.size < _OPENING_COST * 2 else nullcontext():
+        with _watched():
+            sha256, grown = hash_of(stream, file)
         known = KnownFile(file.path, file.size, file.modified_ns, sha256)
-        if any(each.sha256 == sha256 for each in file.same_size):
+        if same := next((each for each in file.same_size if each.sha256 == sha256), None):
+            known = known._replace(copy_of=same.origin or same.copy_of)
             touched = file.earlier._replace(modified_ns=file.modified_ns) if file.earlier and grown else known
-            return Reading(rank, touched if touched.sha256 == sha256 else known, ())
+            return Reading(rank, touched if touched.sha256 == sha256 else known, ()), []
         origin, resume = (file.earlier.origin, file.earlier.framed_until) if file.earlier and grown else (sha256, 0)
-        found: list[Recording] = []
-        identifier = record_ids.Identifier(record_ids.recording_id(origin, 0), rank)
-        rejects: list[Reject] = []
-        framed = record_bytes = framed_until = 0
-        for item in recordings.read(file.path, stream, options, sha256):
-            if isinstance(item, Reject):
-                rejects.append(item)
-            elif isinstance(item, Frames) and item.table.num_rows:
-                table = identifier.identify(item)
-                lengths = arrays.values_of(table["byte_length"])
-                ends = arrays.values_of(table["byte_offset"]) + lengths
-                framed += table.num_rows
-                record_bytes += int(lengths.sum())
-                framed_until = max(framed_until, int(ends.max()))
-                if resume and not found:
-                    table = table.filter(ends > resume - _UNSETTLED_BYTES)
+        members = _Members(file.path, origin, rank)
+        for item in _items(file, stream, options, sha256):
+            if (table := members.add(item)) and isinstance(item, Frames):
+                if resume and not members.found:
+                    table = table.filter(_ends(table) > resume - _UNSETTLED_BYTES)
                 stage.add(item, table)
-            elif isinstance(item, Summary):
-                path = f"{file.path}!/{item.member}" if item.member else file.path
-                # Empty and foreign files may share their content, and each has a row of its own.
-                name = record_ids.recording_id(origin if framed else file.path, len(found))
-                found.append(Recording(name, path, item, framed, record_bytes, tuple(rejects)))
-                identifier = record_ids.Identifier(record_ids.recording_id(origin, len(found)), rank)
-                rejects, framed, record_bytes = [], 0, 0
+    found, passed_over = members.found, tuple(members.passed_over)
     readable = any(recording.framed for recording in found)
+    refused = known_files.settings_digest(options) if any(r.rejects and not r.framed for r in found) else None
     known = known._replace(
         origin=origin if readable else "",
-        framed_until=framed_until if len(found) == 1 else 0,
+        framed_until=members.framed_until if len(found) == 1 else 0,
         unfinished=any(r.summary.pending_bytes or (r.rejects and not readable) for r in found),
-        refused_with=known_files.settings_digest(options) if any(r.rejects and not r.framed for r in found) else None,
+        refused_with=refused if found else known_files.PASSED_OVER + passed_over[0],
     )
-    return Reading(rank, known, tuple(found))
+    found = [replace(recording, origin=known.origin or None) for recording in found]
+    return Reading(rank, known, tuple(found), passed_over), members.deliveries
+
+
+class _Members:
+    """Sorts what a file yields into its recordings."""
+
+    def __init__(self, path: str, origin: str, rank: int) -> None:
+        self._path, self._origin, self._rank = path, origin, rank
+        self.found: list[Recording] = []
+        self.passed_over: list[str] = []
+        self.deliveries: list[Delivery] = []
+        self.framed_until = 0
+        self._begin()
+
+    def add(self, item: recordings.Item) -> pa.Table | None:
+        """Returns frames with their ids."""
+        if isinstance(item, Reject):
+            self._rejects.append(item)
+        elif isinstance(item, PassedOver):
+            self.passed_over.append(item.kind)
+            self._begin()
+        elif isinstance(item, Summary):
+            path = f"{self._path}!/{item.member}" if item.member else self._path
+            # Empty and foreign files may share their content, and each has a row of its own.
+            name = record_ids.recording_id(self._origin if self._framed else self._path, self._number)
+            self.found.append(Recording(name, path, item, self._framed, self._record_bytes, tuple(self._rejects)))
+            self.deliveries += self._tally.deliveries()
+            self._begin()
+        elif item.table.num_rows:
+            table = self._identifier.identify(item)
+            self._tally.add(table, item.layout)
+            self._framed += table.num_rows
+            self._record_bytes += int(arrays.values_of(table["byte_length"]).sum())
+            self.framed_until = max(self.framed_until, int(_ends(table).max()))
+            return table
+        return None
+
+    def _begin(self) -> None:
+        self._number = len(self.found) + len(self.passed_over)
+        recording = record_ids.recording_id(self._origin, self._number)
+        self._identifier, self._tally = record_ids.Identifier(recording, self._rank), Tally(recording)
+        self._rejects: list[Reject] = []
+        self._framed = self._record_bytes = 0
+
+
+def _ends(table: pa.Table) -> arrays.Numbers:
+    return arrays.numbers_of(table["byte_offset"]) + arrays.numbers_of(table["byte_length"])
 
 
 def _open(file: InputFile) -> BinaryIO:
@@ -162,7 +166,7 @@ def _open(file: InputFile) -> BinaryIO:
         return io.BytesIO(stream.read(file.size))
 
 
-def _hash(stream: BinaryIO, file: InputFile) -> tuple[str, bool]:
+def hash_of(stream: BinaryIO, file: InputFile) -> tuple[str, bool]:
     """The file's SHA-256, and whether it starts with what was read under its name before."""
     digest, grown = hashlib.sha256(), False
     if file.earlier:
@@ -175,8 +179,8 @@ def _hash(stream: BinaryIO, file: InputFile) -> tuple[str, bool]:
     return digest.hexdigest(), grown
 
 
-def _unopened(rank: int, file: InputFile, error: OSError) -> Reading:
-    summary = Summary("", "unknown", "", file.size, "", 0)
-    reject = Reject(0, file.size, f"cannot be read: {error.strerror or error}")
-    recording = Recording(record_ids.recording_id(file.path, 0), file.path, summary, 0, 0, (reject,))
-    return Reading(rank, KnownFile(file.path, file.size, file.modified_ns, "", unfinished=True), (recording,))
+def _unfinished(rank: int, file: InputFile, cause: str) -> Reading:
+    fault = f"cannot be read: {cause}. Nothing of it was stored, and the next run tries it again"
+    summary = Summary("", "unknown", "", file.size, "", 0, pending_bytes=file.size, notes=(fault,))
+    recording = Recording(record_ids.recording_id(file.path, 0), file.path, summary, 0, 0, (), fault=fault)
+    return Reading(rank, KnownFile(file.path, file.size, file.modified_ns, ""), (recording,))

@@ -8,6 +8,9 @@ from trackrecord.decoders.files.options import ReadOptions
 from trackrecord.pipelines.files.inputs import InputFile
 from trackrecord.sql.store.ledger import KnownFile
 
+PASSED_OVER = "passed over: "
+"""Opens `refused_with` for a file that is plainly no recording. What it is follows."""
+
 
 def settings_digest(options: ReadOptions) -> str:
     """Changes with any setting that could make a refused recording readable."""
@@ -31,6 +34,8 @@ def unread(files: Iterable[InputFile], known: Iterable[KnownFile], reading: str,
     result = []
     for file in files:
         last = latest.get(file.path)
+        if passed_over(file, last):
+            continue
         if last and (last.size, last.modified_ns) == (file.size, file.modified_ns) and settled(last, growing):
             continue
         same_size = tuple(
@@ -41,3 +46,11 @@ def unread(files: Iterable[InputFile], known: Iterable[KnownFile], reading: str,
         grown = last and last.framed_until and last.size <= file.size
         result.append(replace(file, same_size=same_size, earlier=last if grown else None))
     return result
+
+
+def passed_over(file: InputFile, last: KnownFile | None) -> str:
+    """What a file is that needs no reading as it is no recording, or is excluded."""
+    unchanged = last and (last.size, last.modified_ns) == (file.size, file.modified_ns) and not file.named
+    if last and unchanged and (last.refused_with or "").startswith(PASSED_OVER):
+        return (last.refused_with or "").removeprefix(PASSED_OVER)
+    return file.passed_over

@@ -7,7 +7,6 @@ downloads that overlap agree on the ids they share, and a record that really occ
 import hashlib
 
 import numpy as np
-import numpy.typing as npt
 import pyarrow as pa
 import pyarrow.compute as pc
 from numba import types
@@ -19,7 +18,7 @@ from trackrecord.decoders.kernel.bits import INT, NUMBERS, kernel, mixed
 from trackrecord.decoders.records.clocks import Clock, Ties
 
 # A download may begin among records of one time stamp, so its first ones sort after those another download holds.
-_OPENING_TIE = 1000
+OPENING_TIE = 1000
 _LONGEST_RUN = 64
 _LATEST = np.datetime64("2200-01-01", "us").astype(np.int64)
 
@@ -38,27 +37,37 @@ class Identifier:
         self._seen: list[tuple[int, int, Numbers]] = []
 
     def identify(self, frames: Frames) -> pa.Table:
-        """The frames, with `time, nid_engine, record_id, recording_id, event_time, tie, clock, rank`."""
+        """The frames, with `time, nid_engine, record_id, recording_id, event_time, tie, clock, stretch, rank`."""
         table = frames.table.combine_chunks()
         columns = dict(zip(table.column_names, table.columns, strict=True))
         if frames.source == "jru":
             keys = batch.header_keys(table["data"], frames.layout)
             columns |= {"time": keys["time"], "nid_engine": keys["nid_engine"]}
             digests, time = arrays.numbers_of(keys["digest"]), keys["time"]
+            keepers = keys["nid_engine"]
         else:
             digests, time = batch.digests(table["data"]), pc.floor_temporal(table["time"], unit="millisecond")
             for name in ("time", "nid_engine", "nid_c", "nid_rbc"):
                 digests = mixed(digests, arrays.numbers_of(table[name]))
-        order = self._clock.order(columns["nid_engine"], time)
+            # Each RBC has its own clock, and may have its own sheet.
+            engine, nid_c, nid_rbc = (arrays.numbers_of(table[name]) + 1 for name in ("nid_engine", "nid_c", "nid_rbc"))
+            keepers = arrays.plain(engine << 32 | nid_c << 16 | nid_rbc)
+        order = self._clock.order(keepers, time)
         event_time = arrays.numbers_of(order["event_time"]).clip(0, _LATEST)
-        ids = mixed(digests, self._occurrences(digests, arrays.values_of(columns["time"], 0)))
-        ties = self._ties(arrays.values_of(order["tie"]), arrays.values_of(columns["nid_engine"]), event_time)
+        counted = digests
+        if order["stretch"].null_count < len(table):  # each undated stretch counts anew
+            counted = np.where(
+                arrays.known(order["stretch"]), mixed(digests, arrays.numbers_of(order["stretch"])), digests
+            )
+        ids = mixed(digests, self._occurrences(counted, arrays.values_of(columns["time"], 0)))
+        ties = self._ties(arrays.values_of(order["tie"]), arrays.numbers_of(keepers), event_time)
         columns |= {
             "record_id": arrays.plain((ids.view(np.uint64) >> 1).view(np.int64)),
             "recording_id": arrays.plain(np.full(len(ids), self._recording)),
             "event_time": arrays.plain(event_time).view(pa.timestamp("us")),
             "tie": arrays.plain(ties),
             "clock": order["clock"],
+            "stretch": order["stretch"],
             "rank": arrays.plain(np.full(len(ids), self._rank, np.int32)),
         }
         return pa.table(columns)
@@ -85,12 +94,12 @@ class Identifier:
             counts[rows] += earlier.searchsorted(twins, "right") - earlier.searchsorted(twins)
         return counts
 
-    def _ties(self, ties: Ties, engines: npt.NDArray[np.int32], event_time: Numbers) -> Ties:
+    def _ties(self, ties: Ties, engines: Numbers, event_time: Numbers) -> Ties:
         runs = np.flatnonzero(arrays.changes(engines))
         starts = zip(engines[runs].tolist(), event_time[runs].tolist(), strict=True)
         opening = np.array([self._opening.setdefault(engine, start) for engine, start in starts])
         ties = ties.copy()
-        ties[event_time == (opening[0] if len(runs) == 1 else arrays.spread(opening, runs, len(ties)))] += _OPENING_TIE
+        ties[event_time == (opening[0] if len(runs) == 1 else arrays.spread(opening, runs, len(ties)))] += OPENING_TIE
         return ties
 
 

@@ -1,5 +1,6 @@
 """What the steps of a run share: its settings, its tasks, and the outcome that they add to."""
 
+import pickle
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
@@ -11,6 +12,9 @@ from trackrecord.checks.config import Config
 from trackrecord.checks.quality.settings import Gate
 from trackrecord.decoders.files.options import ReadOptions
 from trackrecord.decoders.frames import Source
+from trackrecord.pipelines.engines.recorder_issues import Choice
+from trackrecord.pipelines.files.pseudonyms import Key
+from trackrecord.sql.store.deliveries import Delivery
 from trackrecord.sql.store.ledger import KnownFile, Recording, Stretch
 from trackrecord.sql.store.parts import ParquetFile, Removal, Span, Store
 
@@ -27,7 +31,7 @@ class Context:
     config: Config
     read_options: ReadOptions
     system_version: str | None
-    pseudonym_key: bytes | None = field(repr=False)
+    pseudonym_key: Key | None
     workers: int
     gate: Gate
     batch_records: int = BATCH_RECORDS
@@ -60,6 +64,8 @@ class Reading:
     rank: int
     file: KnownFile
     recordings: tuple[Recording, ...]
+    passed_over: tuple[str, ...] = ()
+    """What it is, or what those of its members are that are no recordings."""
 
 
 @dataclass
@@ -69,11 +75,27 @@ class Outcome:
     readings: list[bytes] = field(default_factory=list)
     """Lists of `Reading`, pickled: only the launcher reads them, and each step would unpack and pack them again."""
     pieces: list[Piece] = field(default_factory=list)
+    abandoned: list[int] = field(default_factory=list)
+    """The ranks of the files that a fault of the machine cut short. What they staged is not used."""
+    deliveries: list[Delivery] = field(default_factory=list)
+    choices: list[Choice] = field(default_factory=list)
+    withdrawn: list[int] = field(default_factory=list)
+    """The recordings that are forgotten, or replaced by a new reading."""
     stored: Counter[int] = field(default_factory=Counter)
     """New records per recording."""
+    gained: Counter[int] = field(default_factory=Counter)
+    """Stored records that each recording has taken over, less those that it has lost."""
+    left_out: Counter[int] = field(default_factory=Counter)
+    """Records per recording that had been pruned."""
+    removed: Counter[int] = field(default_factory=Counter)
+    """Records per withdrawn recording."""
     files: list[ParquetFile] = field(default_factory=list)
     dropped: list[ParquetFile] = field(default_factory=list)
     spans: list[Span] = field(default_factory=list)
+    respanned: list[Span] = field(default_factory=list)
+    """All that is left in the parts that were written again."""
+    emptied: list[Span] = field(default_factory=list)
+    """Where records were taken out."""
     removals: list[Removal] = field(default_factory=list)
     judged: list[Stretch] = field(default_factory=list)
     """Where each engine's findings are replaced."""
@@ -85,6 +107,9 @@ class Outcome:
     notes: Counter[str] = field(default_factory=Counter)
     """For the run's summary, each with the number of recordings that it is about."""
     seconds: list[tuple[str, float]] = field(default_factory=list)
+
+    def unpacked_readings(self) -> list[Reading]:
+        return sorted((each for batch in self.readings for each in pickle.loads(batch)), key=lambda each: each.rank)
 
     def spent(self, seconds: Mapping[str, float], prefix: str = "") -> None:
         self.seconds += [(prefix + name, each) for name, each in seconds.items()]

@@ -1,14 +1,18 @@
-"""The ledger of stored parts, handed from the launcher to the workers."""
+"""What the ledger says, handed from the launcher to the workers."""
 
 import pickle
+import sys
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from trackrecord.pipelines.tasks import Outcome
+from trackrecord.sql.store.deliveries import Delivery, StoredRecording
 from trackrecord.sql.store.holdings import Holdings
+from trackrecord.sql.store.ledger import Stretch
 from trackrecord.sql.store.parts import STAGING, ParquetFile, Span, Store
 
 _PATH = f"{STAGING}/history.pickle"
+_PAST = f"{STAGING}/past.pickle"
 
 
 @dataclass(frozen=True)
@@ -18,7 +22,9 @@ class History:
 
     def after(self, outcome: Outcome) -> "History":
         dropped = set(outcome.dropped)
-        return History([f for f in self.files + outcome.files if f not in dropped], self.spans + outcome.spans)
+        files = [file for file in self.files + outcome.files if file not in dropped]
+        unchanged = {file.part for file in files} - {span.part for span in outcome.respanned}
+        return History(files, [s for s in self.spans + outcome.spans if s.part in unchanged] + outcome.respanned)
 
     def of(self, spans: Iterable[Span]) -> "History":
         """Only these spans, with the files of their parts."""
@@ -30,8 +36,30 @@ class History:
         return Holdings(store, self.files, self.spans)
 
 
-def save(store: Store, history: History) -> None:
+@dataclass(frozen=True)
+class Past:
+    """The earlier readings, and which of them this run takes back."""
+
+    deliveries: list[Delivery] = field(default_factory=list)
+    pruned: list[Stretch] = field(default_factory=list)
+    recordings: list[StoredRecording] = field(default_factory=list)
+    """Those under the names or with the bytes of the files that are being read."""
+    rereading: bool = False
+    forgotten: set[int] = field(default_factory=set)
+    witnesses: set[int] = field(default_factory=set)
+    """Recordings of format 1 that are framed again, only to list their copies."""
+    first_witness: int = sys.maxsize
+    """The rank from which the run's files are theirs."""
+
+
+def save(store: Store, history: History, past: Past) -> None:
     store.put(_PATH, pickle.dumps(history))
+    store.put(_PAST, pickle.dumps(past))
+
+
+def load_past(store: Store) -> Past:
+    past: Past = pickle.loads(store.get(_PAST))
+    return past
 
 
 def load(store: Store) -> History:

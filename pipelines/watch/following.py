@@ -16,9 +16,9 @@ from trackrecord.decoders.errors import TrackrecordError, UsageError
 from trackrecord.pipelines import launcher, runners
 from trackrecord.pipelines.files import inputs, known_files
 from trackrecord.pipelines.files.inputs import InputFile
-from trackrecord.pipelines.launcher import Settings
 from trackrecord.pipelines.results import Rejected, RunResult
 from trackrecord.pipelines.runners import Runner
+from trackrecord.pipelines.settings import Settings
 from trackrecord.sql.store import ledger, maintenance
 from trackrecord.sql.store.publishing import Busy
 from trackrecord.sql.warehouse import DATABASE, open_warehouse
@@ -145,7 +145,7 @@ class _Watcher:
 
     def _next_batch(self) -> list[InputFile]:
         try:
-            files = inputs.find(self._paths)
+            files = inputs.find(self._paths, self._settings.read_options.exclude)
         except UsageError as error:  # the call was right at the start: a mount has gone, or a store does not answer
             raise TrackrecordError(str(error)) from error
         resting = {file: then for file, then in self._unopened.items() if time.monotonic() - then < _REOPEN_SECONDS}

@@ -20,7 +20,7 @@ from apache_beam.transforms.window import FixedWindows, GlobalWindows
 
 from trackrecord.decoders.arrays import Numbers
 from trackrecord.pipelines import batch_graph
-from trackrecord.pipelines.files import framing
+from trackrecord.pipelines.files import framing, staging
 from trackrecord.pipelines.tasks import Context, Outcome, Piece, Task
 from trackrecord.pipelines.watch.rounds import Desk
 
@@ -127,7 +127,7 @@ def _by_engine(outcome: Outcome, desk: Desk, context: Context) -> Iterator[tuple
     for piece in outcome.pieces:
         by_path[piece.path].append(piece)
     for path, pieces in by_path.items():
-        ids = np.array(framing.read_staged(context.store, path)["record_id"])
+        ids = np.array(staging.read_staged(context.store, path)["record_id"])
         for piece in pieces:
             yield piece.nid_engine, (since, piece, ids[piece.start : piece.start + piece.rows][-_REMEMBERED:])
 

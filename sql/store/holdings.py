@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
+from trackrecord.decoders.tables import DAY
 from trackrecord.sql.store.parts import Kind, ParquetFile, Removal, Span, Store, spans
 
 Ranges = Mapping[int, tuple[int, int]]
@@ -65,6 +66,25 @@ class Holdings:
     def read(self, part: str, name: str, columns: Sequence[str] | None = None) -> pa.Table | None:
         """One table of one part. `columns` must include the key of any removal."""
         return self._without_removed(part, self.store.read_table(self._files[part], name, columns))
+
+    def read_whole(self, part: str) -> dict[str, pa.Table]:
+        tables = self.store.read_part(self._files[part])
+        return {name: self._without_removed(part, table) for name, table in tables.items()}
+
+    def read_within(self, kind: Kind, name: str, columns: Sequence[str] | None, ranges: Ranges) -> dict[str, pa.Table]:
+        """By part, the rows of a table in these ranges. `columns` must include `nid_engine` and `event_time`."""
+        tables = ((part, self.read(part, name, columns)) for part in self.parts(kind, ranges))
+        return {part: table.filter(within(table, ranges)) for part, table in tables if table}
+
+    def widened(self, ranges: Ranges) -> dict[int, tuple[int, int]]:
+        """To whole days: one more each way, and to the engine's nearest stored day beyond a longer pause."""
+        wider = {}
+        for engine, (start, until) in ranges.items():
+            stored, start = self._spans["decoded", engine], start // DAY * DAY
+            before = max((span.first for span in stored if span.first < start), default=start)
+            after = min((span.last + 1 for span in stored if span.last >= until), default=until)
+            wider[engine] = (min(before, start - DAY), -(-max(after, until + DAY) // DAY) * DAY)
+        return wider
 
     def read_decoded(self, part: str, columns: Columns, ranges: Ranges, also: Numbers) -> dict[str, pa.Table]:
         """Some tables of a part, for the records in `ranges` and those with the ids in `also`."""

@@ -1,6 +1,6 @@
 """Reading and writing the tables that say what a warehouse holds and where it came from."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
+from trackrecord.decoders import DECODER_VERSION
 from trackrecord.decoders.frames import Reject, Summary
 from trackrecord.sql import statements
 from trackrecord.sql.connections import Connection
@@ -27,6 +28,8 @@ class KnownFile(NamedTuple):
     framed_until: int = 0
     unfinished: bool = False
     refused_with: str | None = None
+    copy_of: str | None = None
+    """The origin of the file with the same bytes, for one that was not read."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,9 @@ class Recording:
     framed: int
     record_bytes: int
     rejects: tuple[Reject, ...]
+    origin: str | None = None
+    fault: str = ""
+    """What the machine did that kept it from being read. It is no reject: nothing is wrong with the bytes."""
 
     @property
     def rejected_bytes(self) -> int:
@@ -44,6 +50,8 @@ class Recording:
 
     @property
     def status(self) -> str:
+        if self.fault:
+            return "unfinished"
         if self.rejects:
             return "partial" if self.framed else "rejected"
         return "growing" if self.summary.pending_bytes else "ok"
@@ -57,6 +65,16 @@ class Stretch(NamedTuple):
     until: int
 
 
+class Judged(NamedTuple):
+    engines: Sequence[Stretch]
+    fleet: Sequence[tuple[str, int, int]]
+    """A fleet rule, from and until."""
+
+
+_SEALED = "FROM withdrawn SEMI JOIN raw.sealed_findings USING (rule, record_id) LIMIT 1"
+_WITHDRAWALS = (("withdraw_findings", "nid_engine"), ("withdraw_fleet", "rule"))
+
+
 def parquet_files(connection: Connection) -> list[ParquetFile]:
     return [ParquetFile(*row) for row in connection.execute("FROM raw.parquet_files ORDER BY path").fetchall()]
 
@@ -67,6 +85,17 @@ def spans(connection: Connection) -> list[Span]:
 
 def known_files(connection: Connection) -> list[KnownFile]:
     return [KnownFile(*row) for row in connection.execute("FROM raw.input_files ORDER BY rowid").fetchall()]
+
+
+def pruned(connection: Connection) -> list[Stretch]:
+    listed = "SELECT nid_engine, first_us, last_us + 1 FROM raw.pruned ORDER BY ALL"
+    return [Stretch(*row) for row in connection.execute(listed).fetchall()]
+
+
+def replace_spans(connection: Connection, spans: Sequence[Span]) -> None:
+    """Those of parts that were written again."""
+    connection.execute("DELETE FROM raw.part_spans WHERE part IN ?", [sorted({span.part for span in spans})])
+    append(connection, "raw.part_spans", spans)
 
 
 def set_parquet_files(connection: Connection, files: Sequence[ParquetFile]) -> None:
@@ -85,7 +114,11 @@ def add_files(connection: Connection, files: Sequence[KnownFile]) -> None:
 
 
 def add_recordings(
-    connection: Connection, run_id: int, recordings: Sequence[Recording], stored: Mapping[int, int]
+    connection: Connection,
+    run_id: int,
+    recordings: Sequence[Recording],
+    stored: Mapping[int, int],
+    settings: Callable[[Recording], str],
 ) -> int:
     """Enter recordings, or bring those that were read before up to date. Returns the newly met duplicates."""
     if not recordings:
@@ -100,6 +133,9 @@ def add_recordings(
             "stored": stored.get(recording.recording_id, 0),
             "record_bytes": recording.record_bytes,
             "rejected_bytes": recording.rejected_bytes,
+            "file_sha256": recording.origin or "",
+            "settings": settings(recording),
+            "decoder_version": DECODER_VERSION,
         }
         for recording in recordings
     ]
@@ -115,14 +151,19 @@ def add_recordings(
 def replace_findings(
     connection: Connection,
     run_id: int,
-    engines: Sequence[Stretch],
-    fleet: Sequence[tuple[str, int, int]],
+    judged: Judged | None,
     findings: Iterable[pa.Table],
+    rules: Mapping[str, str | None],
 ) -> None:
-    """Put `findings` in place of those in the stretches that were judged, per engine and per fleet rule."""
-    connection.execute("CREATE OR REPLACE TEMP TABLE withdrawn AS SELECT fingerprint, record_id FROM findings LIMIT 0")
+    """Put `findings` in place of those that were `judged` again, or of all.
+
+    `rules` are those in force, each with its severity if the configuration sets one.
+    """
+    connection.execute("CREATE OR REPLACE TEMP TABLE withdrawn AS FROM findings LIMIT 0")
     connection.execute("CREATE OR REPLACE TEMP TABLE raised AS FROM findings LIMIT 0")
-    for statement, key, rows in (("withdraw_findings", "nid_engine", engines), ("withdraw_fleet", "rule", fleet)):
+    if judged is None:
+        connection.execute("INSERT INTO withdrawn FROM findings; DELETE FROM findings")
+    for (statement, key), rows in zip(_WITHDRAWALS, judged or (), strict=False):
         if rows:
             with registered(connection, "judged", _table(rows, [key, "start", "until"])):
                 connection.register("gone", select(connection, statement))
@@ -130,6 +171,11 @@ def replace_findings(
     for table in findings:
         with registered(connection, "arriving", table):
             connection.execute("INSERT INTO raised BY NAME SELECT *, false AS waived FROM arriving")
+    if rules and connection.execute(_SEALED).fetchall():
+        with registered(connection, "in_force", _table(list(rules.items()), ["rule", "severity"])):
+            change(connection, "keep_sealed_findings")
+    if judged is None:
+        connection.execute("DELETE FROM withdrawn")
     change(connection, "enter_findings", run_id=run_id)
 
 

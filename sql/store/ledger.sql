@@ -1,7 +1,7 @@
 -- The tables of trackrecord.duckdb. Their comments are in comments.toml.
-CREATE SCHEMA raw;
+CREATE SCHEMA IF NOT EXISTS raw;
 
-CREATE TABLE warehouse (format_version INTEGER NOT NULL, views_digest VARCHAR);
+CREATE TABLE warehouse (format_version INTEGER NOT NULL, views_digest VARCHAR, key_check VARCHAR);
 
 CREATE TABLE runs (
     run_id INTEGER NOT NULL,
@@ -32,7 +32,10 @@ CREATE TABLE recordings (
     rejected_bytes BIGINT NOT NULL,
     pending_bytes BIGINT NOT NULL,
     evidence VARCHAR,
-    notes VARCHAR[] NOT NULL
+    notes VARCHAR[] NOT NULL,
+    file_sha256 VARCHAR,
+    settings JSON,
+    decoder_version INTEGER
 );
 
 CREATE TABLE rejects (
@@ -106,7 +109,8 @@ CREATE TABLE raw.input_files (
     origin VARCHAR NOT NULL,
     framed_until BIGINT NOT NULL,
     unfinished BOOLEAN NOT NULL,
-    refused_with VARCHAR
+    refused_with VARCHAR,
+    copy_of VARCHAR
 );
 
 CREATE TABLE raw.parquet_files (
@@ -125,3 +129,25 @@ CREATE TABLE raw.part_spans (
     last_us BIGINT NOT NULL,
     rows BIGINT NOT NULL
 );
+
+-- What each recording gave of each engine, duplicates included. See `Delivery` in deliveries.py.
+CREATE TABLE raw.deliveries (
+    recording_id BIGINT NOT NULL,
+    nid_engine INTEGER NOT NULL,
+    first_us BIGINT NOT NULL,
+    last_us BIGINT NOT NULL,
+    records BIGINT NOT NULL,
+    issue SMALLINT NOT NULL,
+    shown SMALLINT NOT NULL,
+    hinted SMALLINT NOT NULL,
+    kept BOOLEAN NOT NULL
+);
+
+-- Recordings of format 1 that had duplicates: nothing lists which records those were.
+CREATE TABLE raw.unlisted_copies (recording_id BIGINT NOT NULL);
+
+-- The time that `prune` deleted of each engine and day. Records that come later and lie in it stay out.
+CREATE TABLE raw.pruned (nid_engine INTEGER NOT NULL, first_us BIGINT NOT NULL, last_us BIGINT NOT NULL);
+
+-- Findings that may rest on pruned records. They stay although judging again does not raise them.
+CREATE TABLE raw.sealed_findings (rule VARCHAR NOT NULL, record_id BIGINT NOT NULL);

@@ -1,6 +1,7 @@
 """Keeping a warehouse small: merging its small parts, and deleting what is past retention."""
 
 import os
+import shutil
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
@@ -9,10 +10,11 @@ import pyarrow as pa
 
 from trackrecord.decoders import arrays
 from trackrecord.decoders.tables import DAY
-from trackrecord.sql.store import ledger, parts
+from trackrecord.sql.store import ledger, parts, reserve
 from trackrecord.sql.store.parts import Kind, ParquetFile, Removal, Span, Store
 from trackrecord.sql.store.publishing import Draft, drafting
 from trackrecord.sql.views import schema
+from trackrecord.sql.warehouse import open_warehouse
 
 _FULL_BYTES = 16 << 20
 """Parts are merged up to about the size that one worker writes at a time."""
@@ -24,6 +26,8 @@ class Tidied:
     files_after: int
     records_deleted: int = 0
     findings_deleted: int = 0
+    recent_records: int = 0
+    """Of a dry run's records, those from the last 30 days that are stored."""
 
 
 def compact(warehouse: str | os.PathLike[str], *, command: str = "compact") -> Tidied:
@@ -41,7 +45,7 @@ def _merge_small_parts(draft: Draft) -> list[ParquetFile]:
     earliest: dict[str, Span] = {}
     for span in sorted(ledger.spans(draft.connection), key=lambda span: (span.first // DAY, span.nid_engine)):
         earliest.setdefault(span.part, span)
-    groups: dict[Kind, list[list[str]]] = {"decoded": [[]], "derived": [[]]}
+    groups: dict[Kind, list[list[str]]] = {"decoded": [[]], "derived": [[]], "copies": [[]]}
     filled = dict.fromkeys(groups, 0)
     for part, span in earliest.items():
         size = sum(file.size for file in by_part[part])
@@ -61,34 +65,68 @@ def _merge_small_parts(draft: Draft) -> list[ParquetFile]:
     return files
 
 
-def prune(warehouse: str | os.PathLike[str], before: datetime) -> Tidied:
+def prune(warehouse: str | os.PathLike[str], before: datetime, *, dry_run: bool = False) -> Tidied:
     """Delete the records and findings before a moment (UTC if it has no zone), and the journeys that had ended."""
     moment = before.astimezone(UTC).replace(tzinfo=None) if before.tzinfo else before
+    if dry_run:
+        with open_warehouse(warehouse) as connection:
+            files = len(ledger.parquet_files(connection))
+            return Tidied(
+                files, files, *ledger.select(connection, "would_prune", before=moment).to_pylist()[0].values()
+            )
+    rounds, finished = [], False
+    while not finished:
+        with drafting(warehouse, "prune", create=False) as draft:
+            done, finished = _prune_what_fits(draft, moment)
+            rounds.append(done)
+    deleted = sum(each.records_deleted for each in rounds), sum(each.findings_deleted for each in rounds)
+    return Tidied(rounds[0].files_before, rounds[-1].files_after, *deleted)
+
+
+def _prune_what_fits(draft: Draft, moment: datetime) -> tuple[Tidied, bool]:
+    """A part that reaches past the moment is written again. On a full disk, each round makes room for the next."""
+    connection, store = draft.connection, Store(str(draft.root))
     limit = (moment - datetime(1970, 1, 1)) // timedelta(microseconds=1)
-    with drafting(warehouse, "prune", create=False) as draft:
-        schema.define_views(draft.connection)
-        store = Store(str(draft.root))
-        early = {span.part for span in ledger.spans(draft.connection) if span.first < limit}
-        files = []
-        for part, stored in parts.by_part(draft.published_files).items():
-            removals = []
-            for name, (key, time) in _DATED.items() if part in early else ():
-                if rows := store.read_table(stored, name, [key, time]):
-                    removals.append(Removal(part, key, np.asarray(rows[key])[arrays.numbers_of(rows[time]) < limit]))
-            files += store.rewrite(stored, removals) if any(len(each.ids) for each in removals) else stored
-        findings = "SELECT count(*) FROM findings"
-        had = draft.connection.execute(findings).fetchall()[0][0]
-        draft.set_files(files)
-        ledger.change(draft.connection, "prune", before=moment)
-        deleted = had - draft.connection.execute(findings).fetchall()[0][0]
-        draft.publish()
-        records = parts.records_in(draft.published_files) - parts.records_in(files)
-        return Tidied(len(draft.published_files), len(files), records, deleted)
+    schema.define_views(connection)
+    spans = ledger.spans(connection)
+    early, late = {span.part for span in spans if span.first < limit}, {s.part for s in spans if s.last >= limit}
+    findings = "SELECT count(*) FROM findings"
+    had = connection.execute(findings).fetchall()[0][0]
+    if early:
+        ledger.change(connection, "seal_findings", before=moment)
+    ledger.change(connection, "prune", before=moment)
+    files: list[ParquetFile] = []
+    written, finished = False, True
+    for part, stored in parts.by_part(draft.published_files).items():
+        if part in early and part not in late:
+            continue
+        if part in early and (removals := _earlier_rows(store, stored, limit)):
+            room = shutil.disk_usage(draft.root).free - reserve.for_database(draft.root)
+            if written and room < sum(file.size for file in stored):
+                finished = False
+            else:
+                (stored, left), written = store.rewrite(stored, removals), True
+                ledger.replace_spans(connection, left)
+        files += stored
+    draft.set_files(files)
+    deleted = had - connection.execute(findings).fetchall()[0][0]
+    draft.publish()
+    records = parts.records_in(draft.published_files) - parts.records_in(files)
+    return Tidied(len(draft.published_files), len(files), records, deleted), finished
+
+
+def _earlier_rows(store: Store, files: list[ParquetFile], limit: int) -> list[Removal]:
+    removals = []
+    for name, (key, time) in _DATED.items():
+        if rows := store.read_table(files, name, [key, time]):
+            removals.append(Removal(files[0].part, key, np.asarray(rows[key])[arrays.numbers_of(rows[time]) < limit]))
+    return [removal for removal in removals if len(removal.ids)]
 
 
 _DATED = {
     "records": ("record_id", "event_time"),
     "messages": ("message_id", "event_time"),
+    "copies": ("record_id", "event_time"),
     "journeys": ("journey_id", "ended_at"),
 }
 

@@ -1,7 +1,8 @@
 """The Parquet side of a warehouse.
 
 A *part* is what one worker wrote in one go: a file for each table that had rows. Decoded parts hold records and
-messages, derived parts what the trains knew. Files never change; removing rows means writing a new file.
+messages, derived parts what the trains knew, and parts of copies which other recordings gave a record.
+Files never change; removing rows means writing a new file.
 """
 
 import uuid
@@ -22,7 +23,7 @@ from trackrecord.decoders.arrays import Numbers
 from trackrecord.decoders.tables import DAY
 from trackrecord.sql.store import packing
 
-Kind = Literal["decoded", "derived"]
+Kind = Literal["decoded", "derived", "copies"]
 
 STAGING = ".staging"
 ROW_GROUP = 131_072
@@ -154,12 +155,14 @@ class Store:
             names = names - packing.RECORD_FILES.keys() | {"records", *packing.PACKED}
         return {name: table for name in sorted(names) if (table := self.read_table(files, name))}
 
-    def rewrite(self, files: Sequence[ParquetFile], removals: Sequence[Removal]) -> list[ParquetFile]:
-        """New files for a part, without the removed rows."""
+    def rewrite(
+        self, files: Sequence[ParquetFile], removals: Sequence[Removal]
+    ) -> tuple[list[ParquetFile], list[Span]]:
+        """New files for a part, without the removed rows, and the spans that it is left with."""
         tables = self.read_part(files)
         for removal in removals:
             tables = {name: removal.apply(table) for name, table in tables.items()}
-        return self.write_part(files[0].part, tables)
+        return self.write_part(files[0].part, tables), spans_of(files[0].part, tables)
 
     def write_part(self, part: str, tables: Mapping[str, pa.Table]) -> list[ParquetFile]:
         return [self.write(name, part, table) for name, table in packing.pack(tables).items() if table.num_rows]
@@ -195,6 +198,20 @@ def spans(part: str, kind: Kind, nid_engine: Numbers, first: Numbers, last: Numb
             part, kind, engine, min(held.first, start), max(held.last, end), held.rows + rows
         )
     return list(found.values())
+
+
+def spans_of(part: str, tables: Mapping[str, pa.Table]) -> list[Span]:
+    kind: Kind = "derived" if "journeys" in tables else "copies" if "copies" in tables else "decoded"
+    if kind == "derived":
+        dated, times = tables["journeys"], ["started_at", "ended_at"]
+    else:
+        held = [tables[name].select(["nid_engine", "event_time"]) for name in ("records", "copies") if name in tables]
+        if "messages" in tables:  # those that were decoded anew have their records in another part
+            messages, own = tables["messages"], tables["records"]["record_id"] if held else pa.array([], pa.int64())
+            apart = pc.invert(pc.is_in(messages["message_id"], arrays.whole(own)))
+            held.append(messages.select(["nid_engine", "event_time"]).filter(apart))
+        dated, times = pa.concat_tables(held), ["event_time"] * 2
+    return spans(part, kind, arrays.values_of(dated["nid_engine"]), *(arrays.numbers_of(dated[name]) for name in times))
 
 
 def _leaves(fields: Iterable[pa.Field], prefix: str = "") -> Iterable[str]:

@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import TextIO
 
 from trackrecord.decoders.errors import TrackrecordError, UsageError
-from trackrecord.sql.connections import connect
-from trackrecord.sql.store import ledger
+from trackrecord.sql.connections import Connection, connect
+from trackrecord.sql.store import ledger, migrations, reserve
 from trackrecord.sql.store.parts import STAGING, ParquetFile, new_name
 from trackrecord.sql.views import schema
-from trackrecord.sql.warehouse import DATABASE, locate, open_warehouse
+from trackrecord.sql.warehouse import DATABASE, local_folder, locate, open_warehouse
 
 _RETIRED = ".retired"
 _WAIT_SECONDS = 120
@@ -31,15 +31,11 @@ class Draft:
         self.root = root
         self.staging = root / STAGING
         self.staging.mkdir()
-        exists = (root / DATABASE).exists()
-        if exists:
-            shutil.copy(root / DATABASE, self.staging / DATABASE)
-        # The older storage format keeps the file open to clients that are not the newest.
-        self.connection = connect(self.staging / DATABASE, storage_compatibility_version="v1.0.0")
-        locate(self.connection, root)
-        if not exists:
-            schema.create(self.connection)
-        schema.set_folder(self.connection, root)
+        if (root / DATABASE).exists():
+            self.connection = _open(shutil.copy(root / DATABASE, self.staging / DATABASE), root)
+        else:
+            self.connection = _start(self.staging / DATABASE, root)
+        migrations.migrate(self.connection)
         self.published_files = ledger.parquet_files(self.connection)
         self.run_id = ledger.next_run_id(self.connection, command, self._started_at)
 
@@ -81,10 +77,25 @@ class Draft:
             link.hardlink_to(self.root / DATABASE)
 
 
+def _open(database: str | Path, root: Path) -> Connection:
+    # The older storage format keeps the file open to clients that are not the newest.
+    connection = connect(database, storage_compatibility_version="v1.0.0")
+    locate(connection, root)
+    connection.execute("CREATE SCHEMA IF NOT EXISTS raw")
+    schema.set_folder(connection, root)
+    return connection
+
+
+def _start(database: Path, root: Path) -> Connection:
+    connection = _open(database, root)
+    schema.create(connection)
+    return connection
+
+
 @contextmanager
 def drafting(folder: str | os.PathLike[str], command: str, *, create: bool = True) -> Iterator[Draft]:
     """Become the warehouse's one writer. Whatever happens, what is not published is cleared away."""
-    root = Path(folder).absolute()
+    root = local_folder(folder)
     if root.exists() and not root.is_dir():
         raise UsageError(f"{folder}: a warehouse is a folder, and this is a file. Name another with -w.")
     if (root / DATABASE).exists() or not create:
@@ -99,6 +110,8 @@ def drafting(folder: str | os.PathLike[str], command: str, *, create: bool = Tru
             raise Busy(f"{folder}: another trackrecord is writing this warehouse. Try again when it is done.")
         if not (root / DATABASE).exists() and not (root / STAGING).exists() and any(_parquet_files(root)):
             raise TrackrecordError(f"{folder}: has Parquet files but no {DATABASE}. Restore it, or empty the folder.")
+        if command == "prune":
+            reserve.release(root)
         _clear(root)
         draft = None
         try:
@@ -109,7 +122,7 @@ def drafting(folder: str | os.PathLike[str], command: str, *, create: bool = Tru
                 if draft:
                     draft.connection.close()
             with suppress(Exception):
-                _clear(root)
+                reserve.fill(root, _clear(root))
 
 
 class Busy(TrackrecordError):
@@ -129,12 +142,14 @@ def _take(lock: TextIO, command: str) -> bool:
             time.sleep(0.05)
         else:
             lock.truncate(0)
-            print(command, end="", file=lock, flush=True)
+            with suppress(OSError):  # a full disk must not keep `prune` out
+                os.write(lock.fileno(), command.encode())
             return True
 
 
-def _clear(root: Path) -> None:
-    """Delete what neither the published database nor an open reader of an earlier one needs."""
+def _clear(root: Path) -> list[ParquetFile]:
+    """Delete what neither the published database nor an open reader of an earlier one needs. Returns its files."""
+    files = []
     needed: set[str] = set()
     for listing in root.glob(f"{_RETIRED}/*.txt"):
         link = listing.with_suffix("")
@@ -145,12 +160,14 @@ def _clear(root: Path) -> None:
             listing.unlink()
     if (root / DATABASE).exists():
         with open_warehouse(root) as published:
-            needed.update(file.path for file in ledger.parquet_files(published))
+            files = ledger.parquet_files(published)
+    needed.update(file.path for file in files)
     for path in _parquet_files(root):
         if path.relative_to(root).as_posix() not in needed:
             path.unlink()
     if (root / STAGING).exists():
         shutil.rmtree(root / STAGING)
+    return files
 
 
 def _parquet_files(root: Path) -> list[Path]:

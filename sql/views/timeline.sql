@@ -10,7 +10,7 @@ radio gap, session, supervision, text, train or tsr"""
 weight = "notable (such as a brake command or a trip), ordinary, or routine (such as a position report)"
 path = "The file that holds the record"
 byte_offset = "Where the record begins in that file, after any decompression"
-clock = "NULL, or why `time` is doubted: unset, jump or backward"
+clock = "NULL, or why `time` is doubted: unset, reset, jump or backward"
 step = "Orders the events of one record: 0 is the record itself, the others follow from it"
 */
 -- Joins name the engine and the time where they can, so that a filter on either reaches both sides' row groups.

@@ -16,6 +16,7 @@ COMMANDS = {
     "run": "Decode recordings, check them and publish the warehouse.",
     "watch": "Follow a folder and process recordings as they are written.",
     "recheck": "Run today's rules and configuration over what is stored.",
+    "forget": "Remove what only these files gave.",
     "decode": "Explain telegrams, radio messages or records bit by bit.",
     "check": "Check telegrams and messages before they go on the track.",
     "sql": "Run read-only SQL on the warehouse.",

@@ -48,6 +48,7 @@ def fail_on_option(default: str) -> Callable[[Command], Command]:
 
 def reading_options(command: Command) -> Command:
     for option in (
+        click.option("--exclude", multiple=True, metavar="PATTERN", help="Pass over these files, such as '*.txt'."),
         click.option("--keep-driver-ids", is_flag=True, help="Store driver identities instead of pseudonyms."),
         click.option("--system-version", metavar="X.Y", help="For radio messages whose session does not tell."),
         click.option("--issue", metavar="N.N.N", help="The SUBSET-027 issue, instead of detecting it."),

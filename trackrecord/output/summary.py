@@ -17,9 +17,38 @@ def of_run(result: RunResult, warehouse: Path) -> str:
         read += f", {count(result.duplicates, 'duplicate')}"
     if result.known_files:
         read += f"; {count(result.known_files, 'file')} already read"
+    if result.left_out:
+        read += f"; {count(result.left_out, 'record')} left out as pruned, which --reread restores"
+    if result.passed_over:
+        kinds = "; ".join(
+            f"{kind} ({many:,})" if many > 1 else kind for kind, many in list(result.passed_over.items())[:_SHOWN]
+        )
+        read += f". Passed over {count(sum(result.passed_over.values()), 'file')}: {kinds}"
+    if result.withdrawn_recordings:
+        read += f". This replaces {_withdrawn(result)}"
     notes = [f"Note ({count(many, 'recording')}): {note}" for note, many in list(result.notes.items())[:_SHOWN]]
     quality = [f"Quality gate failed: {failure}" for failure in result.quality_failures]
-    return _text([f"{read}.", *notes, *_rejects(result), *quality, *_findings(result, "New findings", warehouse)])
+    findings = _findings(result, "New findings", warehouse)
+    return _text([f"{read}.", *notes, *_outdated(result), *_rejects(result), *quality, *findings])
+
+
+def of_forget(result: RunResult, warehouse: Path) -> str:
+    again = "A file that is still in its folder is read by the next run, unless it is excluded."
+    notes = [f"Note: {note}" for note in result.notes]
+    return _text([f"Forgot {_withdrawn(result)}.", again, *notes, *_findings(result, "New findings", warehouse)])
+
+
+def _withdrawn(result: RunResult) -> str:
+    records = count(result.withdrawn_records, "record")
+    return f"{count(result.withdrawn_recordings, 'recording')} and the {records} that no other file gave"
+
+
+def _outdated(result: RunResult) -> Iterator[str]:
+    if result.outdated:
+        yield f"{count(len(result.outdated), 'file')} would now be read differently. To do so, name them with --reread:"
+        yield from (f"  {path}: {reason}" for path, reason in list(result.outdated.items())[:_SHOWN])
+    if len(result.outdated) > _SHOWN:
+        yield f"  and {len(result.outdated) - _SHOWN:,} more."
 
 
 def of_recheck(result: RunResult, warehouse: Path) -> str:

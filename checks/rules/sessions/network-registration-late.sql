@@ -36,7 +36,7 @@ approaches AS (
 untimed AS (
     SELECT a.border_id
     FROM approaches AS a
-    SEMI JOIN (SELECT nid_engine, sequence FROM records WHERE clock IS NOT NULL) AS r
+    SEMI JOIN (SELECT nid_engine, sequence FROM records WHERE clock <> 'reset') AS r
         ON r.nid_engine = a.nid_engine AND r.sequence BETWEEN a.sequence AND a.border_sequence
     WHERE a.on_the_way AND a.ahead_s < $register_s + $connect_s
 ),

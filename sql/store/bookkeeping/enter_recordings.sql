@@ -13,7 +13,8 @@ SELECT
     recording_id, $run_id AS run_id, path, sha256, format, nullif(layout, '') AS layout, status,
     stored + coalesce(superseded.records, 0) AS records,
     greatest(0, framed - stored - coalesce(superseded.records, 0)) AS duplicates,
-    size, record_bytes, overhead_bytes, rejected_bytes, pending_bytes, nullif(evidence, '') AS evidence, notes
+    size, record_bytes, overhead_bytes, rejected_bytes, pending_bytes, nullif(evidence, '') AS evidence, notes,
+    nullif(file_sha256, '') AS file_sha256, settings, decoder_version
 FROM readings
 LEFT JOIN superseded USING (recording_id)
 ORDER BY path;

@@ -4,4 +4,4 @@ WHERE findings.scope <> 'fleet'
   AND coalesce(findings.nid_engine, -1) = judged.nid_engine
   AND epoch_us(findings.event_time) >= judged.start
   AND epoch_us(findings.event_time) < judged.until
-RETURNING findings.fingerprint, findings.record_id
+RETURNING findings.*

@@ -1,4 +1,4 @@
-"""What format version 1 stores. To change it, raise FORMAT_VERSION and add a tested migration."""
+"""What the format stores. To change it, raise FORMAT_VERSION and add a tested migration."""
 
 from pathlib import Path
 

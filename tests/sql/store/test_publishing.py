@@ -46,7 +46,7 @@ for line in sys.stdin:
 """
 KILL_POINTS = [
     "trackrecord.sql.views.schema - set_folder 1",
-    "trackrecord.pipelines.files.framing _Stage flush 1",
+    "trackrecord.pipelines.files.staging Stage flush 1",
     "trackrecord.sql.store.parts Store write 3",
     "trackrecord.sql.store.parts Store rewrite 1",
     "trackrecord.sql.store.publishing Draft _place 9",

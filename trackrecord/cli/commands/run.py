@@ -15,6 +15,7 @@ from trackrecord.output.terminal import Exit
 @click.argument("paths", nargs=-1, required=True, metavar="PATH... [-- BEAM_OPTIONS]")
 @options.warehouse_option
 @options.config_option
+@click.option("--reread", is_flag=True, help="Read these files again, in place of what they gave before.")
 @options.reading_options
 @options.fail_on_option("never")
 @options.runner_options
