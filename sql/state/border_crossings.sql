@@ -1,5 +1,6 @@
 /*
-description = "Each change of level, RBC, country or region, or operated system version along a journey."
+description = """Each change of level, RBC, country or region, or operated system version along a journey. A change of \
+NID_C is none where one set of national values holds for both, or where those are unknown and NID_C alternates."""
 stored = true
 
 [columns]
@@ -35,12 +36,26 @@ level_orders AS (
     GROUP BY ALL
 ),
 
-countries AS (
-    SELECT record_id, nid_c, nid_bg, lag(nid_c) OVER (PARTITION BY journey_id ORDER BY sequence, passage_id) AS previous_nid_c
+changes AS (
+    SELECT
+        record_id, journey_id, leg, location_m, nid_c, nid_bg,
+        lag(nid_c) OVER (PARTITION BY journey_id ORDER BY sequence, passage_id) AS previous_nid_c
     FROM group_references AS g
     ANTI JOIN rejected_passages AS r ON r.passage_id = g.passage_id AND r.certain
     WHERE journey_id IN (SELECT journey_id FROM group_references GROUP BY ALL HAVING min(nid_c) < max(nid_c))
     QUALIFY nid_c <> previous_nid_c
+),
+
+-- The sets either side of a border list the neighbour too, for some way (G76 5.1.1.6).
+countries AS (
+    SELECT c.*
+    FROM changes AS c
+    LEFT JOIN national_values AS v
+        ON v.journey_id = c.journey_id AND v.basis = 'given' AND v.start_m <= c.location_m + 2000 AND v.end_m >= c.location_m - 2000
+    LEFT JOIN changes AS back
+        ON back.journey_id = c.journey_id AND back.leg = c.leg AND back.nid_c = c.previous_nid_c AND back.previous_nid_c = c.nid_c
+    GROUP BY ALL
+    HAVING coalesce(bool_or(NOT list_has_all(v.countries, [c.nid_c, c.previous_nid_c])), count(back.record_id) = 0)
 ),
 
 crossings AS (

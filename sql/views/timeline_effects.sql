@@ -47,10 +47,15 @@ UNION ALL
 SELECT
     nid_engine, record_id, 1006, 'border', 'ordinary',
     concat(
-        CASE kind WHEN 'rbc' THEN 'handover: RBC ' WHEN 'nid_c' THEN 'border: NID_C ' ELSE 'operated version ' END,
+        CASE kind
+            WHEN 'rbc' THEN 'handover: RBC '
+            WHEN 'nid_c' THEN if(v.journey_id IS NULL, 'change of NID_C ', 'border: NID_C ')
+            ELSE 'operated version '
+        END,
         coalesce(from_value, 'unknown'), ' to ', to_value
     )
 FROM border_crossings
+LEFT JOIN (SELECT DISTINCT journey_id FROM national_values WHERE basis <> 'unknown') AS v USING (journey_id)
 WHERE kind <> 'level'
 UNION ALL
 SELECT

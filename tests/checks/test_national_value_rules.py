@@ -30,9 +30,15 @@ def border_group_gives_the_values(train):
 
 
 @cases.passes("default-national-values")
-@cases.passes("national-values-not-immediate")
+@cases.ignores("national-values-not-immediate")
 def two_countries_alternate_under_one_set(train):
     cross(train.pass_group(1, national_values(train.nid_c, ABROAD)).drive(500)).pass_group(3).drive(600)
+
+
+@cases.script
+def two_countries_alternate_under_unknown_values(train):
+    for group in range(4):
+        train.pass_group(group, nid_c=(train.nid_c, ABROAD)[group % 2]).drive(500)
 
 
 @cases.raises("default-national-values", times=1)
@@ -276,3 +282,9 @@ def test_a_train_already_beyond_the_new_value_is_a_warning(judged):
     for name in ("already_faster_than_the_new_limit", "already_silent_for_longer_than_the_new_limit"):
         (finding,) = judged.findings("national-values-more-restrictive", name)
         assert finding["severity"] == "warning"
+
+
+def test_a_change_of_nid_c_is_a_border_only_where_the_values_change(judged):
+    assert judged.rows("border_group_gives_the_values", "border_crossings", "kind, to_value") == [("nid_c", "900")]
+    for name in ("two_countries_alternate_under_one_set", "two_countries_alternate_under_unknown_values"):
+        assert judged.rows(name, "border_crossings") == []
