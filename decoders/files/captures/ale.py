@@ -47,6 +47,10 @@ def _length_at(data: bytes, place: int) -> int:
     return length if sound and header[0] < 8 else 0
 
 
+def starts_packet(data: bytes) -> bool:
+    return _length_at(data, 0) > 0
+
+
 class Splitter:
     """Cuts one stream into packets. After a gap or damage it resumes at the next header whose CRC holds."""
 
@@ -55,16 +59,22 @@ class Splitter:
         self._runs: list[tuple[int, int]] = []
         """The file offset and length of each stretch of `_data`."""
         self._lost: Reject | None = None
+        self._possible_probe: int | None = None
+        self._gap = False
+        self.probes = 0
 
     @property
     def held_bytes(self) -> int:
         return len(self._data)
 
     def feed(self, piece: Piece) -> Iterator[AlePacket | Reject]:
+        if piece.may_be_probe:
+            self._possible_probe = piece.offset
         if piece.missing:
             cause = f"{piece.missing} bytes of the TCP stream were not captured; the messages in them are lost"
             yield from self._report()
             self._lost = Reject(self._runs[0][0] if self._runs else piece.offset, 0, cause)
+            self._gap = True
             self._lose(len(self._data))
         if piece.data:
             self._data += piece.data
@@ -89,6 +99,9 @@ class Splitter:
 
     def _report(self) -> Iterator[Reject]:
         lost, self._lost = self._lost, None
+        if lost and (lost.byte_offset, lost.length) == (self._possible_probe, 1) and not self._gap:
+            self.probes, lost = self.probes + 1, None
+        self._gap = False
         return iter([lost] if lost else [])
 
     def _lose(self, length: int, cause: str = "bytes of the TCP stream that are no whole ALE packet") -> None:

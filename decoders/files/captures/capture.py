@@ -2,14 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import BinaryIO
 
 import pyarrow as pa
 
 from trackrecord.decoders.files.captures import ale, network
 from trackrecord.decoders.files.captures.capture_files import BYTE_ORDER, PCAP, PCAPNG, CaptureFile, Packet
-from trackrecord.decoders.files.captures.connections import Connection, Message
-from trackrecord.decoders.files.captures.network import Endpoint, RbcAddress, Segment
+from trackrecord.decoders.files.captures.connections import TLS, Connection, Message
+from trackrecord.decoders.files.captures.network import Endpoint, Segment
 from trackrecord.decoders.files.captures.tcp import Arrival
 from trackrecord.decoders.files.logs.profile import WHERE, LogProfile, matching
 from trackrecord.decoders.files.options import ReadOptions
@@ -39,6 +40,8 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Frames |
     rest = file.size - accounted - pending
     if rest and not traffic.has_ale and not options.growing and (traffic.packets or not accounted):
         cause = f"none of the capture's {traffic.packets} packets is Euroradio over TCP (usually port {ale.PORT})"
+        if TLS in traffic.passed_over:
+            cause = f"none of the capture's {traffic.packets} packets is unencrypted Euroradio"
         yield Reject(0, rest, "; ".join([cause, *traffic.notes()]))
         rest = 0
     evidence = f"{'pcapng' if file.is_pcapng else 'pcap'} header; {traffic.packets} packets"
@@ -50,16 +53,21 @@ class _Traffic:
 
     def __init__(self, profile: LogProfile, *, growing: bool) -> None:
         self._profile, self._growing = profile, growing
-        self._connections: dict[frozenset[Endpoint], Connection] = {}
+        self._connections: dict[frozenset[Endpoint], list[Connection]] = {}
+        """Several have the same ends only if they run through different tunnels."""
         self._rbcs: dict[Endpoint | bytes, set[int]] = {}
         """The RBCs that handshakes showed at an endpoint, or DNS at an address."""
         self._ready: list[Message] = []
         self._remarks: Counter[str] = Counter()
+        self.passed_over: Counter[str] = Counter()
         self.packets = self.pending = 0
         self.has_ale = False
 
     def notes(self) -> tuple[str, ...]:
-        return tuple(f"{count} {remark}" for remark, count in self._remarks.items())
+        passed = [
+            f"passed over {count} packet{'s' * (count > 1)} of {kind}" for kind, count in self.passed_over.most_common()
+        ]
+        return (*passed, *(f"{count} {remark}" for remark, count in self._remarks.items()))
 
     def read(self, file: CaptureFile) -> Iterator[Frames | Reject]:
         window_start = window_bytes = 0
@@ -73,28 +81,32 @@ class _Traffic:
             if self.packets - window_start >= WINDOW_PACKETS or window_bytes >= WINDOW_BYTES:
                 yield from self._settle(window_start)
                 window_start, window_bytes = self.packets, 0
-        for connection in self._connections.values():
+        for connection in chain.from_iterable(self._connections.values()):
             yield from self._close(connection, growing=self._growing)
             self.pending += connection.held_bytes
         yield from self._frames(self.packets)
 
     def _add(self, packet: Packet) -> Iterator[Reject]:
-        if packet.link_type not in network.LINK_TYPES:
-            self._remarks[f"packets of link type {packet.link_type} were passed over: it is not supported"] += 1
-            return
-        for item in network.dissect(packet):
-            if isinstance(item, RbcAddress):
-                self._rbcs.setdefault(item.address, set()).add(item.etcs_id)
-            else:
-                yield from self._add_segment(item, Arrival(self.packets, packet.time))
+        content = network.dissect(packet)
+        if isinstance(content, str):
+            self.passed_over[content] += 1
+        elif isinstance(content, Segment):
+            yield from self._add_segment(content, Arrival(self.packets, packet.time))
+        else:
+            for address, etcs_id in content:
+                self._rbcs.setdefault(address, set()).add(etcs_id)
 
     def _add_segment(self, segment: Segment, arrival: Arrival) -> Iterator[Reject]:
-        key = frozenset((segment.source, segment.destination))
-        connection = self._connections.get(key)
-        if connection is None or connection.is_replaced_by(segment):
-            if connection:
-                yield from self._close(connection)
-            connection = self._connections[key] = Connection(segment, arrival)
+        known = self._connections.setdefault(frozenset((segment.source, segment.destination)), [])
+        connection = next((each for each in known if segment.tunnels in each.tunnels), None)
+        if connection and connection.is_replaced_by(segment):
+            known.remove(connection)
+            yield from self._close(connection)
+            connection = None
+        # One connection may be seen both inside and outside a tunnel, or move to another.
+        connection = connection or next((each for each in reversed(known) if each.may_hold(segment)), None)
+        if connection is None:
+            known.append(connection := Connection(segment, arrival))
         yield from self._collect(connection, connection.add(segment, arrival))
 
     def _collect(self, connection: Connection, items: Iterable[Message | Reject]) -> Iterator[Reject]:
@@ -109,16 +121,21 @@ class _Traffic:
 
     def _close(self, connection: Connection, *, growing: bool = False) -> Iterator[Reject]:
         yield from self._collect(connection, connection.close(growing=growing))
-        if connection.between_rbcs:
-            self._remarks["connections between two RBCs were passed over"] += 1
+        self.passed_over += connection.passed_over()
 
     def _settle(self, until: int) -> Iterator[Frames | Reject]:
         """Stops waiting for anything that was missed up to packet `until`, and hands on the messages so far."""
-        for key, connection in list(self._connections.items()):
-            if connection.last_seen.packet < until - (IDLE_WINDOWS * WINDOW_PACKETS if connection.has_ale else 0):
-                yield from self._close(self._connections.pop(key))
-            elif (since := connection.waiting_since) and since.packet <= until:
-                yield from self._collect(connection, connection.give_up_waiting())
+        for key, known in list(self._connections.items()):
+            for connection in list(known):
+                if connection.last_seen.packet < until - (IDLE_WINDOWS * WINDOW_PACKETS if connection.has_ale else 0):
+                    known.remove(connection)
+                    yield from self._close(connection)
+                    continue
+                if (since := connection.waiting_since) and since.packet <= until:
+                    yield from self._collect(connection, connection.give_up_waiting())
+                yield from self._collect(connection, connection.decide())
+            if not known:
+                del self._connections[key]
         yield from self._frames(until)
 
     def _frames(self, until: int) -> Iterator[Frames]:

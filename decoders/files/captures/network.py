@@ -6,15 +6,10 @@ from typing import Any, NamedTuple
 import dpkt
 
 from trackrecord.decoders.files import faults
+from trackrecord.decoders.files.captures import wrappers
 from trackrecord.decoders.files.captures.capture_files import Packet
 
 Endpoint = tuple[bytes, int]
-ETHERNET = 1
-# Linux cooked captures, versions 1 and 2: the place of the EtherType, and the header's length.
-_COOKED = {113: (14, 16), 276: (0, 20)}
-# BSD and OpenBSD loopback, and the numbers that raw IP goes by: the bytes before the IP header.
-_BARE = {0: 4, 108: 4, 12: 0, 14: 0, 101: 0, 228: 0, 229: 0}
-LINK_TYPES = {ETHERNET, *_COOKED, *_BARE}
 _RBC_NAME = re.compile(r"id([0-9a-f]{6})\.ty01\.etcs\.?", re.IGNORECASE)
 
 
@@ -27,6 +22,7 @@ class Segment(NamedTuple):
     data: bytes
     offset: int
     """Of `data` in the file."""
+    tunnels: wrappers.Tunnels
 
 
 class RbcAddress(NamedTuple):
@@ -34,43 +30,31 @@ class RbcAddress(NamedTuple):
     etcs_id: int
 
 
-def dissect(packet: Packet) -> list[Segment | RbcAddress]:
-    """Nothing for other traffic. A damaged frame shows later, as a gap in its stream."""
+def dissect(packet: Packet) -> Segment | list[RbcAddress] | str:
+    """For other traffic, the name of its kind. A damaged frame also shows later, as a gap in its stream."""
     try:
-        ip, layer = None, _outermost(packet)
-        while isinstance(layer, dpkt.Packet):
-            if isinstance(layer, dpkt.ip.IP | dpkt.ip6.IP6):
-                ip = layer
-            elif ip is not None and isinstance(layer, dpkt.tcp.TCP):
-                return [_segment(ip, layer, packet)]
-            elif isinstance(layer, dpkt.udp.UDP) and layer.sport == 53:
-                return _addresses(dpkt.dns.DNS(layer.data))
-            layer = layer.data
+        transport = wrappers.unwrap(packet.link_type, packet.frame)
+        if transport.protocol == dpkt.ip.IP_PROTO_TCP:
+            return _segment(transport, packet)
+        udp: Any = dpkt.udp.UDP(transport.data)
+        return (_addresses(dpkt.dns.DNS(udp.data)) if udp.sport == 53 else []) or "other UDP traffic"
+    except wrappers.OtherTrafficError as other:
+        return str(other)
     except Exception as error:  # Besides its own errors, dpkt lets index and other errors through on damaged frames.
         faults.raise_if_machine(error)
-    return []
+        return "traffic whose headers are damaged or cut short"
 
 
-def _outermost(packet: Packet) -> Any:
-    frame = packet.frame
-    if packet.link_type in _BARE:
-        frame = frame[_BARE[packet.link_type] :]
-        return dpkt.ip6.IP6(frame) if frame[0] >> 4 == 6 else dpkt.ip.IP(frame)
-    if packet.link_type in _COOKED:
-        # Dressed as Ethernet, which is where dpkt takes VLAN tags off.
-        place, length = _COOKED[packet.link_type]
-        frame = bytes(12) + frame[place : place + 2] + frame[length:]
-    return dpkt.ethernet.Ethernet(frame)
-
-
-def _segment(ip: Any, tcp: Any, packet: Packet) -> Segment:
-    data = bytes(tcp.data)
+def _segment(transport: wrappers.Transport, packet: Packet) -> Segment:
+    tcp: Any = dpkt.tcp.TCP(transport.data)
+    data = b"" if tcp.flags & dpkt.tcp.TH_RST else bytes(tcp.data)  # A reset's text is no part of the stream.
     syn, fin = bool(tcp.flags & dpkt.tcp.TH_SYN), bool(tcp.flags & dpkt.tcp.TH_FIN)
     offset = packet.offset + max(packet.frame.rfind(data), 0)
-    return Segment((ip.src, tcp.sport), (ip.dst, tcp.dport), tcp.seq, syn, fin, data, offset)
+    ends = (transport.source, tcp.sport), (transport.destination, tcp.dport)
+    return Segment(*ends, tcp.seq, syn, fin, data, offset, transport.tunnels)
 
 
-def _addresses(dns: Any) -> list[Segment | RbcAddress]:
-    asked = _RBC_NAME.fullmatch(dns.qd[0].name)
+def _addresses(dns: Any) -> list[RbcAddress]:
+    asked = _RBC_NAME.fullmatch(dns.qd[0].name) if dns.qd else None
     answers = [answer.rdata for answer in dns.an if answer.type in (dpkt.dns.DNS_A, dpkt.dns.DNS_AAAA)]
     return [RbcAddress(bytes(address), int(asked[1], 16)) for address in answers] if asked else []

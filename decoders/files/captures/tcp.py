@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from trackrecord.decoders.files.captures.network import Segment
 
+_OPENING_SEGMENTS, _COMPARED_BYTES = 64, 64
+_NEAR_BYTES = 1 << 20
+
 
 class Arrival(NamedTuple):
     """When bytes could be read: with the last of the packets that had to come first."""
@@ -22,6 +25,8 @@ class Piece(NamedTuple):
     arrival: Arrival
     missing: int
     """How many bytes before these were never captured."""
+    may_be_probe: bool = False
+    """A lone byte with which the capture of the stream starts: nothing shows yet whether it was sent before."""
 
 
 class Stream:
@@ -33,7 +38,13 @@ class Stream:
         self._reference: int | None = None
         self._held: list[tuple[int, int, Arrival, bytes]] = []
         self._arrival = Arrival(-1, None)
+        self._opening: dict[int, bytes] = {}
+        """How the first segments start, by sequence number."""
+        self._latest = 0
+        self._end: int | None = None
         self.waiting_since: Arrival | None = None
+        self.probes = 0
+        """Keep-alive probes with a byte of no meaning, one before the next that is due."""
 
     @property
     def held_bytes(self) -> int:
@@ -43,12 +54,33 @@ class Stream:
     def is_used(self) -> bool:
         return self._reference is not None
 
+    def is_restarted_by(self, segment: Segment) -> bool:
+        return segment.syn and self.is_used and (self.first_sequence != segment.sequence or self._end is not None)
+
+    def may_hold(self, segment: Segment) -> bool:
+        """Whether a segment from another tunnel can be of this stream. Tunnels may use the same addresses."""
+        if self._reference is None:
+            return True
+        if segment.syn:
+            return self.first_sequence == segment.sequence
+        position = self._unwrapped(segment.sequence)
+        near = self._reference - _NEAR_BYTES < position < max(self._reference, self._latest) + _NEAR_BYTES
+        known = self._opening.get(segment.sequence, b"")
+        return near and known[: len(segment.data)] == segment.data[: len(known)]
+
     def add(self, segment: Segment, arrival: Arrival) -> Iterator[Piece]:
         if segment.syn:
             self.first_sequence = segment.sequence
-        elif not segment.data and not (segment.fin and self._next is not None):
+        elif not segment.data and not (segment.fin and self.is_used):
             return
-        position = self._unwrapped(segment.sequence + segment.syn)
+        position = self._latest = self._unwrapped(segment.sequence + segment.syn)
+        if segment.fin:
+            self._end = position + len(segment.data)
+        elif len(segment.data) == 1 and position == self._end:  # A FIN takes a sequence number too.
+            self.probes += 1
+            return
+        if len(segment.data) > 1 and len(self._opening) < _OPENING_SEGMENTS:
+            self._opening.setdefault(segment.sequence, segment.data[:_COMPARED_BYTES])
         if segment.syn and self._next is None:
             self._next = position
         heapq.heappush(self._held, (position, segment.offset, arrival, segment.data))
@@ -73,8 +105,10 @@ class Stream:
             expected = self._next
             seen = max(expected - position, 0)
             self._next = max(expected, position + len(data))
+            self.probes += seen == len(data) == 1
             if position > expected or seen < len(data):
+                lone = len(data) == 1 and self.first_sequence is None and self._arrival.packet < 0
                 self._arrival = arrival if arrival.packet > self._arrival.packet else self._arrival
-                yield Piece(data[seen:], offset + seen, self._arrival, max(position - expected, 0))
+                yield Piece(data[seen:], offset + seen, self._arrival, max(position - expected, 0), lone)
         if not self._held:
             self.waiting_since = None

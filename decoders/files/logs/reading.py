@@ -135,17 +135,40 @@ def _oldest_first(items: Iterator[pa.Table | Reject], facts: LogFacts) -> Iterat
 
 def _in_utc(items: Iterator[pa.Table | Reject], facts: LogFacts) -> Iterator[pa.Table | Reject]:
     clock: WallClock | None = None
+    waiting: list[pa.Table] = []
     for item in items:
         if isinstance(item, Reject):
             yield item
             continue
-        micros = item["time"].to_numpy()
-        local = item["local"].to_numpy() & (micros != times.UNSET)
-        if local.any() and not facts.utc:
-            if zone := facts.profile.zone:
-                clock = clock or WallClock(zone, facts)
-                micros = clock.to_utc(micros, local)
-            else:
-                facts.note(f"times without a zone were taken as UTC; if they are local, set time_zone in {WHERE}")
+        if clock is None and not facts.utc and (zone := facts.profile.zone):
+            clock = WallClock(zone, facts)
+        waiting.append(item)
+        if clock is None or not _ends_in_repeated_hour(waiting, clock):
+            yield from _converted(waiting, clock, facts)
+            waiting = []
+    yield from _converted(waiting, clock, facts)
+
+
+def _ends_in_repeated_hour(tables: list[pa.Table], clock: WallClock) -> bool:
+    micros = tables[-1]["time"].to_numpy()
+    known = np.flatnonzero(micros != times.UNSET)
+    if not len(known):
+        return len(tables) > 1
+    return tables[-1]["local"][int(known[-1])].as_py() and clock.is_repeated(int(micros[known[-1]]))
+
+
+def _converted(tables: list[pa.Table], clock: WallClock | None, facts: LogFacts) -> Iterator[pa.Table]:
+    if not tables:
+        return
+    whole = pa.concat_tables(tables)
+    utc = whole["time"].to_numpy()
+    local = whole["local"].to_numpy() & (utc != times.UNSET)
+    if clock and not facts.utc:
+        utc = clock.to_utc(utc, local)
+    elif local.any() and not facts.utc:
+        facts.note(f"times without a zone were taken as UTC; if they are local, set time_zone in {WHERE}")
+    for item, micros in zip(
+        tables, np.split(utc, np.cumsum([len(each) for each in tables[:-1]], dtype=int)), strict=True
+    ):
         time = pa.array(micros, pa.timestamp("us"), mask=micros == times.UNSET)
         yield pa.table([time if name == "time" else item[name] for name in RBC_FRAMES.names], schema=RBC_FRAMES)

@@ -32,6 +32,8 @@ class LogFacts:
     utc: bool = False
     """The time column's name says that it is UTC."""
     pending: int = 0
+    day_numbers_from: int = 1900
+    """The year from which a spreadsheet counts its days. A workbook says if it is 1904."""
 
     def note(self, text: str) -> None:
         self.notes[text] = None

@@ -17,7 +17,7 @@ from trackrecord.decoders.files.text import quote
 SECOND = 1_000_000
 DAY = 86_400 * SECOND
 UNSET = np.iinfo(np.int64).min
-_SPREADSHEET_1970 = 25_569
+_DAY_NUMBER_OF_1970 = {1900: 25_569, 1904: 24_107}
 _SHAPES = bytes.maketrans(b"123456789", b"0" * 9)
 _NO_TIME = ("", "0", "-", "null", "none", "nat", "n/a")
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -122,9 +122,10 @@ class TimeReader:
             return
         times.local[group.rows] = not {"zone", "sign"} & group.parts.keys()
         if "serial" in group.parts:
-            self._facts.note("times were read as spreadsheet day numbers, counted from 1900")
+            year = self._facts.day_numbers_from
+            self._facts.note(f"times were read as spreadsheet day numbers, counted from {year}")
             millis = (group.number("f", 10) * 864 + 50_000) // 100_000
-            times.micros[group.rows] = (group.number("serial") - _SPREADSHEET_1970) * DAY + millis * 1000
+            times.micros[group.rows] = (group.number("serial") - _DAY_NUMBER_OF_1970[year]) * DAY + millis * 1000
             return
         order = self._order_of(group)
         days, date_exists = group.days(order or "dmy")

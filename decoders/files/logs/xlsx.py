@@ -4,6 +4,7 @@ import io
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import ExitStack
 from datetime import date, datetime, time, timedelta
 from itertools import islice
 from typing import Any, BinaryIO
@@ -12,6 +13,7 @@ import numpy as np
 import pyarrow as pa
 
 from trackrecord.decoders.files import faults
+from trackrecord.decoders.files.logs import strict_xlsx
 from trackrecord.decoders.files.logs.delimited import NO_HEADER
 from trackrecord.decoders.files.logs.grid import CELLS, MESSAGE_LIKE, Grid, find_header
 from trackrecord.decoders.files.logs.lines import Lines
@@ -28,6 +30,7 @@ MAX_HELD_BYTES = 1 << 30
 """The parts other than sheets, such as the shared strings, are held in memory."""
 _MAX_ROWS = 1 << 20  # Excel's own limit
 _BATCH_ROWS = 20_000
+_IN_MEMORY_BYTES = 32 << 20
 _NO_CELLS = ("time", "hex")
 
 
@@ -48,20 +51,26 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Frames |
         if options.growing and not zipfile.is_zipfile(stream):
             facts.pending = size
             return
-        yield from _Workbook(stream, size).rows(profiles, facts)
+        with ExitStack() as copies:
+            yield from _Workbook(stream, size, copies).rows(profiles, facts)
 
     return read_log(stream, NAME, rows)
 
 
 class _Workbook:
-    def __init__(self, stream: BinaryIO, size: int) -> None:
+    def __init__(self, stream: BinaryIO, size: int, copies: ExitStack) -> None:
         import openpyxl  # slow to import, and most runs meet no workbook
 
         self._size, self._rows_before = size, 0
         try:
-            _check_limits(zipfile.ZipFile(stream).infolist(), size)
+            package = zipfile.ZipFile(stream)
+            _check_limits(package.infolist(), size)
+            if strict_xlsx.is_strict(package):
+                stream = copies.enter_context(faults.spool(_IN_MEMORY_BYTES))
+                strict_xlsx.write_transitional(package, stream)
             with warnings.catch_warnings(action="ignore"):
-                self._sheets = openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets
+                book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
+            self._sheets, self._counts_from_1904 = book.worksheets, book.epoch.year == 1904
         except RefusalError:
             raise
         except Exception as error:  # openpyxl lets through whatever zip, zlib or XML raise
@@ -70,6 +79,7 @@ class _Workbook:
 
     def rows(self, profiles: list[LogProfile], facts: LogFacts) -> Iterator[Rows]:
         """Of every sheet that is a log. Another sheet with messages in it is rejected, if any sheet can be read."""
+        facts.day_numbers_from = 1904 if self._counts_from_1904 else 1900
         refused: list[tuple[Lines, str]] = []
         for sheet in self._sheets:
             batches = self._lines(sheet)

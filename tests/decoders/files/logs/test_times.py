@@ -124,3 +124,41 @@ def test_an_unset_time_keeps_its_message():
 
 def test_a_time_of_day_alone_asks_for_the_date():
     assert "has no date" in log_of(["06:00:50.060"]).reasons[0]
+
+
+@pytest.mark.parametrize("block", [64, 4096])
+@pytest.mark.parametrize(
+    ("wall", "utc", "guess"),
+    [
+        ("02:58 02:59 03:00 03:01", "01:58 01:59 02:00 02:01", False),  # starts in the second pass
+        ("02:59 02:00 02:01", "00:59 01:00 01:01", False),  # starts in the first, and ends in the second
+        ("01:58 01:59 02:00 02:01", "23:58 23:59 00:00 00:01", False),  # ends in the first
+        ("02:10 02:11 02:12", "00:10 00:11 00:12", True),  # lies wholly in it
+        ("02:10 03:40", "01:10 02:40", True),
+        ("00:10 02:58 02:59 03:00", "22:10 01:58 01:59 02:00", False),
+        ("01:59 02:01 02:59 03:01", "23:59 00:01 01:59 02:01", True),
+        ("02:30 02:31 02:32 02:28 02:29", "00:30 00:31 00:32 01:28 01:29", True),  # or lines out of order
+    ],
+)
+def test_a_log_may_start_or_end_in_the_repeated_hour(wall, utc, guess, block, monkeypatch):
+    monkeypatch.setattr(text, "BLOCK_BYTES", block)
+    log = log_of([f"2026-10-25 {time}:00" for time in wall.split()], time_zone="Europe/Amsterdam")
+    assert [f"{time:%H:%M}" for time in times_of(log)] == utc.split()
+    assert "repeats in autumn" in log.notes and ("a guess" in log.notes) == guess
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 200), st.lists(st.integers(1, 9), max_size=30), st.sampled_from([1, -1]))
+def test_a_busy_log_around_the_repeated_hour_is_right_or_says_that_it_guesses(start, steps, order):
+    utc = [datetime(2026, 10, 24, 23) + timedelta(minutes=start + sum(steps[:n])) for n in range(len(steps) + 1)]
+    local = [f"{time.replace(tzinfo=UTC).astimezone(ZoneInfo('Europe/Berlin')):%F %T}" for time in utc]
+    log = log_of(local[:: order if len(utc) > 4 else 1], time_zone="Europe/Berlin")
+    guess = "a guess" in log.notes
+    assert guess == any(utc[0].hour == utc[-1].hour == hour for hour in (0, 1))
+    assert guess or times_of(log) == utc
+
+
+def test_an_outside_log_that_starts_in_the_second_autumn_hour(shared):
+    profile = {"time_zone": "Europe/Amsterdam", "nid_c": 426, "nid_rbc": 1}
+    log = read((shared / "cases/inputs/fold-late2.csv").read_bytes(), profile)
+    assert times_of(log) == [datetime(2026, 10, 25, 1, 59, 30) + timedelta(seconds=10 * n) for n in range(6)]

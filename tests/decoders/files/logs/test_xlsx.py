@@ -1,7 +1,10 @@
 import io
 import zipfile
+from datetime import datetime, timedelta
 
 import openpyxl
+import pytest
+from openpyxl.utils.datetime import CALENDAR_MAC_1904, to_excel
 
 from tests.decoders.files.logs.samples import HEADER, ROWS, read
 
@@ -9,8 +12,10 @@ TITLES = HEADER.split(",")
 CELLS = [[*row[:4], row[4].hex()] for row in ROWS]
 
 
-def workbook(**sheets):
-    book, file = openpyxl.Workbook(write_only=True), io.BytesIO()
+def workbook(*, from_1904=False, iso_dates=False, **sheets):
+    book, file = openpyxl.Workbook(write_only=True, iso_dates=iso_dates), io.BytesIO()
+    if from_1904:
+        book.epoch = CALENDAR_MAC_1904
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         for row in rows:
@@ -19,11 +24,11 @@ def workbook(**sheets):
     return file.getvalue()
 
 
-def rewritten(content, change):
+def rewritten(content, change, part="sheet1"):
     file = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as new:
         for name in old.namelist():
-            new.writestr(name, change(old.read(name)) if "sheet1" in name else old.read(name))
+            new.writestr(name, change(old.read(name)) if part in name else old.read(name))
     return file.getvalue()
 
 
@@ -58,3 +63,33 @@ def test_a_damaged_workbook_is_refused_or_read_up_to_the_damage():
 def test_a_workbook_that_expands_beyond_the_limit_is_refused():
     content = rewritten(workbook(log=[TITLES]), lambda xml: xml + b" " * (1 << 24))
     assert "beyond the limit of 200 times" in read(content).reasons[0]
+
+
+def strict(content):
+    def change(xml):
+        for part in (b"spreadsheetml", b"officeDocument"):
+            xml = xml.replace(b"schemas.openxmlformats.org/%s/2006" % part, b"purl.oclc.org/ooxml/" + part)
+        return xml.replace(b"<workbook ", b'<workbook conformance="strict" ')
+
+    return rewritten(content, change, part="")
+
+
+@pytest.mark.parametrize("saved", [bytes, strict])
+@pytest.mark.parametrize("cell", [lambda time: time, lambda time: to_excel(time, CALENDAR_MAC_1904)])
+def test_a_workbook_may_count_its_days_from_1904(cell, saved):
+    log = read(saved(workbook(from_1904=True, log=[TITLES, *([cell(time), *rest] for time, *rest in CELLS)])))
+    assert (log.rows, log.reasons) == (ROWS, []) and "1900" not in log.notes
+
+
+def test_strict_open_xml_with_its_dates_as_text():
+    log = read(strict(workbook(iso_dates=True, cover=[["RBC north"]], log=[TITLES, *CELLS])))
+    assert (log.rows, log.reasons) == (ROWS, [])
+
+
+@pytest.mark.parametrize("name", ["serial1904.xlsx", "strict.xlsx"])
+def test_outside_workbooks(name, shared):
+    log = read((shared / "cases/inputs" / name).read_bytes(), {"nid_c": 426, "nid_rbc": 1})
+    assert log.reasons == []
+    assert [row[0] for row in log.rows] == [
+        datetime(2026, 3, 2, 6, 0, 50, 60_000) + timedelta(seconds=n) for n in range(6)
+    ]
