@@ -76,7 +76,7 @@ class Connection:
         if len(self._trackside_ends) == 2:
             return "connections between two RBCs"
         if 2 * self._fitting < self._data_packets:
-            return "Euroradio that is not train traffic: its data fit no radio message (it may link two RBCs)"
+            return "Euroradio taken as not train traffic: most of it fits no radio message (it may link two RBCs)"
         return ""
 
     def is_replaced_by(self, segment: Segment) -> bool:

@@ -95,6 +95,8 @@ def _ppp(data: bytes) -> _Inner:
     protocol, inner = (data[0], data[1:]) if data[0] & 1 else (_number(data, 0), data[2:])
     if protocol in (0x21, 0x57):
         return _Inner(_ip, inner)
+    if protocol in (0x281, 0x283):
+        return _Inner(_mpls, inner)
     if protocol >= 0x8000:
         raise OtherTrafficError("PPP link control")
     raise OtherTrafficError(

@@ -4,7 +4,7 @@ import json
 
 from tests.decoders.files.logs.samples import HEADER, ROWS, cells, csv_lines
 from tests.decoders.files.logs.test_profile import LINES, NORTH
-from tests.decoders.files.logs.test_xlsx import CELLS, TITLES, workbook
+from tests.decoders.files.logs.test_xlsx import CELLS, TITLES, strict, workbook
 from tests.fuzz.recordings import check_reading
 from trackrecord.decoders.files.logs.profile import LogProfile
 
@@ -20,6 +20,7 @@ _TEXTS = [
     "\n".join(LINES[:2]),
 ]
 SEEDS = [b"\0" + each for each in (*map(str.encode, _TEXTS), _CSV.encode("utf-16"), workbook(log=[TITLES, CELLS[0]]))]
+SEEDS += [b"\0" + strict(workbook(from_1904=True, log=[TITLES, CELLS[0]]))]
 _PROFILES = tuple(map(LogProfile.from_table, (NORTH | {"files": "*"}, {"time_zone": "Europe/Amsterdam"})))
 
 

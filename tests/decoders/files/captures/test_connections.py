@@ -83,7 +83,7 @@ def test_euroradio_that_is_not_a_trains_gives_no_message_and_no_reject(kind):
     frames = [frame for data in FOREIGN[kind] for frame in call.send(data)]
     log = read(file_of(frames[:5] + OPENING + TRAFFIC + frames[6:]), PROFILE | {"nid_engine": 9})
     assert (log.rows, log.reasons) == (rows(), [])
-    assert "passed over 24 packets of Euroradio that is not train traffic" in log.notes
+    assert "passed over 24 packets of Euroradio taken as not train traffic" in log.notes
 
 
 @pytest.mark.parametrize("window", [4, 1000])
@@ -101,7 +101,7 @@ def test_a_trains_faulty_message_is_kept(handshake, sound, window, monkeypatch):
         ("ppp9", [50], ""),
         ("mixed", [50, 50], ""),
         ("keepalive-mid", [50], "passed over 100 packets of TCP keep-alive probes"),
-        ("rbcrbc-mid", [], "passed over 60 packets of Euroradio that is not train traffic"),
+        ("rbcrbc-mid", [], "passed over 60 packets of Euroradio taken as not train traffic"),
     ],
 )
 def test_outside_captures(name, per_engine, told, shared):
