@@ -179,7 +179,7 @@ def test_a_file_that_shrinks_while_it_is_read_is_not_taken_as_cut_short(files, k
         ("gzip", zlib, "decompressobj", zlib.error("Error -4 while decompressing data")),
         ("zip", zlib, "decompressobj", zlib.error("Error -4 while decompressing data")),
         ("xlsx", zlib, "decompressobj", MemoryError()),
-        ("pcap", dpkt.ethernet, "Ethernet", MemoryError()),
+        ("pcap", dpkt.tcp, "TCP", MemoryError()),
     ],
 )
 def test_a_library_that_runs_out_of_memory_has_found_no_damage(files, kind, owner, name, error):
