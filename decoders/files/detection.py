@@ -8,6 +8,7 @@ from trackrecord.decoders.files.options import ReadOptions
 
 _WINDOWS = 32
 _CONVINCING = 0.65
+_LONG_BLANK = 1024
 _FOUND_MIDWAY = ("faiveley-cbf", "jru", "jru-length-prefixed")
 _UNPACK_FIRST = "unpack it first, or use gzip, zstd, zip or tar"
 _FOREIGN = {
@@ -25,7 +26,7 @@ _TELEGRAM = re.compile(r"\b(?:0x)?(?:9[01]|A[0-3]|B0)(?:[ ,]*+(?:0x)?[0-9A-F]{2}
 def choose(stream: BinaryIO, size: int, head: bytes, name: str, options: ReadOptions) -> str | None:
     if options.format:
         return registry.canonical(options.format)
-    chosen, _ = _best(registry.names(), head, name, options)
+    chosen, _ = _best(registry.names(), _without_blank_opening(head), name, options)
     if chosen or head.startswith(tuple(_FOREIGN)) or clutter.kind_of(head, name):
         return chosen
     # Damage may have taken the whole head.
@@ -36,6 +37,14 @@ def choose(stream: BinaryIO, size: int, head: bytes, name: str, options: ReadOpt
         if score > _CONVINCING:
             return chosen
     return None
+
+
+def _without_blank_opening(head: bytes) -> bytes:
+    """Thousands of blanks show no format, and patterns would try every way through them."""
+    if not text.decode_head(head[: 4 * _LONG_BLANK])[:_LONG_BLANK].isspace() or len(head) < 4 * _LONG_BLANK:
+        return head
+    encoding = text.detect_encoding(head)
+    return encoding.decode(head).lstrip("\ufeff").lstrip().encode(encoding.codec)
 
 
 def plainly_foreign(head: bytes, name: str, options: ReadOptions) -> str | None:
@@ -73,6 +82,8 @@ def refusal(head: bytes, name: str) -> str:
     if not head.strip(b"\xff") or not head.strip(b"\0"):
         return "not a recording: it holds only erased memory or zero bytes"
     sample = text.decode_head(head)
+    if not re.search(r'[^\s,;|"\0]', sample):
+        return f"not a recording: {'it holds' if len(head) < text.HEAD_BYTES else 'it opens with'} only blank lines"
     if "\0" not in sample and sum(character.isprintable() or character.isspace() for character in sample[:1000]) == len(
         sample[:1000]
     ):

@@ -148,9 +148,14 @@ def _member(
 
 
 def _recording(place: _Place, stream: BinaryIO, size: int, head: bytes, options: ReadOptions) -> Iterator[Item]:
+    from trackrecord.decoders.files import unusable  # it loads the kernels, as the formats do
+
     format, layout, accounted = "unknown", "", 0
     try:
         chosen = detection.choose(stream, size, head, place.name, options) if size else None
+        if reason := unusable.refusal(stream, size, head, place.name, chosen, options):
+            yield from _refused(place, format, size, reason)
+            return
         if chosen is None:
             if options.growing and detection.may_become_readable(head):
                 yield place.closing(Summary("", format, "", size, "", 0, size))

@@ -92,18 +92,6 @@ class Block(NamedTuple):
     """Empty for a single line that was too long to hold."""
 
 
-class Line(NamedTuple):
-    """One line. Offset and length include its line end and any mark, so the lines tile the file."""
-
-    number: int
-    offset: int
-    length: int
-    text: str
-    ended: bool
-    too_long: bool
-    """Beyond `MAX_LINE_BYTES`; `text` is then empty."""
-
-
 def detect_encoding(head: bytes, code_page: str | None = None) -> Encoding:
     """By the mark, else by where the zero bytes fall, else UTF-8 with a code page to fall back on."""
     for mark, codec in _MARKS:
@@ -184,22 +172,6 @@ def read_blocks(stream: BinaryIO, encoding: Encoding, *, quoted: bool = False) -
             yield Block(offset, cut, b"")
         offset += cut
         size = BLOCK_BYTES
-
-
-def read_lines(stream: BinaryIO, encoding: Encoding | None = None) -> Iterator[Line]:
-    """Every line of a file, from its start, with its true place in bytes."""
-    encoding = encoding or detect_encoding(read_head(stream))
-    number = 0
-    for block in read_blocks(stream, encoding):
-        if not block.data:
-            number += 1
-            yield Line(number, block.offset, block.length, "", True, True)
-        for start, end in _line_spans(block.data, encoding):
-            number += 1
-            text = encoding.decode(block.data[start:end])
-            too_long = end - start > MAX_LINE_BYTES
-            content = "" if too_long else text.rstrip("\r\n\x1a").lstrip("\ufeff")
-            yield Line(number, block.offset + start, end - start, content, text.endswith(("\r", "\n")), too_long)
 
 
 def _line_spans(data: bytes, encoding: Encoding) -> Iterator[tuple[int, int]]:

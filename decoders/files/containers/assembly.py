@@ -11,7 +11,7 @@ import pyarrow as pa
 from trackrecord.decoders.arrays import Bytes, Flags, Numbers, plain, spans_of
 from trackrecord.decoders.definitions.editions import issue_number, issue_text
 from trackrecord.decoders.files import newest_first
-from trackrecord.decoders.files.containers import headers, issues
+from trackrecord.decoders.files.containers import headers, issues, old_issues
 from trackrecord.decoders.files.options import ReadOptions
 from trackrecord.decoders.frames import JRU_FRAMES, SEPARATE_REJECTS, Frames, Reject, Summary
 
@@ -159,6 +159,8 @@ def _strays(engines: Numbers, doubted: Numbers, dates: Bytes) -> Flags:
 
 
 def _why_unfit(record: bytes, family: int) -> str:
+    if old := old_issues.issue_of(record):
+        return f"one of the {old_issues.described(old)}"
     if len(record) < headers.SHORTEST:
         return f"not a juridical record: {len(record)} bytes are fewer than a header"
     stated = headers.stated_length(np.frombuffer(record, np.uint8), 0)

@@ -6,6 +6,7 @@ The lists are searched for, not parsed with the document, so that damage or a cu
 import io
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import BinaryIO
 
 from trackrecord.decoders.files import text
@@ -18,6 +19,8 @@ NAME = "eva-json"
 LONGEST_LIST = 1 << 18
 """In characters: room for the longest record with each number on its own indented line."""
 
+_BETWEEN = b" \t\r\n,"
+_RECORDS_SAMPLED = 100
 _KEY = rb'"(?i:raw[_ ]?data)"\s*+:\s*+'
 _ITEM = re.compile(
     _KEY
@@ -44,6 +47,12 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Frames |
     return assembly.read_records(stream, NAME, options, lambda facts: assembly.in_batches(_records(stream, facts)))
 
 
+def records_in(sample: bytes) -> list[bytes]:
+    """The first records in any part of a file."""
+    matches = islice(_ITEM.finditer(text.detect_encoding(sample).outline(sample)), _RECORDS_SAMPLED)
+    return [item[2] for match in matches if (item := _item(match, 0, 0)) and not isinstance(item, Reject)]
+
+
 def _records(stream: BinaryIO, facts: Facts) -> Iterator[Found | Reject]:
     encoding = text.detect_encoding(text.read_head(stream))
     size, unit = stream.seek(0, io.SEEK_END), encoding.unit
@@ -53,7 +62,8 @@ def _records(stream: BinaryIO, facts: Facts) -> Iterator[Found | Reject]:
     while offset + unit <= size:
         stream.seek(offset)
         outline = encoding.outline(stream.read(min((text.BLOCK_BYTES + 2 * LONGEST_LIST) * unit, size - offset)))
-        for match in _ITEM.finditer(outline):
+        blank = not outline.strip(_BETWEEN)
+        for match in () if blank else _ITEM.finditer(outline):
             if match.start() >= text.BLOCK_BYTES:
                 break
             start, end = offset + match.start() * unit, offset + match.end() * unit

@@ -11,7 +11,8 @@ from trackrecord.decoders.files import text
 from trackrecord.decoders.files.containers import assembly
 from trackrecord.decoders.files.containers.assembly import Facts, Found
 from trackrecord.decoders.files.containers.headers import LONGEST, SHORTEST
-from trackrecord.decoders.files.logs.lines import TOO_LONG
+from trackrecord.decoders.files.logs.lines import LineReader
+from trackrecord.decoders.files.logs.profile import LogProfile
 from trackrecord.decoders.files.options import ReadOptions
 from trackrecord.decoders.files.telegram_lists import TIME_STAMP
 from trackrecord.decoders.frames import Frames, Reject, Summary
@@ -20,6 +21,8 @@ NAME = "jru-hex"
 TELEGRAM_ADVICE = "telegrams without a record have no time or train, so judge them with `trackrecord check`"
 
 _COMMENT = re.compile(r"#|//|^[\s\"]*[;%](?![\s;]*(?:0[xX])?[0-9a-fA-F]{2}\W*[0-9a-fA-F]{2})|(?<!\S)--(?!\S)")
+_BLANKS = ' \t\f,;|"\u00a0\x1a'
+_FILLER = f"^[{_BLANKS}]*(?:$|#|//)"
 _WORD = re.compile(r"[^\s,;|:_\-\"'=\[\]{}()<>\\\u200b\ufeff]+")
 _BYTE_PREFIX = re.compile(r"0[xX]([0-9a-fA-F])\b|0[xX]|\\x")
 _HEX = re.compile(r"[0-9a-fA-F]+")
@@ -49,19 +52,22 @@ def _records(stream: BinaryIO, facts: Facts) -> Iterator[Found | Reject]:
     facts.evidence.append("lines of hex as long as their L_MESSAGE")
     titles: set[str] = set()
     started = False
-    for line in text.read_lines(stream):
-        if facts.growing and not line.ended:
-            facts.pending = line.length
-        elif line.too_long:
-            yield Reject(line.offset, line.length, f"line {line.number}: {TOO_LONG}")
-        elif record := _record_in(line.text):
-            started = True
-            yield line.offset, line.length, record
-        elif (content := _COMMENT.split(line.text, maxsplit=1)[0]).strip(' \t,;|"\u00a0') and content not in titles:
-            if started or _MUCH_HEX.search(content) or _BLANK_MEMORY.search(content):
-                yield Reject(line.offset, line.length, f"line {line.number}: {_why_not(content)}")
-            elif len(titles) < 100:
-                titles.add(content)
+    reader = LineReader(stream, LogProfile(), growing=facts.growing)
+    for block in reader:
+        lines = block.select(~block.matches(_FILLER) | block.flagged())
+        places = lines.number.tolist(), lines.offset.tolist(), lines.length.tolist()
+        for number, offset, length, line in zip(*places, lines.text.to_pylist(), strict=True):
+            if number in lines.problems:
+                yield Reject(offset, length, f"line {number}: {lines.problems[number]}")
+            elif record := _record_in(line):
+                started = True
+                yield offset, length, record
+            elif (content := _COMMENT.split(line, maxsplit=1)[0].strip(_BLANKS)) and content not in titles:
+                if started or _MUCH_HEX.search(content) or _BLANK_MEMORY.search(content):
+                    yield Reject(offset, length, f"line {number}: {_why_not(content)}")
+                elif len(titles) < 100:
+                    titles.add(content)
+    facts.pending = reader.pending
 
 
 def _record_in(line: str) -> bytes | None:

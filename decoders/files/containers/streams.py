@@ -7,7 +7,7 @@ from typing import BinaryIO
 import numpy as np
 
 from trackrecord.decoders.arrays import Bytes, Numbers
-from trackrecord.decoders.files.containers import chaining, headers, issues
+from trackrecord.decoders.files.containers import chaining, headers, issues, old_issues
 from trackrecord.decoders.files.containers.assembly import Facts, Piece, inspect, spans_table
 from trackrecord.decoders.files.text import HEAD_BYTES
 from trackrecord.decoders.frames import Reject
@@ -160,7 +160,10 @@ def unreadable(stream: BinaryIO, start: int, end: int, cause: str) -> Reject:
 
 def _no_records(stream: BinaryIO, start: int, end: int, prefix: int, family: int) -> Reject:
     stream.seek(start)
-    other, share = _best_family(stream.read(min(end - start, _GLANCE_BYTES)), prefix, at_start=start == 0)
+    sample = stream.read(min(end - start, _GLANCE_BYTES))
+    if old := old_issues.issue_in(sample):
+        return Reject(start, end - start, f"these seem to be {old_issues.described(old)}")
+    other, share = _best_family(sample, prefix, at_start=start == 0)
     if other != family and share > 0.5:
         found, used = issues.FAMILY_NAMES[other], issues.FAMILY_NAMES[family]
         return Reject(start, end - start, f"these seem to be records of SUBSET-027 {found}, in a file read as {used}")

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from trackrecord.decoders.files import text
+from trackrecord.decoders.files import filler, text
 from trackrecord.decoders.files.logs.profile import LogProfile
 
 Integers = NDArray[np.int64]
@@ -77,18 +77,37 @@ class LineReader:
     def __init__(self, stream: BinaryIO, profile: LogProfile, *, growing: bool, quoted: bool = False) -> None:
         self._stream, self._growing, self._quoted = stream, growing, quoted
         self._encoding = text.detect_encoding(text.read_head(stream), profile.encoding)
+        self._comments = profile.pattern is None  # A pattern may describe lines that start as comments do.
         self.pending = 0
 
     def __iter__(self) -> Iterator[Lines]:
         first = 1
         for block in text.read_blocks(self._stream, self._encoding, quoted=self._quoted):
-            lines = self._split(block, first)
-            first += len(lines)
+            kept = filler.thinned(block.data, self._encoding, comments=self._comments)
+            lines = self._split_kept(block, first, kept) if kept else self._split(block, first)
+            first += kept.total if kept else len(lines)
+            if not len(lines):
+                continue
             if self._growing and lines.unended > 0 and lines.unended not in lines.problems:
                 self.pending = int(lines.length[-1])
                 yield lines.between(0, len(lines) - 1)
                 return
             yield lines
+
+    def _split_kept(self, block: text.Block, first: int, kept: filler.Kept) -> Lines:
+        number, offset, length = first + kept.index, block.offset + kept.start, kept.end - kept.start
+        if not len(number):
+            return Lines(number, offset, length, pa.array([], pa.string()))
+        # No line that is kept is empty, so no CR comes to stand before another line's LF.
+        runs = kept.lines > 1
+        stand_in = "?\n".encode(self._encoding.codec)
+        spans = zip(kept.start.tolist(), kept.end.tolist(), runs.tolist(), strict=True)
+        data = b"".join(stand_in if run else block.data[start:end] for start, end, run in spans)
+        lines = self._split(text.Block(0, len(data), data), 0)
+        problems = {int(number[row]): problem for row, problem in lines.problems.items()}
+        for start, count in zip(number[runs].tolist(), kept.lines[runs].tolist(), strict=True):
+            problems[start] = f"the {count} lines from here on are too short to hold a record or a message"
+        return Lines(number, offset, length, lines.text, problems, int(number[-1]) if lines.unended >= 0 else -1)
 
     def _split(self, block: text.Block, first: int) -> Lines:
         if not block.data:

@@ -2,12 +2,13 @@ import hashlib
 import io
 import random
 import sys
+from datetime import timedelta
 from importlib.metadata import EntryPoint
 from types import SimpleNamespace
 
 import pytest
 
-from tests.decoders.files.containers.samples import CONTAINERS, ISSUES, journey, read, record
+from tests.decoders.files.containers.samples import CONTAINERS, ISSUES, START, journey, read, record
 from trackrecord.decoders.errors import UsageError
 from trackrecord.decoders.files import recordings, registry
 from trackrecord.decoders.files.containers import assembly
@@ -43,6 +44,20 @@ def test_container_and_issue_are_found_by_content(container, issue, count):
     assert (reading.records, reading.rejects) == (records, [])
     assert (reading.summary.format, reading.summary.layout) == (container, issue)
     assert reading.summary.sha256 == hashlib.sha256(content).hexdigest()
+
+
+@pytest.mark.parametrize("container", CONTAINERS)
+@pytest.mark.parametrize("padding", ["1111", "0000", "0011"])
+def test_the_habits_of_a_real_recorder_are_no_damage(container, padding):
+    """Records padded twice, a proprietary one, an unknown driver, standstill, shared times, and a clock astray."""
+    lengths = [(1, 39), (20, 47), (1, 39), (24, 58), (42, 41), (44, 41), (6, 143), (6, 143), (255, 60), (1, 39)]
+    records = []
+    for index, (nid, length) in enumerate(lengths * 6):
+        time = (START + timedelta(seconds=index // 2)).replace(year={20: 2004, 41: 2050}.get(index, 2015))
+        body = ("11" + padding * 300)[: 8 * length - 308]
+        records.append(record(nid=nid, body=body, time=time, speed=1023 * (index % 2), driver=b"?" * 16, level=2))
+    reading = read(write(records, container))
+    assert (reading.records, reading.rejects, reading.summary.layout) == (records, [], "3.1.0")
 
 
 @pytest.mark.parametrize("container", CONTAINERS)

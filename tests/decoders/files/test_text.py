@@ -7,8 +7,16 @@ from hypothesis import strategies as st
 
 from trackrecord.decoders.errors import UsageError
 from trackrecord.decoders.files import text
+from trackrecord.decoders.files.logs.lines import LineReader
+from trackrecord.decoders.files.logs.profile import LogProfile
 
 CODECS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-be"]
+
+
+def read_lines(content):
+    """Each line's text, offset and length, and whether it is too long. A byte-order mark reads as a space."""
+    blocks = LineReader(io.BytesIO(content), LogProfile(), growing=False)
+    return [row for b in blocks for row in zip(b.text.to_pylist(), b.offset, b.length, b.flagged(), strict=True)]
 
 
 @pytest.mark.parametrize("codec", [*CODECS, "cp1252"])
@@ -32,9 +40,9 @@ def test_lines_tile_the_file_wherever_blocks_are_cut(parts, codec, block):
     parts = [("a title in plain letters " * 20, "\n"), *parts]
     content = "".join(line + end for line, end in parts).encode(codec)
     with mock.patch.object(text, "BLOCK_BYTES", block):
-        lines = list(text.read_lines(io.BytesIO(content)))
-    assert [line.text for line in lines] == [line for line, _ in parts]
-    assert [line.offset for line in lines] + [len(content)] == [0] + [line.offset + line.length for line in lines]
+        texts, offsets, lengths, _ = zip(*read_lines(content), strict=True)
+    assert [texts[0].lstrip(), *texts[1:]] == [line for line, _ in parts]
+    assert [*offsets, len(content)] == [0, *map(sum, zip(offsets, lengths, strict=True))]
 
 
 @pytest.mark.parametrize("codec", ["utf-8", "utf-16-le"])
@@ -42,9 +50,5 @@ def test_lines_tile_the_file_wherever_blocks_are_cut(parts, codec, block):
 def test_a_line_beyond_the_limit_is_stepped_over(codec, size, monkeypatch):
     monkeypatch.setattr(text, "MAX_LINE_BYTES", 64)
     monkeypatch.setattr(text, "BLOCK_BYTES", 128)
-    lines = list(text.read_lines(io.BytesIO(f"a\r\n{'x' * size}\r\nb".encode(codec))))
-    assert [(line.text, line.too_long, line.ended) for line in lines] == [
-        ("a", False, True),
-        ("", True, True),
-        ("b", False, False),
-    ]
+    lines = read_lines(f"a\r\n{'x' * size}\r\nb".encode(codec))
+    assert [(line, too_long) for line, _, _, too_long in lines] == [("a", False), ("", True), ("b", False)]

@@ -3,7 +3,8 @@ from tests.fuzz.recordings import check_reading
 from trackrecord.decoders.files.containers.writing import cbf_event
 
 INTERPRETED = True
-_RING = cbf_event(record())[32:] + cbf_event(record()) + cbf_event(b"other", 7) + cbf_event(record("4.0.0"))
+_RING = cbf_event(record())[32:] + cbf_event(record()) + cbf_event(b"ten bytes.", 7) + cbf_event(record("4.0.0"))
+_RING += cbf_event(b"of another system, in three blocks", 8)
 SEEDS = [b"\2header" + _RING, b"\3" + _RING[:-20], b"\x82" + record()]
 
 
