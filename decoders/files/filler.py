@@ -23,7 +23,7 @@ _COLUMNS = 4
 class Kept(NamedTuple):
     """The lines of a block that are worth a look."""
 
-    index: Numbers
+    line: Numbers
     """Among all the block's lines."""
     start: Numbers
     """In bytes, as is `end`, which includes the line end."""
@@ -41,7 +41,7 @@ def thinned(data: bytes, encoding: Encoding, *, comments: bool) -> Kept | None:
     if _line_ends(units) <= max(len(units) // SHORT_LINE, _MANY_LINES):
         # Longer lines are worth the search only if a sample from the middle is mostly filler.
         sample = _kept(units[len(units) // 2 :][:_SAMPLE], comments)
-        if len(units) < 2 * _SAMPLE or 2 * len(sample.index) >= sample.total:
+        if len(units) < 2 * _SAMPLE or 2 * len(sample.line) >= sample.total:
             return None
     kept = _kept(units, comments)
     end = np.where(kept.end == len(units), len(data), kept.end * encoding.unit)

@@ -95,7 +95,7 @@ class LineReader:
             yield lines
 
     def _split_kept(self, block: text.Block, first: int, kept: filler.Kept) -> Lines:
-        number, offset, length = first + kept.index, block.offset + kept.start, kept.end - kept.start
+        number, offset, length = first + kept.line, block.offset + kept.start, kept.end - kept.start
         if not len(number):
             return Lines(number, offset, length, pa.array([], pa.string()))
         # No line that is kept is empty, so no CR comes to stand before another line's LF.

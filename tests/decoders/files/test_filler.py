@@ -47,8 +47,9 @@ def test_blank_lines_are_overhead_and_are_never_held(first, row, blank):
 
 @pytest.mark.parametrize(("first", "row"), [LOG, HEX])
 def test_a_long_run_of_short_lines_is_taken_together(first, row):
-    reading = read((first + row + "\0\0\0\0\n" * 40_000 + row).encode())
-    assert reading.places[-1][0] == len(first + row) + 200_000 and "too short to hold" in reading.reasons
+    content = (first + row + "\0\0\0\0\n" * 40_000 + row).encode()
+    reading = read(content)
+    assert reading.places[-1][0] == len(first + row) + 200_000 and len(lines_of(content)) == 10_003
     assert sum(reject.length for reject in reading.rejects) == 200_000
 
 
