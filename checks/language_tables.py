@@ -10,7 +10,7 @@ from functools import cache
 import pyarrow as pa
 
 from trackrecord.decoders.definitions import language
-from trackrecord.decoders.definitions.model import Definition, Variable
+from trackrecord.decoders.definitions.model import Definition, Field, Variable
 from trackrecord.sql.connections import Connection
 
 ANY_VERSION = 0
@@ -54,12 +54,19 @@ def _packets() -> pa.Table:
 
 @cache
 def _messages() -> pa.Table:
-    """A row per version and radio message, with every packet that it must or may contain."""
+    """A row per version and radio message, with every packet that it must or may contain, and the bits before them."""
     rows = [
-        (version, nid, found[-1].title, sorted({each for one in found for each in sum(one.required, one.optional)}))
+        (version, nid, found[-1].title, packets, _fixed_bits(found[-1]))
         for version, nid, found in _declared("radio")
+        for packets in [sorted({each for one in found for each in sum(one.required, one.optional)})]
     ]
-    return _table(rows, language=_NUMBER, nid_message=_NUMBER, title=pa.string(), packets=pa.list_(_NUMBER))
+    numbers = pa.list_(_NUMBER)
+    return _table(rows, language=_NUMBER, nid_message=_NUMBER, title=pa.string(), packets=numbers, bits=_NUMBER)
+
+
+def _fixed_bits(definition: Definition) -> int | None:
+    widths = [node.variable.bits for node in definition.layout if isinstance(node, Field)]
+    return sum(widths) if len(widths) == len(definition.layout) else None
 
 
 @cache

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
@@ -12,11 +12,9 @@ from trackrecord.checks import assembly, runner, waivers
 from trackrecord.checks.config import Config
 from trackrecord.checks.waivers import Waiver
 from trackrecord.decoders import batch
-from trackrecord.decoders.definitions import language
-from trackrecord.decoders.definitions.model import FIRST_MESSAGE_FROM_TRAIN, LONG_TELEGRAM_BITS
 from trackrecord.decoders.files import telegram_lists
 from trackrecord.decoders.files.telegram_lists import Entry
-from trackrecord.decoders.language import versions
+from trackrecord.decoders.language import recognition, versions
 from trackrecord.decoders.tables import ENVELOPES, RECORDS
 from trackrecord.sql import slices, state
 
@@ -27,6 +25,12 @@ _KEPT = ("rule", "severity", "clause", "nid_c", "nid_bg", "summary", "fingerprin
 class Line(NamedTuple):
     file: str
     entry: Entry
+
+
+class Note(NamedTuple):
+    text: str
+    kind: str = ""
+    """What many such notes say together, after their number."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,7 @@ class Result:
     unreadable: list[Line]
     findings: list[Finding]
     """In the order of the lines."""
-    notes: list[str]
+    notes: list[Note]
     """What could not be judged, and why."""
     expired: tuple[Waiver, ...]
 
@@ -61,12 +65,14 @@ def judge(
     files: Mapping[str, bytes], config: Config, kind: str | None = None, system_version: str | None = None
 ) -> Result:
     """`kind` is the medium of every line, if it is known; `system_version` that of the radio messages."""
-    lines = [Line(name, entry) for name, data in files.items() for entry in telegram_lists.read(name, data, kind)]
-    checked = [line for line in lines if not line.entry.error]
-    unreadable = [line for line in lines if line.entry.error]
+    lines = [
+        each for name, data in files.items() for each in _recognised(name, telegram_lists.read(name, data, kind), kind)
+    ]
+    checked = [line for line, _ in lines if not line.entry.error]
+    unreadable = [line for line, _ in lines if line.entry.error]
     if not checked:
         return Result([], unreadable, [], [], ())
-    payloads = [_payload(line.entry, kind) for line in checked]
+    payloads = [(medium, line.entry.data) for line, medium in lines if not line.entry.error]
     system_version = system_version or config.system_version
 
     messages = batch.decode_payloads(payloads, system_version)["messages"]
@@ -98,25 +104,21 @@ def judge(
     return Result(checked, unreadable, [findings[key] for key in sorted(findings)], notes, expired)
 
 
-def _payload(entry: Entry, kind: str | None) -> tuple[str, bytes]:
-    medium, data = kind or _medium(entry), entry.data
-    whole, odd_bits = divmod(LONG_TELEGRAM_BITS, 8)
-    if medium == "balise" and len(data) > whole:
-        # What does not fit the user bits is never sent.
-        data = data[:whole] + bytes([data[whole] & 0xFF00 >> odd_bits])
-    return medium, data
+def _recognised(name: str, entries: list[Entry], kind: str | None) -> Iterator[tuple[Line, str]]:
+    """Each line with its medium. Unless that is stated, what may be no message at all becomes unreadable."""
+    guesses = [_guess(entry, kind) for entry in entries]
+    weights = [guess.weight for guess, entry in zip(guesses, entries, strict=True) if not entry.error]
+    # Among many lines that are no messages, a few look like one by chance.
+    foreign = sum(weight < recognition.LIKELY for weight in weights) > 2 * len(weights) / 3
+    for entry, (medium, weight) in zip(entries, guesses, strict=True):
+        fits = entry.error or weight >= (recognition.EVIDENT if foreign else recognition.LIKELY)
+        yield Line(name, entry if fits else replace(entry, data=b"", error=recognition.doubt(entry.data))), medium
 
 
-def _medium(entry: Entry) -> str:
-    """A telegram opens with Q_UPDOWN = 1 and M_VERSION, which is the number of no radio message, and then Q_MEDIA."""
-    first, second = entry.data[:2].ljust(2, b"\0")
-    radio = first < FIRST_MESSAGE_FROM_TRAIN or any(first in each.radio for each in language().grammars.values())
-    # 146 is a message and version 1.2 too; only the length tells them apart.
-    if radio and first >= FIRST_MESSAGE_FROM_TRAIN:
-        radio = int.from_bytes(entry.data[1:3]) >> 6 in range(len(entry.data) - 4, len(entry.data) + 5)
-    if radio and not entry.shaped:
-        return "radio"
-    return "loop" if second >> 7 else "balise"
+def _guess(entry: Entry, kind: str | None) -> recognition.Guess:
+    if kind or entry.shaped or entry.error:
+        return recognition.Guess(kind or recognition.telegram_medium(entry.data), recognition.EVIDENT)
+    return recognition.guess(entry.data)
 
 
 def _decoded(
@@ -132,16 +134,17 @@ def _decoded(
     return {"records": pa.Table.from_pylist(rows, RECORDS), **batch.decode_messages(envelopes)}
 
 
-def _gaps(groups: Mapping[tuple[int, int], assembly.Positions], lines: Sequence[Line]) -> Iterator[str]:
+def _gaps(groups: Mapping[tuple[int, int], assembly.Positions], lines: Sequence[Line]) -> Iterator[Note]:
     for (nid_c, nid_bg), positions in groups.items():
         if absent := assembly.absent(positions):
             file, entry = lines[min(headers[0].message_id for headers in positions.values())]
-            yield (
+            yield Note(
                 f"{file}:{entry.line}: group {nid_c}/{nid_bg} has no telegram for N_PIG {', '.join(map(str, absent))}, "
-                "so it was judged only in part."
+                "so it was judged only in part.",
+                "groups lack the telegram of some balise, so they were judged only in part",
             )
 
 
-def _guesses(messages: pa.Table) -> Iterator[str]:
+def _guesses(messages: pa.Table) -> Iterator[Note]:
     if guessed := messages["version_source"].to_pylist().count("fit"):
-        yield f"The system version of {guessed} of the radio messages was guessed; --system-version states it."
+        yield Note(f"The system version of {guessed} of the radio messages was guessed; --system-version states it.")

@@ -78,16 +78,15 @@ def items_of_arguments(arguments: tuple[str, ...], kind: str) -> list[Item]:
 
 
 def items_of_file(name: str, data: bytes, kind: str, issue: str | None) -> list[Item]:
-    """A list of one message a line; else a juridical recording, or the bytes of one message."""
+    """A list of messages, in text or binary; else a juridical recording."""
     listed = [Item(f"{name}:{entry.line}", entry) for entry in telegram_lists.read(name, data, kind)]
-    no_list = all(item.entry.error for item in listed)
     if kind != "jru":
-        entry = _one_message(data, kind) if no_list else None
-        return [Item(name, entry)] if entry else listed
+        return listed
     if any(_is_one_record(item.entry.data) for item in listed):
         return listed
     if _is_one_record(data):
         return [Item(name, Entry(1, data))]
+    no_list = all(item.entry.error for item in listed)
     recorded = list(_recorded(name, data, issue))
     return recorded if any(item.issue for item in recorded) or (recorded and no_list) else listed
 
@@ -95,14 +94,6 @@ def items_of_file(name: str, data: bytes, kind: str, issue: str | None) -> list[
 def _is_one_record(data: bytes) -> bool:
     """By L_MESSAGE: the 11 bits after the first byte, in every issue of SUBSET-027."""
     return int.from_bytes(data[1:3]) >> 5 == len(data) > 0
-
-
-def _one_message(data: bytes, kind: str) -> Entry | None:
-    """The file's bytes as a message, if they read as one from start to end."""
-    if len(data) > 1023:
-        return None
-    entry = telegram_lists.parse_value(data.hex(), kind)
-    return entry if not entry.error and reference.explain(kind, entry.data).readable else None
 
 
 def _recorded(name: str, data: bytes, issue: str | None) -> Iterator[Item]:

@@ -15,6 +15,10 @@ CREATE OR REPLACE TEMP MACRO device_text(device) AS
 CREATE OR REPLACE TEMP MACRO packet_at(p) AS
     {'nid_packet': p.nid_packet, 'n_pig': p.n_pig, 'position': p.position, 'bit_offset': p.bit_offset};
 
+-- So many bits of a payload from this offset on, as a text of 0 and 1.
+CREATE OR REPLACE TEMP MACRO bits_at(payload, bit_offset, bits) AS
+    substring(try_cast(payload AS BIT)::VARCHAR, bit_offset + 1, bits);
+
 -- The verdict on something that is missing from the whole message of a row of distinct_packets.
 CREATE OR REPLACE TEMP MACRO lacking(p, missing) AS
     CASE WHEN p.sound AND (p.whole_read OR NOT missing) THEN missing END;

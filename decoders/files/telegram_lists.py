@@ -1,16 +1,20 @@
-"""Lists of telegrams or messages, one a line, as `decode` and `check` take them."""
+"""Files of telegrams or messages, as `decode` and `check` take them."""
 
 import base64
 import csv
 import json
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import NamedTuple
 
 from trackrecord.decoders.errors import UsageError
+from trackrecord.decoders.files import binary_telegrams, wrapped_telegrams
 from trackrecord.decoders.files.hexadecimal import hex_digits, is_spreadsheet_number, parse_hex
 from trackrecord.decoders.files.logs import names
 from trackrecord.decoders.files.text import MAX_LINE_BYTES, decode_text, quote
-from trackrecord.decoders.language import shaping
+from trackrecord.decoders.language import recognition, shaping
 
 COMMENT = re.compile(r"(?:#|(?:^|(?<=\s))(?://|--(?=\s|$))).*|^[;%].*?[g-wyzG-WYZ]{2}.*\s.*")
 TIME_STAMP = re.compile(
@@ -20,16 +24,20 @@ TIME_STAMP = re.compile(
 )
 _HEX = re.compile(r"(?:0[xX])?[0-9a-fA-F]+|(?:(?:0[xX]|\\x)[0-9a-fA-F]{2})+|[0-9a-fA-F]{2}(?:[:_-][0-9a-fA-F]{2})+")
 _BASE64 = re.compile(r"[A-Za-z0-9+/_-]{36,}={0,2}")
+_KEYWORD = re.compile(r"\s*\.[A-Za-z]\w+\b")
+_COLUMN_NAME = re.compile(r"\W*[a-z_]*(?:shaped|coded|telegram)\w{0,12}\W*", re.IGNORECASE)
 _TELEGRAM_BITS = (210, 341, 830, 1023)
+_LONGEST_BASE64 = 172
 # The shortest telegram is a header and packet 255: 58 bits.
 _SHORTEST_DIGITS = 15
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One line of a list: its bytes, or why it has none."""
+    """One message of a list: its bytes, or why it has none."""
 
     line: int
+    """Its first line; in a binary file, its number."""
     data: bytes = b""
     error: str | None = None
     label: str = ""
@@ -38,48 +46,155 @@ class Entry:
     """1023 or 341 for a shaped telegram; `data` is then its user bits."""
 
 
+class _Line(NamedTuple):
+    """A line as it reads by itself, and as a piece of a wrapped message."""
+
+    entry: Entry
+    text: str = ""
+    """Empty for a row of a table, which is never a piece."""
+
+
 def parse_value(text: str, kind: str | None = None) -> Entry:
     """One telegram or message in hex, or a whole telegram in base64 or as a string of bits."""
     try:
-        data = _bytes_of(text.strip().strip("\"'"))
-        if kind in ("radio", "jru") or not shaping.looks_shaped(data):
-            return Entry(1, data)
-        unshaped = shaping.unshape(data)
+        return _from_bytes(_bytes_of(text.strip().strip("\"'")), kind)
     except ValueError as error:
         return Entry(1, error=str(error))
-    return Entry(1, unshaped.data, shaped=unshaped.format.bits)
 
 
 def read(name: str, data: bytes, kind: str | None = None) -> list[Entry]:
-    """An entry for each line that is not empty, a comment, a title or a header. Never raises."""
+    """An entry for each message, and for each line that is not empty, a comment, a title or a header. Never raises."""
     try:
-        lines = decode_text(data, name).split("\n")
+        lines = list(_lines(decode_text(data, name), kind))
+        entries = [line.entry for line in lines] if kind == "jru" else _unwrapped(lines, kind)
     except UsageError as error:
-        return [Entry(1, error=str(error).removeprefix(f"{name}: "))]
-    entries: list[Entry] = []
+        entries = [Entry(1, error=str(error).removeprefix(f"{name}: "))]
+    # Binary telegrams may hold a line end and a few hex digits by chance.
+    if kind != "jru" and all(len(entry.data) * 2 < _SHORTEST_DIGITS for entry in entries):
+        parts = enumerate(binary_telegrams.split(data, kind), 1)
+        entries = [replace(parse_value(part.hex(), kind), line=number) for number, part in parts] or entries
+    return entries or [Entry(1, error="the file holds no telegram or message; expected one a line, in hex")]
+
+
+def _from_bytes(data: bytes, kind: str | None) -> Entry:
+    if kind in ("radio", "jru"):
+        return Entry(1, data)
+    if shaping.looks_shaped(data):
+        unshaped = shaping.unshape(data)
+        return Entry(1, unshaped.data, shaped=unshaped.format.bits)
+    if not recognition.is_misshaped(data):
+        return Entry(1, data)
+    if len(data) in shaping.SIZES:
+        return Entry(1, error="a shaped telegram whose check bits do not match, so it is damaged (SUBSET-036 4.3.2.4)")
+    return Entry(
+        1, error=f"a shaped telegram of the wrong length: {len(data)} bytes, not 128 or 43; it is cut or padded"
+    )
+
+
+def _lines(text: str, kind: str | None) -> Iterator[_Line]:
     header: list[str] = []
     separator = ""
     titles: set[str] = set()
-    for number, line in enumerate(lines, 1):
+    begun = False
+    for number, line in enumerate(text.split("\n"), 1):
         if len(line) > MAX_LINE_BYTES:
-            entries.append(Entry(number, error=f"the line is longer than the limit of {MAX_LINE_BYTES} characters"))
+            yield _Line(Entry(number, error=f"the line is longer than the limit of {MAX_LINE_BYTES} characters"))
             continue
-        if line in titles or not COMMENT.sub("", line.strip().lstrip('"')).strip(' \t,;|"[]\u00a0'):
+        if (
+            line in titles
+            or line.startswith("```")
+            or not COMMENT.sub("", line.strip().lstrip('"')).strip(' \t,;|"[]\u00a0')
+        ):
             continue
         if found := _header(line):
             header, separator = found
             continue
+        free = ""
         if line.lstrip().startswith("{") and '":' in line.replace(" ", ""):
             entry = _from_json(line, kind)
         elif len(header) > 1 and separator in line:
             entry = _from_columns(header, _cells(line, separator), kind)
         else:
-            entry = _from_free_text(line, kind)
-        if entry.error and not entries and not header and _is_title(line):
+            entry, free = _from_free_text(line, kind), COMMENT.sub("", line.strip())
+        if entry.error and not begun and not header and _is_title(line) and not _opens_wrapped(free):
             titles.add(line)
         else:
-            entries.append(replace(entry, line=number))
-    return entries or [Entry(1, error="the file holds no telegram or message; expected one a line, in hex")]
+            begun = True
+            yield _Line(replace(entry, line=number), free)
+
+
+def _opens_wrapped(text: str) -> bool:
+    """A label and the first few bytes, as in `.TGML 4C EA`, rather than a title that ends in a number."""
+    return len(digits := wrapped_telegrams.piece_of(text)[1]) > 1 and (not digits.isdigit() or text.startswith(".TGM"))
+
+
+def _unwrapped(lines: list[_Line], kind: str | None) -> list[Entry]:
+    """The lines' entries, with those of a wrapped message made one."""
+    lines = list(_respelt(lines, kind))
+    pieces = list(map(_piece, lines))
+    joined: dict[int, list[Entry]] = {}
+    taken: set[int] = set()
+    for run in _runs(pieces):
+        for first, last, digits in wrapped_telegrams.join([pieces[index][1] for index in run], kind):
+            entry, span = parse_value(digits, kind), (lines[run[first]].entry.line, lines[run[last]].entry.line)
+            error = entry.error and f"lines {span[0]} to {span[1]}, taken together: {entry.error}"
+            entry = replace(entry, line=span[0], label=pieces[run[first]][0], error=error)
+            joined.setdefault(run[first], []).append(entry)
+            taken.update(run[first : last + 1])
+    entries: list[Entry] = []
+    for index, (entry, text) in enumerate(lines):
+        heading = entry.error and _is_title(text) and (index + 1 in joined or _KEYWORD.match(text))
+        if index in taken:
+            entries += joined.get(index, [])
+        elif not heading:
+            entries.append(entry)
+    return entries
+
+
+def _piece(line: _Line) -> tuple[str, str]:
+    """Its label and digits. A line that gives a whole message beside other numbers is no piece."""
+    label, digits = wrapped_telegrams.piece_of(line.text)
+    if line.entry.shaped:
+        return label, digits if len(digits) == 2 * min(shaping.SIZES) else ""
+    beside = not line.entry.data.hex().startswith(digits.lower()) and recognition.plainly(line.entry.data)
+    return label, "" if beside and not wrapped_telegrams.is_dump(line.text) else digits
+
+
+def _runs(pieces: list[tuple[str, str]]) -> Iterator[list[int]]:
+    """Consecutive lines of hex. A word in front opens a new run, where an address does not."""
+    run: list[int] = []
+    for index, (label, digits) in enumerate(pieces):
+        if run and (not digits or re.search(r"[^0-9a-fA-Fx]", label)):
+            yield run
+            run = []
+        run += [index] if digits else []
+    yield run
+
+
+def _respelt(lines: list[_Line], kind: str | None) -> Iterator[_Line]:
+    """Makes one line of a whole telegram that is wrapped in base64 or as a string of bits."""
+    for wrapped, run in groupby(lines, lambda line: re.fullmatch(r"[\w+/-]+=*|=+", line.text) is not None):
+        rest, at = list(run), 0
+        while at < len(rest):
+            count = _respelt_lines(rest, at) if wrapped and kind != "radio" else 1
+            text = "".join(line.text for line in rest[at : at + count])
+            yield rest[at] if count == 1 else _Line(replace(parse_value(text, kind), line=rest[at].entry.line))
+            at += count
+
+
+def _respelt_lines(lines: list[_Line], at: int) -> int:
+    if lines[at].entry.shaped or recognition.plainly(lines[at].entry.data):
+        return 1
+    text, count = lines[at].text, 1
+    for index in range(at + 1, len(lines)):
+        text += lines[index].text
+        bits = not text.strip("01")
+        if len(text) > (max(_TELEGRAM_BITS) if bits else _LONGEST_BASE64):
+            break
+        if (bits and len(text) in _TELEGRAM_BITS) or _is_base64(text):
+            entry = parse_value(text)
+            count = index - at + 1 if entry.shaped or recognition.plainly(entry.data) else count
+    return count
 
 
 def _bytes_of(text: str) -> bytes:
@@ -109,7 +224,9 @@ def _is_title(line: str) -> bool:
     text = TIME_STAMP.sub(" ", line)
     if re.search(r"[\w+/]{30}|(\b\w\w\W+){7}|\dE\+\d", text) or any(map(_is_mostly_hex, [text, *text.split()])):
         return False
-    return line.lower().startswith("sep=") or (len(line.split()) > 1 and re.search(r"[^\W\d]{3}", text) is not None)
+    if line.lower().startswith("sep=") or _KEYWORD.fullmatch(line.rstrip()) or _COLUMN_NAME.fullmatch(line):
+        return True
+    return len(re.findall(r"[^\s,;|=]+", line)) > 1 and re.search(r"[^\W\d]{3}", text) is not None
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -135,6 +252,10 @@ def _from_columns(header: list[str], cells: list[str], kind: str | None) -> Entr
         return Entry(1, error=f"{len(cells)} fields, but the header has {len(header)}")
     # `telegram` may hold a name while `data` holds the bytes.
     place = next((place for place in places if _is_mostly_hex(cells[place]) or _is_base64(cells[place])), places[0])
+    shaped = [at for at, name in enumerate(header[: len(cells)]) if "shaped" in name.lower() and cells[at]]
+    if shaped and not _is_mostly_hex(cells[place]) and not _is_base64(cells[place]):
+        label = " ".join(cell for index, cell in enumerate(cells) if index not in shaped and 0 < len(cell) <= 40)
+        return replace(_agree([parse_value(cells[at], kind) for at in shaped]), label=label)
     label = " ".join(cell for index, cell in enumerate(cells) if index != place and 0 < len(cell) <= 40)
     return replace(parse_value(cells[place], kind), label=label)
 

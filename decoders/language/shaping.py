@@ -65,7 +65,13 @@ SHORT = Format(
     ),
 )
 _BY_BYTES = {128: LONG, 43: SHORT}
+SIZES = tuple(_BY_BYTES)
+"""The bytes of a long and of a short telegram."""
+WORD_BITS = 11
+TELLING_RUN = 24
+"""So many valid words in a row are met in fewer than one in 10,000 telegrams of random user bits."""
 _VALUES = {word: value for value, word in enumerate(WORDS)}
+_SPELT_WORDS = frozenset(f"{word:011b}" for word in WORDS)
 _FEEDBACK = _polynomial("31 30 29 27 25 0")
 
 
@@ -74,6 +80,8 @@ def looks_shaped(data: bytes) -> bool:
     form = _BY_BYTES.get(len(data))
     if form is None:
         return False
+    if _repeated(data) is not None:
+        return True
     for bits in _alignments(data, form):
         words = _split(bits, form)
         # Half of all words are valid, so plain bits rarely have five valid in six. Filler could, by repeating one.
@@ -83,13 +91,35 @@ def looks_shaped(data: bytes) -> bool:
     return False
 
 
+def has_check_bits(data: bytes) -> bool:
+    """Whether these bytes are a shaped telegram whose check bits hold."""
+    if not looks_shaped(data):
+        return False
+    form, readings = _readings(data)
+    return any(_remainder(bits, form.g) == 0 for bits in readings)
+
+
+def valid_run(data: bytes) -> int:
+    """The most valid words in a row, from whichever bit. A word counts once, as filler may repeat one."""
+    bits, longest = f"{int.from_bytes(data):0{8 * len(data)}b}", 0
+    for start in range(WORD_BITS):
+        run: set[str] = set()
+        for at in range(start, len(bits) - WORD_BITS + 1, WORD_BITS):
+            if (word := bits[at : at + WORD_BITS]) in _SPELT_WORDS:
+                run.add(word)
+                longest = max(longest, len(run))
+            else:
+                run.clear()
+    return longest
+
+
 def unshape(data: bytes) -> Unshaped:
     """Follows the receiver of 4.3.4.1. Raises ShapingError with the cause."""
-    form = _BY_BYTES.get(len(data))
-    if form is None:
+    if len(data) not in SIZES:
         raise ShapingError(f"a shaped telegram has 128 or 43 bytes, not {len(data)}")
+    form, readings = _readings(data)
     what = f"shaped {form.bits}-bit telegram"
-    sound = [bits for bits in _alignments(data, form) if _remainder(bits, form.g) == 0]
+    sound = [bits for bits in readings if _remainder(bits, form.g) == 0]
     if not sound:
         raise ShapingError(f"{what}: the check bits do not match, so it is damaged (SUBSET-036 4.3.2.4)")
     bits = _synchronise(sound[0], form)
@@ -109,6 +139,23 @@ def unshape(data: bytes) -> Unshaped:
     for block in blocks[1:]:
         user = user << 10 | block
     return Unshaped((user << -form.user_bits % 8).to_bytes((form.user_bits + 7) // 8), form)
+
+
+def _readings(data: bytes) -> tuple[Format, list[int]]:
+    if (short := _repeated(data)) is not None:
+        return SHORT, [short]
+    return _BY_BYTES[len(data)], _alignments(data, _BY_BYTES[len(data)])
+
+
+def _repeated(data: bytes) -> int | None:
+    """A balise sends its telegram over and over, so a reader that logs 1023 bits has a short one three times."""
+    if _BY_BYTES[len(data)] is not LONG:
+        return None
+    for bits in _alignments(data, LONG):
+        thirds = {bits >> shift & (1 << SHORT.bits) - 1 for shift in range(0, LONG.bits, SHORT.bits)}
+        if len(thirds) == 1 and 0 < min(thirds).bit_count() < SHORT.bits:
+            return thirds.pop()
+    return None
 
 
 def _alignments(data: bytes, form: Format) -> list[int]:

@@ -25,7 +25,7 @@ def test_every_clause_has_a_rule_or_a_reason():
 def test_every_cited_clause_is_listed():
     documents = documentation.coverage([])
     cited = {citation for rule in RULES.values() for citation in documentation.citations(rule)}
-    assert {source for source, _ in cited} <= {*documents, "SUBSET-026", "SUBSET-041", "UIC", "RAIB", ""}
+    assert {source for source, _ in cited} <= {*documents, "SUBSET-026", "SUBSET-036", "SUBSET-041", "UIC", "RAIB", ""}
     assert [(name, number) for name, number in cited if name in documents and not documents[name].cited(number)] == []
 
 

@@ -5,7 +5,8 @@ severity = "error"
 clause = "SUBSET-026 7.4, 8.4.2.3, 8.4.4.4, 8.6, 8.7"
 scope = "message"
 explanation = """Each packet has the media that may carry it, and each radio message the packets that it may hold; both \
-depend on the version. A virtual balise cover marker must be the first packet of its telegram."""
+depend on the version. A virtual balise cover marker must be the first packet of its telegram. Packet 255 ends telegrams \
+and loop messages only, in every version (7.4.2.39)."""
 action = "Move the packet to a medium or a message that may carry it."
 yields_to = ["infill-packet-not-permitted", "non-infill-packet-from-infill-device", "sh-list-without-sh-profile"]
 */
@@ -19,6 +20,27 @@ WITH judged AS (
     FROM distinct_packets AS p
     JOIN language_packets AS l ON l.language = p.judged_as AND l.to_train = p.to_train AND l.nid_packet = p.nid_packet
     LEFT JOIN language_messages AS m ON m.language = p.judged_as AND m.nid_message = p.nid_message
+),
+
+-- Packet 255 has no row in `packets`. It stands where the last packet, or else the message's own variables, end.
+radio_ends AS (
+    SELECT
+        m.message_id, m.device, m.to_train, m.nid_message, m.language, least(m.bytes, m.l_message) AS bytes,
+        count(p.position) AS position,
+        coalesce(max(p.bit_offset + coalesce(p.decoded_bits, p.l_packet)), any_value(l.bits)) AS bit_offset
+    FROM distinct_messages AS m
+    JOIN language_messages AS l ON l.language = m.language AND l.nid_message = m.nid_message
+    LEFT JOIN distinct_packets AS p ON p.message_id = m.message_id
+    WHERE m.complete
+    GROUP BY ALL
+    HAVING bool_and(p.sound) IS NOT FALSE
+),
+
+end_markers AS (
+    SELECT e.*, 255 AS nid_packet, NULL::SMALLINT AS n_pig
+    FROM radio_ends AS e
+    JOIN exemplars AS x USING (message_id)
+    WHERE e.bit_offset + 8 <= 8 * e.bytes::INTEGER AND bits_at(x.payload, e.bit_offset, 8) = '11111111'
 )
 
 SELECT
@@ -36,3 +58,12 @@ SELECT
     {packet: packet_at(p), device: p.device, nid_message: p.nid_message, version: version_text(p.language)} AS evidence,
     concat_ws(' ', p.nid_packet, p.nid_message) AS content
 FROM judged AS p
+UNION ALL
+SELECT
+    p.message_id,
+    p.position,
+    true,
+    format('Packet 255 (End of information) may not be sent {} {}', if(p.to_train, 'by', 'to'), device_text(p.device)),
+    {packet: packet_at(p), device: p.device, nid_message: p.nid_message, version: version_text(p.language)},
+    concat_ws(' ', p.nid_packet, p.nid_message)
+FROM end_markers AS p

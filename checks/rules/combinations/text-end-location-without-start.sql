@@ -20,7 +20,11 @@ SELECT
     p.message_id AS record_id,
     p.position,
     CASE WHEN p.sound THEN t.d_textdisplay = 32767 AND t.l_textdisplay <> 32767 END AS failed,
-    format('The text of packet {} ends after {:g} m but has no start location', p.nid_packet, t.l_textdisplay_m) AS summary,
+    -- With a spare Q_SCALE the distance has no length in metres.
+    format(
+        'The text of packet {} ends after {} but has no start location',
+        p.nid_packet, coalesce(format('{:g} m', t.l_textdisplay_m), 'a distance')
+    ) AS summary,
     {packet: packet_at(p), d_textdisplay: t.d_textdisplay, l_textdisplay_m: t.l_textdisplay_m} AS evidence,
     p.nid_packet AS content
 FROM trackside_packets AS p

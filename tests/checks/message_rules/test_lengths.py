@@ -51,6 +51,13 @@ cases.raises("loop", loop(p(254), user_bits=200, terminated=False), alone=True)
 cases.raises("one balise of two", group([], [], headers=[{}, {"terminated": False, "user_bits": 210}]))
 cases.cannot_judge("unknown version", group([p(21)], version="5.0"))
 
+cases.of("telegram-too-long")
+cases.passes("830 bits", group([national(830 - 58)]))
+cases.passes("filler beyond them", group([p(21)], user_bits=1023))
+cases.raises("900 bits", group([national(900 - 58)]), says="needs 900 bits, 70 more", alone=True)
+cases.raises("and without packet 255", group([national(900 - 58)], terminated=False), says="needs 900 bits")
+cases.ignores("a loop", loop(national(900)))
+
 cases.of("stm-packet-too-long")
 cases.passes("222 bytes", rbc(24, national(1776, 102)))
 cases.raises("one bit more", rbc(24, national(1777, 102, q_dir=REVERSE)), says="223 bytes", alone=True)

@@ -1,5 +1,5 @@
-from tests.checks.message_rules.cases import BOTH, REVERSE, Cases, Sent, group, loop, p, rbc, riu, train
-from trackrecord.decoders.language.encoder import packet
+from tests.checks.message_rules.cases import BOTH, REVERSE, Cases, Sent, group, loop, p, raw_radio, rbc, riu, train
+from trackrecord.decoders.language.encoder import packet, radio
 
 cases = Cases()
 TWINS = [{"m_dup": 1}, {"m_dup": 2}]
@@ -103,6 +103,51 @@ cases.raises("duplicates", group([], [], headers=[{"m_dup": 1, "m_mcount": 1}, {
 cases.passes("a default duplicate", group([p(254)], [], headers=[{"m_dup": 1, "m_mcount": 254}, {"m_dup": 2}]))
 cases.passes("one of two duplicates read", group([], [], headers=TWINS, order=[1]))
 cases.cannot_judge("a balise is missing", counted(7, 7, 8, order=[0, 1]))
+
+cases.of("duplicate-differs")
+
+
+def twins(first, second, **options):
+    return group(first, second, headers=TWINS, **options)
+
+
+cases.passes("the same", twins([p(21), p(27)], [p(21), p(27)]))
+cases.passes("in another order", twins([p(21), p(27)], [p(27), p(21)]))
+cases.passes("one packet for both directions", twins([p(21, q_dir=2)], [p(21, q_dir=0), p(21, q_dir=1)]))
+cases.passes("other filler", group([p(21)], [p(21)], headers=[{"m_dup": 1, "user_bits": 210}, {"m_dup": 2}]))
+cases.passes("a default telegram", twins([p(254)], [p(21)]))
+cases.passes("data for an STM", twins([p(44, nid_xuser=102, data=b"a")], [p(44, nid_xuser=102, data=b"b")]))
+cases.raises("other data", twins([p(44, nid_xuser=9, data=b"a")], [p(44, nid_xuser=9, data=b"b")]))
+cases.raises("a TSR in one", twins([p(65)], []), says="only N_PIG 0 has this packet 65", alone=True)
+cases.raises("another speed", twins([p(65, v_tsr=8)], [p(65, v_tsr=9)]), says="packet 65 is not the same")
+cases.raises("another direction", twins([p(21)], [p(21, q_dir=0)]))
+cases.raises("both are default telegrams", twins([p(254), p(21)], [p(254)]))
+cases.raises("Q_LINK", group([], [], headers=[{"m_dup": 1, "q_link": 0}, {"m_dup": 2}]), says="Q_LINK")
+cases.raises("marked by one only", group([p(21)], [], headers=[{}, {"m_dup": 2}]))
+cases.raises("no next balise", group([], [], headers=[{}, {"m_dup": 1}]), says="is the last", alone=True)
+cases.raises("no previous balise", group([], headers=[{"m_dup": 2}]), says="is the first", alone=True)
+cases.cannot_judge("one was missed", twins([p(21)], [], order=[1]))
+cases.cannot_judge("one is broken", twins([p(21)], [p(21, l_packet=55)]))
+cases.cannot_judge(
+    "the aspect changed", group([p(21)], [], headers=[{"m_dup": 1, "m_mcount": 1}, {"m_dup": 2, "m_mcount": 2}])
+)
+cases.ignores("no duplicates", group([p(21)], []))
+
+cases.of("packet-not-allowed")
+
+
+def ended(data, bits):
+    """A radio message of this many bits, and then packet 255."""
+    size = (bits + 15) // 8
+    value = (int.from_bytes(data) >> -bits % 8 << 8 | 255) << -bits % 8
+    return (value + (size - len(data) << 8 * size - 18)).to_bytes(size)
+
+
+for version in ("1.0", "2.1", "3.0"):
+    cases.raises(f"255 in {version}", raw_radio(ended(radio(24, version), 75), version), says="Packet 255", alone=True)
+cases.raises("255 after a packet", raw_radio(ended(radio(24, "2.0", [p(21)]), 75 + 54)), alone=True)
+cases.raises("255 from a train", Sent(10, ended(radio(146, "2.0"), 106), body={"nid_rbc": 1}), says="to an RBC")
+cases.ignores("padding of ones", raw_radio(radio(24, "2.0")[:-1] + b"\x1f"))
 
 cases.of("driver-input-out-of-range")
 cases.passes("SR at its limits", Sent(25, b"", body={"d_sr": 100000, "v_sr": 600}))

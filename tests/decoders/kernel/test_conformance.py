@@ -5,7 +5,7 @@ import json
 import pytest
 
 from tests.decoders.kernel import oracle
-from tests.decoders.language.test_conformance import contradicts_the_standard
+from tests.decoders.language.test_conformance import VECTORS, contradicts_the_standard
 from trackrecord.decoders.definitions import language
 from trackrecord.decoders.definitions.editions import version_number
 from trackrecord.decoders.definitions.model import END_OF_INFORMATION, Condition, Field, Repeat, Text
@@ -42,9 +42,9 @@ def values_of(rows):
     return values + [END_OF_INFORMATION] * (medium != "radio" and message["complete"])
 
 
-@pytest.mark.parametrize(("name", "count"), [("language", 1524), ("amsterdam-utrecht", 246)])
+@pytest.mark.parametrize(("name", "count"), VECTORS)
 def test_every_vector(shared, name, count):
-    vectors = [json.loads(line) for line in (shared / "conformance" / f"{name}.jsonl").read_text().splitlines()]
+    vectors = [json.loads(line) for line in (shared / f"{name}.jsonl").read_text().splitlines()]
     vectors = [vector for vector in vectors if not contradicts_the_standard(vector)]
     messages = [(v["kind"], bytes.fromhex(v["hex"]), version_number(v["system_version"])) for v in vectors]
     found = oracle.by_id(oracle.decode_messages(messages))

@@ -8,6 +8,12 @@ import pytest
 from trackrecord.decoders.language import encoder
 from trackrecord.decoders.language.reference import explain
 
+VECTORS = [
+    ("conformance/language", 1524),
+    ("conformance/amsterdam-utrecht", 246),
+    ("design/harlingen-leeuwarden-telegrams", 188),
+]
+
 
 def contradicts_the_standard(vector):
     """026 4.0.0 gives packet 45 one Q_NETWORKTYPE (7.4.2.11.1), and packet 10 six lengths of 12 bits (7.4.3.4.3)."""
@@ -19,16 +25,18 @@ def contradicts_the_standard(vector):
 @pytest.fixture(scope="module")
 def decoded(shared):
     found = {}
-    for name in ("language", "amsterdam-utrecht"):
-        vectors = map(json.loads, (shared / "conformance" / f"{name}.jsonl").read_text().splitlines())
-        found[name] = [(v, explain(v["kind"], bytes.fromhex(v["hex"]), v["system_version"])) for v in vectors]
+    for name, _ in VECTORS:
+        vectors = map(json.loads, (shared / f"{name}.jsonl").read_text().splitlines())
+        found[name.partition("/")[2]] = [
+            (v, explain(v["kind"], bytes.fromhex(v["hex"]), v["system_version"])) for v in vectors
+        ]
     return found
 
 
-@pytest.fixture(params=[("language", 1524), ("amsterdam-utrecht", 246)], ids=lambda param: param[0])
+@pytest.fixture(params=VECTORS, ids=lambda param: param[0])
 def sound(request, decoded):
     name, least = request.param
-    pairs = [pair for pair in decoded[name] if not contradicts_the_standard(pair[0])]
+    pairs = [pair for pair in decoded[name.partition("/")[2]] if not contradicts_the_standard(pair[0])]
     assert len(pairs) >= least
     return pairs
 

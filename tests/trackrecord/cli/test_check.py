@@ -67,7 +67,7 @@ def test_every_medium_is_told_apart_and_every_finding_has_its_line(check):
         ("a.txt", 3, "non-infill-packet-from-infill-device"),
         ("a.txt", 4, "packet-missing"),
         ("a.txt", 6, "unknown-system-version"),
-        ("a.txt", 8, "telegram-unterminated"),
+        ("a.txt", 8, "telegram-too-long"),
         ("a.txt", 9, "packet-repeated"),
     ]
     assert json.loads(result.stdout)["findings"][0]["label"] == "signal 7"
@@ -100,6 +100,49 @@ def test_both_duplicates_are_judged_as_the_one_that_counts(check):
     twins = [telegram(*[p(21)] * (1 - n_pig), n_pig=n_pig, n_total=2, m_dup=1 + n_pig) for n_pig in (0, 1)]
     result = check([*twins, telegram(p(21), n_pig=2, n_total=2)], options=["--json"], select=["packet-repeated"])
     assert found(result) == [("a.txt", 3, "packet-repeated")]
+
+
+def test_many_notes_of_one_kind_are_summed_up_in_text_only(check):
+    lines = [telegram(nid_bg=nid_bg, n_total=1) for nid_bg in range(1, 9)]
+    note, _ = check(lines, select=["telegram-too-long"]).stdout.splitlines()
+    assert note.startswith("Note: 8 groups lack the telegram of some balise") and "a.txt:1: group 300/1" in note
+    assert len(json.loads(check(lines, options=["--json"]).stdout)["notes"]) == 8
+
+
+def test_what_may_be_no_message_is_judged_only_if_its_kind_is_stated(check):
+    lines = ["a5" + "3c" * 15, telegram()]
+    guessed = check(lines, select=["unknown-system-version"])
+    assert guessed.exit_code == 3 and "a.txt:1: unreadable: 16 bytes that fit no telegram" in guessed.stdout
+    assert found(check(lines, options=["--json", "--kind", "balise"])) == [("a.txt", 1, "unknown-system-version")]
+
+
+def test_the_files_of_tools_and_readers(shared, monkeypatch):
+    monkeypatch.chdir(shared / "cases" / "inputs")
+    tsrs = {"wrapped.tgm": 831, "codec-output.csv": 831, "short-read-as-1023.txt": 211, "short.tlg": 211}
+    for name, nid_bg in tsrs.items():
+        decoded = CliRunner().invoke(main, ["decode", "--kind", "balise", "--json", "--file", name])
+        fields = {field["name"]: field["raw"] for field in json.loads(decoded.stdout)["fields"]}
+        assert (decoded.exit_code, fields["NID_C"], fields["NID_BG"], fields["NID_TSR"]) == (0, 300, nid_bg, 1)
+    others = ["shaped-one-byte-long.txt", "false-duplicate.txt", "p255-in-radio.txt"]
+    result = CliRunner().invoke(main, ["check", "--json", *tsrs, *others])
+    report = json.loads(result.stdout)
+    assert found(result) == [
+        ("false-duplicate.txt", 2, "duplicate-differs"),
+        ("p255-in-radio.txt", 2, "packet-not-allowed"),
+    ]
+    ((file, _, reason),) = (each.values() for each in report["unreadable"])
+    assert (report["checked"], file) == (8, "shaped-one-byte-long.txt")
+    assert "shaped telegram of the wrong length: 129 bytes" in reason
+
+
+def test_a_real_design_has_a_telegram_that_is_too_long(check, shared):
+    lines = (shared / "design" / "harlingen-leeuwarden-telegrams.jsonl").read_text().splitlines()
+    rules = ["telegram-too-long", "telegram-unterminated", "duplicate-differs"]
+    report = json.loads(check(lines, options=["--json"], select=rules).stdout)
+    assert (report["checked"], report["notes"]) == (188, [])
+    assert {(each["nid_bg"], each["summary"]) for each in report["findings"]} == {
+        (500, "The telegram needs 863 bits, 33 more than the 830 of a balise")
+    }
 
 
 def test_the_version_of_radio_messages_is_stated_or_noted_as_a_guess(check):

@@ -13,9 +13,10 @@ from trackrecord.decoders.errors import UsageError
 from trackrecord.output.terminal import Exit, printable
 
 if TYPE_CHECKING:
-    from trackrecord.checks.lists import Finding, Result
+    from trackrecord.checks.lists import Finding, Note, Result
 
 _LARGEST_LIST = 64 << 20
+_MOST_NOTES_OF_A_KIND = 5
 
 
 @click.command("check")
@@ -37,8 +38,8 @@ def command(
 ) -> None:
     """Check telegrams and messages before they go on the track.
 
-    FILE lists them one a line, in hex or base64, plain or shaped; - is standard input. The telegrams of all files are
-    put together into groups by their headers.
+    FILE holds them plain or shaped: in hex or base64, one a line or wrapped, or in binary; - is standard input. The
+    telegrams of all files are put together into groups by their headers.
 
     Exit status: 0 done, 1 findings at --fail-on, 2 wrong call, 3 some lines were unreadable.
     """
@@ -74,10 +75,21 @@ def _read(name: str) -> bytes:
 def _text(result: "Result") -> Iterator[str]:
     yield from map(_sentence, result.findings)
     yield from (_unreadable(file, entry.line, entry.error) for file, entry in result.unreadable)
-    yield from (f"Note: {note}" for note in result.notes)
+    yield from (f"Note: {note}" for note in _summed_up(result.notes))
     yield from (f"Expired waiver: {waiver}" for waiver in result.expired)
     counts = ", ".join(f"{name} {count:,}" for name, count in _counts(result).items())
     yield f"Lines checked: {len(result.checked):,}. Findings: {counts}. Unreadable lines: {len(result.unreadable):,}."
+
+
+def _summed_up(notes: "list[Note]") -> Iterator[str]:
+    kinds = defaultdict(list)
+    for note in notes:
+        kinds[note.kind or note.text].append(note.text)
+    for kind, texts in kinds.items():
+        if len(texts) <= _MOST_NOTES_OF_A_KIND:
+            yield from texts
+        else:
+            yield f"{len(texts):,} {kind}; --json lists them all. The first is {texts[0]}"
 
 
 def _sentence(finding: "Finding") -> str:
@@ -101,7 +113,7 @@ def _json(result: "Result") -> str:
         "counts": _counts(result),
         "findings": [asdict(finding) for finding in result.findings],
         "unreadable": [{"file": file, "line": entry.line, "reason": entry.error} for file, entry in result.unreadable],
-        "notes": result.notes,
+        "notes": [note.text for note in result.notes],
         "expired_waivers": [str(waiver) for waiver in result.expired],
     }
     return json.dumps(report, indent=2)

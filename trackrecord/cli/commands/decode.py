@@ -16,7 +16,7 @@ from trackrecord.output.terminal import Exit, printable
     required=True,
     help="A balise telegram, a loop message, a radio message or a juridical record.",
 )
-@click.option("--file", metavar="FILE", help="One message a line, or a juridical recording; - for standard input.")
+@click.option("--file", metavar="FILE", help="Messages in text or binary, or a recording; - for standard input.")
 @click.option("--system-version", metavar="X.Y", help="For radio messages.  [default: the one that fits]")
 @click.option("--issue", metavar="N.N.N", help="The SUBSET-027 issue of records.  [default: the one that fits]")
 @click.option("--json", "as_json", is_flag=True, help="Print a line of JSON for each message.")
