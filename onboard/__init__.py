@@ -32,7 +32,7 @@ READ = {
         *("m_version", "language", "version_source", "payload", "nid_engine", "sequence", "event_time"),
         *("n_total", "m_dup", "m_mcount", "q_link", "system_version", "direction", "complete"),
     ),
-    "packets": ("message_id", "position", "nid_packet", "q_dir"),
+    "packets": ("message_id", "position", "nid_packet", "q_dir", "l_packet"),
     "decode_faults": ("message_id",),
 }
 """The columns that they take from the decoded tables."""

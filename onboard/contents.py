@@ -71,9 +71,9 @@ def _traits(messages: pa.Table) -> Numbers:
 def _packet_orders(packets: pa.Table, ids: Numbers) -> Numbers:
     """For each message, a hash of the packets that a train put into it."""
     from_train = ~arrays.known(packets["q_dir"])
-    owners, positions, nids = (
-        arrays.values_of(packets[n])[from_train] for n in ("message_id", "position", "nid_packet")
+    owners, positions, nids, lengths = (
+        arrays.numbers_of(packets[n])[from_train] for n in ("message_id", "position", "nid_packet", "l_packet")
     )
     orders = np.zeros(len(ids), np.int64)
-    np.add.at(orders, lookup.rows_of(owners, ids), mixed(positions.astype(np.int64) + 1, nids.astype(np.int64)))
+    np.add.at(orders, lookup.rows_of(owners, ids), mixed(positions + 1, nids + (lengths << 8)))
     return orders

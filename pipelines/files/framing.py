@@ -18,6 +18,7 @@ from trackrecord.decoders.files.options import ReadOptions
 from trackrecord.decoders.frames import Frames, PassedOver, Reject, Summary
 from trackrecord.pipelines.files import known_files, record_ids, staging
 from trackrecord.pipelines.files.inputs import InputFile
+from trackrecord.pipelines.files.pseudonyms import Key
 from trackrecord.pipelines.files.tally import Tally
 from trackrecord.pipelines.tasks import Context, Outcome, Reading, share
 from trackrecord.sql.store.deliveries import Delivery
@@ -35,17 +36,19 @@ _UNSETTLED_BYTES = 1 << 17
 
 def plan(files: Sequence[InputFile], context: Context) -> list["Framing"]:
     weights = [file.size + _OPENING_COST for file in files]
-    return [Framing(run) for run in share(list(enumerate(files)), weights, _TASK_BYTES, 1 << 20, context.workers)]
+    runs = share(list(enumerate(files)), weights, _TASK_BYTES, 1 << 20, context.workers)
+    return [Framing(run, context.pseudonym_key) for run in runs]
 
 
 @dataclass(frozen=True)
 class Framing:
     files: Sequence[tuple[int, InputFile]]
     """Each with its rank in the run."""
+    key: Key | None
 
     def run(self, context: Context) -> Outcome:
         started = time.perf_counter()
-        secret = context.pseudonym_key.secret() if context.pseudonym_key else None
+        secret = self.key.secret() if self.key else None
         stage = staging.Stage(context.store, context.batch_records // 2, secret)
         outcome, readings = Outcome(), []
         for rank, file in self.files:

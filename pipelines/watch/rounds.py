@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from trackrecord.pipelines.files.inputs import InputFile
+from trackrecord.pipelines.files.pseudonyms import Key
 from trackrecord.sql.store.parts import STAGING, Store
 
 Stage = Literal["posted", "taken", "finished"]
@@ -19,6 +20,7 @@ class Round:
     files: Sequence[InputFile]
     unbroken_since: int
     """From this round on, the warehouse has gained the records of each round and nothing else."""
+    key: Key | None
 
 
 @dataclass(frozen=True)

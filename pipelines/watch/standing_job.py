@@ -41,7 +41,7 @@ class _Job:
         self._number += 1
         if stored != self._expected_records:  # a round was not published, or someone else changed the warehouse
             self._unbroken_since = self._number
-        desk.post(Round(self._number, ingest.files, self._unbroken_since))
+        desk.post(Round(self._number, ingest.files, self._unbroken_since, context.pseudonym_key))
         self._await(desk)
         self._expected_records = stored + sum(worker_reports.load_outcome(context.store).stored.values())
 

@@ -118,7 +118,8 @@ def _one_key(_: object) -> tuple[int, None]:
 
 
 def _plan_framing(desk: Desk, _: Outcome, context: Context) -> Sequence[Task]:
-    return framing.plan(desk.current().files, context)
+    posted = desk.current()
+    return framing.plan(posted.files, replace(context, pseudonym_key=posted.key))
 
 
 def _by_engine(outcome: Outcome, desk: Desk, context: Context) -> Iterator[tuple[int, Any]]:

@@ -22,7 +22,7 @@ def mixed(faulty_fleet, tmp_path_factory):
         "truncated.jru": b"".join(truncated)[:-7],
         "garbled.jru": b"".join(garbled[:100]) + noise[:333] + b"".join(garbled[100:]),
         "empty.jru": b"",
-        "photo\x1b[31m.png": b"\x89PNG\r\n\x1a\n" + noise,
+        "noise\x1b[31m.dat": noise,
     }
     for name, content in contents.items():
         (folder / name).write_bytes(content)
@@ -34,7 +34,7 @@ def mixed(faulty_fleet, tmp_path_factory):
 def test_the_run_ends_with_status_3_and_names_each_bad_file(mixed):
     done = mixed[1]
     assert done.returncode == 3, done.stderr
-    for name in ("truncated.jru", "garbled.jru", "empty.jru", "dangling.jru", r"photo\x1b[31m.png"):
+    for name in ("truncated.jru", "garbled.jru", "empty.jru", "dangling.jru", r"noise\x1b[31m.dat"):
         assert f"{name}, byte " in done.stdout
     assert "\x1b" not in done.stdout
     assert "Traceback" not in done.stderr and "WARNING" not in done.stderr

@@ -15,7 +15,7 @@ _NESTING = 4
 _OBJECT = "".join([rf"\{{(?:{_PLAIN}|"] * _NESTING) + "(?!)" + r")*+\}" * _NESTING
 # An object, or else whatever lies between here and the next one.
 _ITEM = re.compile(rf"{_OBJECT}|[^\s\[\],\x1a][^{{]*")
-_START = re.compile(r'\s*(?:\[\s*\{[^\n]*\}\s*,[ \t]*\{|\[?\s*\{[ \t]*\n\s*")')
+_START = re.compile(r'\s*+(?:\[\s*\{[^\n]*\}\s*,[ \t]*\{|\[?\s*+\{[ \t]*\n\s*")')
 
 
 def is_spread(sample: str) -> bool:

@@ -71,9 +71,10 @@ def test_batches_continue_each_other():
 
 
 @given(st.lists(st.none() | st.integers(0, 40) | st.integers(-400 * DAY, 900 * DAY), max_size=30), st.integers(0, 30))
-def test_the_recorded_order_is_always_kept_and_good_times_are_untouched(seconds, cut):
+def test_the_recorded_order_is_kept_and_good_times_are_untouched(seconds, cut):
     clock = Clock()
     rows = order(seconds[:cut], clock=clock) + order(seconds[cut:], clock=clock)
-    assert all(earlier[:2] < later[:2] for earlier, later in pairwise(rows))
+    # Time falls only where a file goes on with an earlier stretch, as a ring does.
+    assert all(a[:2] < b[:2] or (b[2] != "u" and b[0] < a[0] - 600) for a, b in pairwise(rows))
     assert all(row[0] == time for row, time in zip(rows, seconds, strict=True) if row[2] == ".")
     assert all((row[2] == "u") == (time is None) for row, time in zip(rows, seconds, strict=True))

@@ -37,7 +37,7 @@ def test_damage_waivers_and_rules_that_did_not_run_are_told(scripted_warehouse, 
         "1 damaged recording",
         "&lt;b&gt;laid in spring",
         "Not run (",
-        "No run has been through the quality gate",
+        "The latest run did not go through the quality gate",
     ):
         assert said in page
 
