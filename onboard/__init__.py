@@ -10,10 +10,11 @@ OF_JOURNEYS = frozenset(
         *("balise_reads", "radio_traffic"),
         "journey_extents",  # what `journeys` is made from
         "version_changes",  # the records at which the operated version changes
-        "passage_extents",  # each passage's first read, with what its reads show together
-        "packet_carriers",  # the messages with a packet for the train, placed on the axis
         "radio_events",  # `radio_traffic` without the routine messages, unless they carry such a packet
-        "radio_silences",  # the messages to the train, with the seconds before and after each
+        # The model's, which sql/state/modelled.toml describes.
+        *("balise_passages", "group_references", "linking", "linking_entries", "movement_authorities", "withdrawals"),
+        *("tsrs", "track_updates", "information", "received_packets", "border_packets", "model_disagreements"),
+        *("radio_pauses", "passed_borders", "covers_held"),
     }
 )
 TABLES = OF_JOURNEYS | {
@@ -30,10 +31,10 @@ READ = {
     "messages": (
         *("message_id", "source", "medium", "peer", "nid_c", "nid_bg", "n_pig", "nid_rbc", "nid_message", "l_message"),
         *("m_version", "language", "version_source", "payload", "nid_engine", "sequence", "event_time"),
-        *("n_total", "m_dup", "m_mcount", "q_link", "system_version", "direction", "complete"),
+        *("n_total", "m_dup", "m_mcount", "q_link", "system_version", "direction", "complete", "nid_loop"),
     ),
-    "packets": ("message_id", "position", "nid_packet", "q_dir", "l_packet"),
-    "decode_faults": ("message_id",),
+    "packets": ("message_id", "position", "nid_packet", "q_dir", "l_packet", "known"),
+    "decode_faults": ("message_id", "kind"),
 }
 """The columns that they take from the decoded tables."""
 

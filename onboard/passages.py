@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Flags, Numbers
+from trackrecord.decoders.kernel import lookup
 from trackrecord.decoders.kernel.bits import INT, NUMBERS, kernel
 from trackrecord.decoders.kernel.instructions import MEDIA
 from trackrecord.decoders.records.headers import VERSION_NAMES
@@ -62,6 +63,7 @@ def reads(passages: Passages, messages: pa.Table, rows: Numbers, records: pa.Tab
         arrays.rows_taken(records.select(_OF_THE_RECORD), rows[placed]),
         arrays.rows_taken(messages.select(_OF_THE_TELEGRAM), passages.rows[placed]),
         arrays.rows_taken(passages.telegrams.drop_columns("message_id"), placed),
+        pa.table({"row": rows[placed], "message_row": passages.rows[placed]}),
     )
 
 
@@ -80,6 +82,8 @@ def extents(reads: pa.Table) -> pa.Table:
     reference = over(np.minimum, pigs.astype(np.int64) << 32 | rows) & 0xFFFFFFFF
     versions = arrays.codes_of(reads["system_version"], VERSION_NAMES)
     together = {
+        "row": arrays.numbers_of(reads["row"])[firsts[whole]],
+        "last_row": over(np.maximum, arrays.numbers_of(reads["row"])),
         "first_m": arrays.taken(reads["distance_m"], firsts[whole]),
         "last_m": arrays.nullable(over(np.maximum, arrays.values_of(reads["distance_m"]))),
         **{name: arrays.taken(reads[name], reference) for name in ("distance_m", "doubt_m")},
@@ -90,6 +94,13 @@ def extents(reads: pa.Table) -> pa.Table:
         "system_version": arrays.labels(over(np.maximum, versions), VERSION_NAMES),
     }
     return arrays.beside(arrays.rows_taken(reads.select(_OF_THE_FIRST), firsts[whole]), pa.table(together))
+
+
+def in_extents(reads: pa.Table, extents: pa.Table) -> tuple[Numbers, Numbers]:
+    """The reads that count, and the row of each one's passage among the `extents`."""
+    owners = lookup.rows_of(arrays.numbers_of(reads["passage_id"]), arrays.numbers_of(extents["passage_id"]))
+    counted = np.flatnonzero(arrays.numbers_of(reads["row"]) <= np.append(arrays.numbers_of(extents["last_row"]), -1)[owners])
+    return counted, owners[counted]
 
 
 @kernel(types.void, NUMBERS, INT[::1], types.boolean[::1])

@@ -11,14 +11,13 @@ from trackrecord.decoders.kernel import lookup
 from trackrecord.decoders.records.headers import LEVELS, MODES
 from trackrecord.onboard import READ, axis, contents, events, journeys, passages, traffic
 from trackrecord.onboard.events import Ask, Events, State
+from trackrecord.onboard.model import running
+from trackrecord.onboard.model.inputs import Received
 
 _CARRIED = ("speed_kmh", "mode", "level", "lrbg_nid_c", "lrbg_nid_bg")
 _MARKS = {"new_leg": axis.NEW_LEG, "new_lrbg": axis.NEW_LRBG, "new_mode": axis.NEW_MODE, "new_level": axis.NEW_LEVEL}
 _PLACES = ("journey_id", "distance_m", "doubt_m", "blind_m", "leg")
 _AXIS_ONLY = ("d_lrbg_m", "q_dirlrbg", "q_dlrbg", *_MARKS)
-_OF_A_CARRIER = (
-    *("message_id", "medium", "peer", "nid_c", "nid_bg", "nid_rbc", "nid_message", "system_version", "payload"),
-)
 _ROUTINE = (1, 9, 10, 20)
 """General messages, radio messages and speed monitoring: nine records in ten."""
 _ROUTINE_RADIO = (24, 132, 136, 146)
@@ -53,19 +52,17 @@ def tables(decoded: Mapping[str, pa.Table], ask: Ask, *, of_journeys: bool) -> I
     yield "axis_events", arrays.rows_taken(on_axis, np.flatnonzero(happened.from_jru & ~routine))
     yield "recorded_stretches", journeys.recorded_stretches(happened)
     yield "version_changes", journeys.version_changes(happened, firsts)
-    yield "balise_reads", (reads := passages.reads(passed, messages, event_rows, records))
-    yield "passage_extents", passages.extents(reads)
-    carrying = _carrying(ids, decoded["packets"]) & (event_rows >= 0)
-    rows = np.flatnonzero(carrying)
-    placed = arrays.rows_taken(records.drop_columns(_AXIS_ONLY), event_rows[rows])
-    yield "packet_carriers", arrays.beside(placed, arrays.rows_taken(messages.select(_OF_A_CARRIER), rows))
+    reads = passages.reads(passed, messages, event_rows, records)
+    yield "balise_reads", reads.drop_columns(["row", "message_row"])
     copies = traffic.copies(messages, event_rows, happened, records, ask)
     rows = event_rows[copies]
     exchanged = traffic.table(messages, copies, records, rows, journeys.recorded_until(happened, firsts, rows))
     yield "radio_traffic", exchanged
-    routine = arrays.among(arrays.values_of(exchanged["nid_message"]), *_ROUTINE_RADIO) & ~carrying[copies]
+    routine = arrays.among(arrays.values_of(exchanged["nid_message"]), *_ROUTINE_RADIO) & ~_carrying(ids, decoded["packets"])[copies]
     yield "radio_events", arrays.rows_taken(exchanged, np.flatnonzero(~routine))
-    yield "radio_silences", traffic.silences(exchanged)
+    extents = passages.extents(reads)
+    received = _received(messages, event_rows, happened, copies, reads, extents)
+    yield from running.run({**decoded, "messages": messages}, happened, measured, firsts, records, extents, received)
 
 
 def journey_axis(records: pa.Table, ask: Ask, journey_ids: Numbers) -> pa.Table:
@@ -96,6 +93,19 @@ def _event_rows(messages: pa.Table, records: pa.Table, order: Numbers) -> Number
     places = np.full(len(records) + 1, lookup.ABSENT)
     places[order] = np.arange(len(order))
     return places.take(lookup.rows_of(*map(arrays.numbers_of, (messages["message_id"], records["record_id"]))))
+
+
+def _received(
+    messages: pa.Table, event_rows: Numbers, happened: Events, copies: Numbers, reads: pa.Table, extents: pa.Table
+) -> Received:
+    """Telegrams, each message with an RBC once, and what the JRU has of loops and infill units."""
+    counted, owners = passages.in_extents(reads, extents)
+    others = arrays.codes_of(messages["peer"], ["riu"]) == 0
+    others = np.flatnonzero((others | (arrays.codes_of(messages["medium"], ["loop"]) == 0)) & (event_rows >= 0))
+    alone = np.append(copies, others[happened.from_jru[event_rows[others]]])
+    sources = np.append(arrays.numbers_of(reads["message_row"])[counted], alone)
+    last, first = (np.append(arrays.numbers_of(extents[name])[owners], event_rows[alone]) for name in ("last_row", "row"))
+    return Received(sources, event_rows[sources], last, first)
 
 
 def _carrying(ids: Numbers, packets: pa.Table) -> arrays.Flags:

@@ -18,7 +18,6 @@ _OF_THE_RECORD = (
     *("lrbg_nid_c", "lrbg_nid_bg"),
 )
 _OF_THE_MESSAGE = ("source", "nid_c", "nid_rbc", "nid_message", "m_version", "version_source")
-_OF_A_CONTACT = ("record_id", "journey_id", "sequence", "event_time", "distance_m")
 _SESSION_KEPT = 300_000_000
 
 
@@ -35,15 +34,6 @@ def copies(messages: pa.Table, rows: Numbers, events: Events, records: pa.Table,
         taken[~taken] = _only_logged(events, arrays.numbers_of(records["journey_id"]), rows[taken], rows[~taken], ask)
         chosen, rows = chosen[taken], rows[taken]
     return chosen[np.argsort(rows, kind="stable")] if (rows[1:] < rows[:-1]).any() else chosen
-
-
-def silences(traffic: pa.Table) -> pa.Table:
-    """The messages to the train, with the time since the journey's last and until its next, or infinity."""
-    rows = np.flatnonzero(arrays.values_of(traffic["nid_message"]) < FIRST_MESSAGE_FROM_TRAIN)
-    heard = arrays.rows_taken(traffic.select(_OF_A_CONTACT), rows)
-    before_s = np.diff(arrays.values_of(heard["event_time"]) // 1000, prepend=0) / 1000
-    before_s[arrays.changes(arrays.values_of(heard["journey_id"]))] = np.inf
-    return arrays.beside(heard, pa.table({"before_s": before_s, "after_s": np.roll(before_s, -1)}))
 
 
 def _only_logged(events: Events, journey_ids: Numbers, recorded: Numbers, logged: Numbers, ask: Ask) -> arrays.Flags:

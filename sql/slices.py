@@ -1,7 +1,7 @@
 """A slice: some engines' decoded tables in a database of their own, shown as the warehouse shows them."""
 
 from collections.abc import Collection, Mapping
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pyarrow as pa
@@ -10,7 +10,7 @@ from trackrecord import onboard
 from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
 from trackrecord.decoders.tables import SOURCES, catalogue, schemas
-from trackrecord.onboard import namesakes
+from trackrecord.onboard import model, namesakes
 from trackrecord.sql import state, statements
 from trackrecord.sql.connections import Connection, connect, repeat, spill_folder
 from trackrecord.sql.views import decoded
@@ -38,8 +38,9 @@ def fill(
     tables: Mapping[str, pa.Table],
     only: Collection[str] | None,
     named: Mapping[str, frozenset[str]] | None,
-) -> None:
-    """Decoded tables that are not given are there all the same, empty; `only` limits which are made.
+) -> dict[str, pa.Table]:
+    """Decoded tables that are not given are there all the same, empty; `only` limits which are made. Returns those
+    of the stored state that needed no SQL.
 
     A table in `named` gets only the columns named there. Every statement binds all the columns of what it reads.
     """
@@ -52,13 +53,13 @@ def fill(
     ]
     for view in filter(None, views):
         repeat(connection, view)
-    _trace(connection, tables, onboard.TABLES if only is None else onboard.TABLES.intersection(only))
+    return _trace(connection, tables, onboard.TABLES if only is None else onboard.TABLES.intersection(only))
 
 
 def columns_read(name: str, named: Mapping[str, frozenset[str]]) -> list[str]:
     """Which of a decoded table's columns `fill` needs, and telling namesakes apart."""
     words = statements.words(decoded.select_list(name, named.get(name)))
-    words = words.union(onboard.READ.get(name, ()), namesakes.READ.get(name, ()))
+    words = words.union(onboard.READ.get(name, ()), namesakes.READ.get(name, ()), model.READ.get(name, ()))
     return [column for column in schemas()[name].names if column in words]
 
 
@@ -89,15 +90,24 @@ def _show(connection: Connection, name: str, table: pa.Table | None, wanted: fro
     return None
 
 
-def _trace(connection: Connection, tables: Mapping[str, pa.Table], wanted: frozenset[str]) -> None:
+def _trace(connection: Connection, tables: Mapping[str, pa.Table], wanted: frozenset[str]) -> dict[str, pa.Table]:
     if not wanted:
-        return
+        return {}
     from trackrecord.onboard import tracing
 
-    read = {name: tables[name] if name in tables else sequenced(schemas()[name].empty_table()) for name in onboard.READ}
-    of_journeys = not wanted.isdisjoint(onboard.OF_JOURNEYS)
+    of_journeys, stored = not wanted.isdisjoint(onboard.OF_JOURNEYS), {}
+    read = {name: _empty(name) for name in onboard.READ | model.READ} | dict(tables)
+    read |= {name: read[name].select(columns) for name, columns in model.READ.items() if of_journeys}
     for name, table in tracing.tables(read, partial(rows_for, connection), of_journeys=of_journeys):
-        connection.register(name, table)
+        if name in state.stored_columns():
+            stored[name] = table.select(list(state.stored_columns()[name]))
+        connection.register(name, stored.get(name, table))
+    return stored
+
+
+@cache
+def _empty(name: str) -> pa.Table:
+    return sequenced(schemas()[name].empty_table())
 
 
 def rows_for(connection: Connection, name: str, record_ids: Numbers) -> pa.Table:

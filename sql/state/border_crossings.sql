@@ -28,7 +28,7 @@ WITH levels AS (
 level_orders AS (
     SELECT l.record_id, arg_min(o.record_id, o.sequence) AS order_record_id, min(o.event_time) AS announced_at
     FROM levels AS l
-    JOIN ordered_places AS o ON o.journey_id = l.journey_id AND o.nid_packet = 41 AND o.sequence >= l.since_sequence
+    JOIN border_packets AS o ON o.journey_id = l.journey_id AND o.nid_packet = 41 AND o.accepted AND o.sequence >= l.since_sequence
     JOIN packet_41 AS p ON p.message_id = o.record_id AND p.position = o.position
     WHERE o.sequence <= l.sequence AND l.level IN [['0', 'NTC', '1', '2', '3'][e.m_leveltr + 1] FOR e IN p.levels]
         AND (o.level = l.previous_level OR o.sequence = l.sequence)
@@ -40,9 +40,8 @@ changes AS (
     SELECT
         record_id, journey_id, leg, location_m, nid_c, nid_bg,
         lag(nid_c) OVER (PARTITION BY journey_id ORDER BY sequence, passage_id) AS previous_nid_c
-    FROM group_references AS g
-    ANTI JOIN rejected_passages AS r ON r.passage_id = g.passage_id AND r.certain
-    WHERE journey_id IN (SELECT journey_id FROM group_references GROUP BY ALL HAVING min(nid_c) < max(nid_c))
+    FROM group_references
+    WHERE NOT rejected AND journey_id IN (SELECT journey_id FROM group_references GROUP BY ALL HAVING min(nid_c) < max(nid_c))
     QUALIFY nid_c <> previous_nid_c
 ),
 
@@ -66,7 +65,7 @@ crossings AS (
     SELECT
         record_id, 'rbc' AS kind, from_nid_c || '/' || from_nid_rbc AS from_value, to_nid_c || '/' || to_nid_rbc AS to_value,
         order_record_id, announced_at
-    FROM rbc_handovers
+    FROM passed_borders
     UNION ALL BY NAME
     SELECT record_id, 'nid_c' AS kind, previous_nid_c::VARCHAR AS from_value, nid_c::VARCHAR AS to_value, nid_c, nid_bg
     FROM countries

@@ -20,11 +20,6 @@ WITH applied AS (
     GROUP BY ALL
 ),
 
--- A telegram with a marker may lie under a virtual balise cover (026 3.15.9).
-markers AS (
-    SELECT passage_id FROM balise_reads WHERE record_id IN (SELECT message_id FROM packets WHERE nid_packet IN (0, 200))
-),
-
 -- The other two parts can differ from the main one only on a train that has met X = 1.
 parts AS (
     SELECT DISTINCT nid_engine, 1 AS part FROM journeys
@@ -36,12 +31,10 @@ parts AS (
 groups AS (
     SELECT
         g.record_id, g.passage_id, g.journey_id, g.nid_engine, g.leg, g.sequence, g.event_time, g.nid_c, g.nid_bg,
-        g.location_m, g.passage_id IS NOT NULL AND r.passage_id IS NULL AS certain, p.part
+        g.location_m, g.passage_id IS NOT NULL AND NOT g.unsure AS certain, p.part
     FROM group_references AS g
     JOIN parts AS p USING (nid_engine)
-    LEFT JOIN rejected_passages AS r USING (passage_id)
-    ANTI JOIN markers AS m ON m.passage_id = g.passage_id
-    WHERE r.certain IS NOT TRUE AND (
+    WHERE NOT g.rejected AND NOT g.covered AND (
         g.record_id NOT IN (SELECT record_id FROM recalled_records)
         OR g.passage_id IN (SELECT record_id FROM recalled_records WHERE position IS NULL)
     )

@@ -1,6 +1,6 @@
 /*
-description = """The records whose effect outlasts a journey: those behind the national values and the radio network in \
-force at its end. Later journeys are judged with them, however long ago they were written."""
+description = """The records whose effect outlasts a journey: those behind the national values, the radio network and the \
+virtual balise covers in force at its end. Later journeys are judged with them, however long ago they were written."""
 stored = true
 
 [columns]
@@ -28,6 +28,8 @@ remembered AS (
     SELECT journey_id, nid_engine, unnest(p) FROM packets_held
     UNION
     SELECT journey_id, nid_engine, deleted_by, NULL, deleted_at FROM held
+    UNION
+    SELECT journey_id, nid_engine, record_id, position, event_time FROM covers_held
     UNION
     SELECT j.journey_id, j.nid_engine, n.record_id, n.position, n.event_time
     FROM journeys AS j

@@ -29,42 +29,19 @@ WITH braking_parts AS (
 complements AS (
     SELECT whole_id, arg_max({record_id: record_id, position: position, event_time: event_time}, (sequence, position)) AS packet
     FROM border_packets
-    WHERE nid_packet = 203 AND applies
+    WHERE nid_packet = 203 AND applies AND accepted
     GROUP BY whole_id
-),
-
-radio_levels AS (
-    SELECT journey_id, sequence, record_id FROM level_intervals WHERE level IN ('2', '3')
-),
-
--- What an RBC sends before it is responsible waits in the transition buffer (026 4.8.5).
-buffered AS (
-    SELECT
-        o.*,
-        CASE
-            WHEN o.sender = 'rbc' AND o.level NOT IN ('2', '3') THEN {sequence: l.sequence, record_id: l.record_id}
-            WHEN o.sender = 'rbc' AND h.order_sequence < o.sequence THEN {sequence: h.sequence, record_id: h.record_id}
-            ELSE {sequence: o.sequence, record_id: o.record_id}
-        END AS released
-    FROM (SELECT * FROM ordered_places WHERE nid_packet = 3) AS o
-    ASOF LEFT JOIN radio_levels AS l ON l.journey_id = o.journey_id AND l.sequence > o.sequence
-    ASOF LEFT JOIN rbc_handovers AS h
-        ON h.journey_id = o.journey_id AND h.to_nid_c = o.nid_c AND h.to_nid_rbc = o.nid_rbc AND h.sequence > o.sequence
 ),
 
 timed AS (
     SELECT
-        * EXCLUDE (released),
-        NOT recalled AND (applies IS NULL OR (target_m IS NULL AND NOT immediate)) AS unplaced,
+        *, NOT recalled AND (applies IS NULL OR (target_m IS NULL AND NOT immediate)) AS unplaced,
         CASE
-            WHEN recalled OR unplaced THEN {sequence: whole_sequence, record_id: record_id}
-            WHEN reached_sequence IS NULL OR released.sequence > replaced_sequence THEN NULL
-            WHEN released.sequence > reached_sequence THEN released
-            WHEN released.sequence IS NULL THEN NULL
-            WHEN reached_id = record_id THEN {sequence: whole_sequence, record_id: record_id}
-            ELSE {sequence: reached_sequence, record_id: reached_id}
+            WHEN recalled OR unplaced OR reached_id = record_id THEN {sequence: whole_sequence, record_id: record_id}
+            WHEN reached_id IS NOT NULL THEN {sequence: reached_sequence, record_id: reached_id}
         END AS effect
-    FROM buffered
+    FROM border_packets
+    WHERE nid_packet = 3 AND accepted
 )
 
 -- A set still awaited at the end of a journey may take effect in the next, where its place is unknown.

@@ -19,7 +19,7 @@ orders AS (
         o.nid_c, o.nid_bg, o.nid_rbc, p.nid_mn_digits AS network
     FROM border_packets AS o
     JOIN packet_45 AS p ON p.message_id = o.record_id AND p.position = o.position
-    WHERE o.applies
+    WHERE o.applies AND o.accepted
     UNION ALL BY NAME
     SELECT
         record_id, journey_id, nid_engine, source, leg, sequence, event_time, distance_m, nid_mn_digits AS network

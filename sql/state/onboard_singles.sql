@@ -5,7 +5,7 @@ WITH covers AS (
     SELECT p.journey_id, p.record_id, p.sequence, p.distance_m, 'trackside cover' AS store, c.nid_c, c.nid_vbcmk, c.q_vbco = 1 AS laid
     FROM received_packets AS p
     JOIN packet_6 AS c USING (message_id, position)
-    WHERE p.applies
+    WHERE p.accepted
     UNION ALL
     SELECT r.journey_id, record_id, r.sequence, r.distance_m, 'driver cover', c.nid_c, c.nid_vbcmk, c.laid
     FROM (

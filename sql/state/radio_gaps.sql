@@ -1,7 +1,7 @@
 /*
-description = """Each time that a train in FS, OS or LS in level 2 or 3 got no message from an RBC for over 20 s, \
+description = """Each time that a train in FS, OS or LS in level 2 or 3 got no message from its supervising RBC for over 20 s, \
 or for longer than T_NVCONTACT (SUBSET-026 3.16.3.4)."""
-needs = "radio_supervision"
+needs = "radio_pauses"
 stored = true
 
 [columns]
@@ -23,39 +23,11 @@ tripped = "It ends with the train's trip."
 reported = "The train recorded the loss of the safe connection as a radio error."
 exceeded = "T_NVCONTACT elapsed. NULL if that value is unknown, the gap may be a hole in the recording, or the last session had ended in order."
 */
-WITH shortest AS (
-    SELECT least(20, min(t_nvcontact_s) - 3) AS gap_s FROM national_values
-),
-
--- Only the messages at either end of a long silence matter. After one that is not `quiet`, others are left out.
-contacts AS (
+WITH placed AS (
     SELECT
-        record_id, journey_id, sequence, event_time, distance_m, 1 AS step,
-        after_s > (SELECT gap_s FROM shortest) AS quiet
-    FROM radio_silences
-    WHERE greatest(before_s, after_s) > (SELECT gap_s FROM shortest)
-    UNION ALL SELECT record_id, journey_id, sequence, started_at, start_m, 0, NULL FROM radio_supervision
-    UNION ALL SELECT NULL, journey_id, end_sequence, ended_at, end_m, 2, NULL FROM radio_supervision
-    ORDER BY journey_id, sequence, step
-),
-
-pauses AS (
-    SELECT
-        record_id, lead(event_time) OVER () AS ended_at, lead(distance_m) OVER () AS end_m, lead(sequence) OVER () AS end_sequence,
-        (epoch_ms(lead(event_time) OVER ()) - epoch_ms(event_time)) / 1000 AS duration_s,
-        last_value(CASE WHEN step <> 1 THEN step = 0 END IGNORE NULLS) OVER so_far AS supervised
-    FROM contacts
-    WINDOW so_far AS (ROWS UNBOUNDED PRECEDING)
-    QUALIFY supervised AND last_value(quiet IGNORE NULLS) OVER so_far IS NOT FALSE AND duration_s > (SELECT gap_s FROM shortest)
-),
-
-placed AS (
-    SELECT
-        r.journey_id, r.nid_engine, r.record_id, r.source, r.leg, r.sequence, r.event_time AS started_at, r.distance_m AS start_m,
-        r.lrbg_nid_c, r.lrbg_nid_bg, p.ended_at, p.end_m, p.end_sequence, p.duration_s, t.nid_c, t.nid_rbc, t.session_id,
-        t.nid_message
-    FROM pauses AS p
-    JOIN journey_records AS r USING (record_id)
+        p.* EXCLUDE (event_time, distance_m), p.event_time AS started_at, p.distance_m AS start_m, t.nid_c, t.nid_rbc,
+        t.session_id, t.nid_message
+    FROM radio_pauses AS p
     LEFT JOIN radio_traffic AS t USING (record_id)
 ),
 

@@ -6,6 +6,24 @@ public = true
 [columns]
 kind = "Such as 'radio hole', 'lower pantograph', 'main switch off', 'traction change' or 'platform'."
 */
+-- Horn and stopping areas are not taken in NL and TR, and are deleted on entering them (026 4.8.4, 4.10).
+WITH ending AS (
+    SELECT journey_id, sequence, started_at, coalesce(end_sequence, 9223372036854775807) AS until_sequence
+    FROM mode_intervals
+    WHERE mode IN ('NL', 'TR')
+),
+
+held AS (
+    SELECT d.* REPLACE (least(d.end_sequence, e.sequence) AS end_sequence, least(d.ended_at, e.started_at) AS ended_at)
+    FROM (
+        SELECT *, if(store = 'condition' AND code < 3, journey_id, NULL) AS stopping_in
+        FROM track_description
+        WHERE store IN ('condition', 'traction', 'current', 'big metal mass', 'platform')
+    ) AS d
+    ASOF LEFT JOIN ending AS e ON e.journey_id = d.stopping_in AND e.until_sequence > d.sequence
+    WHERE coalesce(e.sequence > d.sequence, true)
+)
+
 SELECT
     journey_id, nid_engine, leg, record_id, sequence, event_time, received_m,
     sender, nid_c, nid_bg, nid_rbc, ref_nid_c, ref_nid_bg, ref_direction,
@@ -23,5 +41,4 @@ SELECT
         ][code + 1], 'spare')
     END AS kind,
     nid_packet, system_version, basis_m
-FROM track_description
-WHERE store IN ('condition', 'traction', 'current', 'big metal mass', 'platform')
+FROM held

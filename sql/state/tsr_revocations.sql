@@ -11,15 +11,16 @@ nid_c = "Country or region of the sender."
 nid_bg = "The sending balise group."
 nid_rbc = "The sending RBC or infill unit."
 nid_tsr = "The restriction revoked."
-applied = "The train got it, and it was for its running direction."
+applied = "The train got it and took it."
 */
 WITH sent AS (
     SELECT
-        m.journey_id, m.nid_engine, m.record_id, m.sequence, m.event_time, m.nid_c, m.nid_bg, m.nid_rbc,
+        r.journey_id, r.nid_engine, r.record_id, r.sequence, r.event_time, m.nid_c, m.nid_bg, m.nid_rbc,
         t.nid_tsr, coalesce(p.applies AND p.accepted, false) AS applied, p.message_id IS NOT NULL AS received,
         m.medium, m.payload
     FROM packet_66 AS t
-    JOIN packet_carriers AS m USING (message_id)
+    JOIN messages AS m USING (message_id)
+    JOIN journey_records AS r ON r.record_id = t.message_id
     LEFT JOIN received_packets AS p ON p.message_id = t.message_id AND p.position = t.position
 )
 

@@ -48,7 +48,7 @@ giving AS (
         coalesce(l.basis_m, p.location_m) AS basis_m
     FROM balise_passages AS p
     JOIN (SELECT passage_id, max(extra_m) AS extra_m FROM orders GROUP BY passage_id) AS o USING (passage_id)
-    LEFT JOIN linking_outcomes AS l USING (passage_id)
+    JOIN group_references AS l USING (passage_id)
     WHERE p.mode IN ('FS', 'OS', 'LS', 'AD')
 ),
 

@@ -15,7 +15,7 @@ odometry_percent = 5
 */
 WITH infills AS (
     SELECT
-        min(record_id) AS record_id, journey_id, min(sequence) AS sequence, ref_nid_c, ref_nid_bg, origin_m, basis_m
+        min(record_id) AS record_id, journey_id, min(taken_sequence) AS sequence, ref_nid_c, ref_nid_bg, origin_m, basis_m
     FROM received_packets
     WHERE infill AND accepted AND mode IN ('FS', 'LS', 'AD')
     GROUP BY coalesce(passage_id, message_id), journey_id, ref_nid_c, ref_nid_bg, origin_m, basis_m

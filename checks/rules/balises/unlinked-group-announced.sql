@@ -19,7 +19,7 @@ unused AS (
     JOIN linking_entries AS e USING (message_id, position)
     JOIN unmatched AS p
         ON p.journey_id = r.journey_id AND p.nid_bg = e.nid_bg
-        AND p.nid_c = coalesce(e.nid_c, if(r.medium = 'radio', r.ref_nid_c, r.nid_c))
+        AND p.nid_c = coalesce(e.nid_c, r.ref_nid_c, r.nid_c)
     WHERE r.sequence < p.sequence
     QUALIFY row_number() OVER (PARTITION BY p.passage_id ORDER BY r.sequence DESC, r.position) = 1
 ),

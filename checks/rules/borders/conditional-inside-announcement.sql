@@ -13,7 +13,7 @@ explain."""
 action = "Remove packet 46 for this direction, or move it beyond the border."
 */
 WITH announcements AS (
-    SELECT * FROM ordered_places WHERE nid_packet = 41 QUALIFY position = max(position) OVER (PARTITION BY record_id)
+    SELECT * FROM border_packets WHERE nid_packet = 41 AND accepted QUALIFY position = max(position) OVER (PARTITION BY record_id)
 ),
 
 conditionals AS (

@@ -33,7 +33,7 @@ passings AS (
     UNION ALL
     -- Entering SH drops the announcement but not the border. Another order does, as it shows another route.
     SELECT a.record_id, o.record_id, o.nid_packet, o.journey_id, a.leg, a.sequence, a.mode, a.distance_m, 1
-    FROM ordered_places AS o
+    FROM border_packets AS o
     SEMI JOIN orders USING (record_id, position)
     JOIN journey_axis AS a ON a.record_id = o.passed_id
     WHERE o.applies AND (o.reached_id IS NOT NULL OR o.replaced_sequence = o.cleared_sequence)

@@ -16,7 +16,7 @@ connect_s = 60
 WITH awaited AS (
     SELECT
         h.*, least(r.ended_at, l.ended_at) AS watched_until, t.started_at AS tripped_at,
-        h.event_time + to_seconds($connect_s) AS deadline
+        h.free_at + to_seconds($connect_s) AS deadline
     FROM rbc_handovers AS h
     ASOF LEFT JOIN recorded_stretches AS r ON r.nid_engine = h.nid_engine AND r.sequence <= h.sequence
     ASOF LEFT JOIN level_intervals AS l ON l.journey_id = h.journey_id AND l.sequence <= h.sequence

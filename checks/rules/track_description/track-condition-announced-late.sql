@@ -100,4 +100,5 @@ SELECT
         ELSE 'SUBSET-040 4.2.4.7.1' END AS clause,
     kind AS content, ref_nid_c AS nid_c, ref_nid_bg AS nid_bg, nid_rbc
 FROM judged
-LEFT JOIN (SELECT record_id, mode NOT IN ('SB', 'PT') AS moving FROM received_messages) AS m USING (record_id)
+LEFT JOIN (SELECT DISTINCT record_id, mode NOT IN ('SB', 'PT') AS moving FROM received_packets WHERE nid_packet IN (39, 68, 206, 239)) AS m
+    USING (record_id)

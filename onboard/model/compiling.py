@@ -1,0 +1,90 @@
+"""Lets the model be plain, typed Python that Numba compiles as one kernel."""
+
+import zlib
+from collections.abc import Callable
+from functools import cache
+from inspect import signature
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, get_args, get_origin, get_type_hints
+
+import numba
+import numpy as np
+from numba import types
+from numba.extending import overload
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_SCALARS = {int: "i8", float: "f8", bool: "?"}
+_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True}
+
+Code = Annotated[int, "i2"]
+Index = Annotated[int, "i4"]
+"""A place in an array, or an identity. Like a `Code`, it is -1 where there is none."""
+
+
+class Record:
+    """Its annotations are the fields of a NumPy record. An unknown distance or time is NaN."""
+
+    @classmethod
+    @cache
+    def dtype(cls) -> np.dtype[np.void]:
+        hints = get_type_hints(cls, include_extras=True)
+        fields = [(name, np.dtype(_SCALARS.get(hint) or hint.__metadata__[0])) for name, hint in hints.items()]
+        return np.dtype(sorted(fields, key=lambda field: -field[1].itemsize), align=True)
+
+    @classmethod
+    def blank(cls, count: int) -> Any:
+        """So many, with -1, NaN and false."""
+        one = np.zeros(1, cls.dtype())
+        for name, (kind, *_) in (cls.dtype().fields or {}).items():
+            one[name] = {"i": -1, "f": np.nan, "b": False}[kind.kind]
+        return np.tile(one.view(np.uint8), count).view(cls.dtype()).view(np.recarray)
+
+    @classmethod
+    def room(cls, count: int) -> Any:
+        """For the model to write to. What it does not use takes no memory."""
+        return np.zeros(count, cls.dtype()).view(np.recarray)
+
+
+def step(function: _Function) -> _Function:
+    """A function that the kernel may call. It is compiled once, for the types in its annotations."""
+
+    def typed(*_: object) -> tuple[Any, _Function]:
+        return _signature(function), function
+
+    typed.__signature__ = signature(function)  # type: ignore[attr-defined]
+    overload(function, jit_options=_OPTIONS, strict=False)(typed)
+    return function
+
+
+@cache
+def compiled(function: _Function) -> _Function:
+    """Numba's cache watches only the function's own file, so its name stands for all the model's files."""
+    sources = b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.rglob("*.*[yt]"))))
+    function.__qualname__ += f"_{zlib.crc32(sources + repr(numba.config.BOUNDSCHECK).encode()):08x}"
+    kernel: _Function
+    try:
+        kernel = numba.njit(_signature(function), nogil=True, cache=True, **_OPTIONS)(function)
+    except (RuntimeError, OSError):  # no folder that Numba may write its cache to, or no room there
+        kernel = numba.njit(_signature(function), nogil=True, **_OPTIONS)(function)
+    return kernel
+
+
+def _signature(function: Callable[..., Any]) -> Any:
+    *arguments, result = map(_type, get_type_hints(function, include_extras=True).values())
+    return result(*arguments)
+
+
+def _type(hint: Any) -> Any:
+    if hint is type(None):
+        return types.void
+    if hint in _SCALARS:
+        return numba.from_dtype(np.dtype(_SCALARS[hint]))
+    if get_origin(hint) is Annotated:
+        kind, *dimensions = hint.__metadata__
+        element = numba.from_dtype(np.dtype(kind))
+        return types.Array(element, *dimensions, "C", readonly=True) if dimensions else element
+    if get_origin(hint) is list:
+        return types.Array(_type(get_args(hint)[0]), 1, "C")
+    if issubclass(hint, Record):
+        return numba.from_dtype(hint.dtype())
+    return types.BaseTuple.from_types(list(map(_type, get_type_hints(hint, include_extras=True).values())), hint)

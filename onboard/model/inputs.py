@@ -1,0 +1,168 @@
+"""Lays out the messages and packets that each train met, in the order in which the model reads them."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from trackrecord.decoders import arrays
+from trackrecord.decoders.arrays import Numbers
+from trackrecord.decoders.definitions.model import FIRST_MESSAGE_FROM_TRAIN
+from trackrecord.decoders.kernel import lookup
+from trackrecord.decoders.kernel.bits import peek
+from trackrecord.decoders.kernel.instructions import MEDIA
+from trackrecord.decoders.language.explanation import FAULT_KINDS
+from trackrecord.decoders.language.versions import VERSION_SOURCES
+from trackrecord.decoders.records.bodies import PEERS
+from trackrecord.onboard.model import columns, contents, tables, terms
+from trackrecord.onboard.model.layouts import Message, Packet
+
+_STAMP_AT, _LRBG_AT = 18, 51
+"""Bits into a radio message (8.4.4.6.1, 8.4.4.7.1)."""
+_UNKNOWN_LRBG = (1 << 24) - 1
+_INFILL_MA, _GENERAL = 37, 24
+_WRONG_LENGTHS = ("packet_length", "message_length", "truncated", "unterminated")
+_REJECTED, _REJECTED_IN_VERSION_1 = 3, 1
+"""Q_EMERGENCYSTOP (7.5.1.107, 6.5.1.5.34.3)."""
+
+
+class Received(NamedTuple):
+    """The decoded messages that the model reads, a column each."""
+
+    sources: Numbers
+    """Rows of `messages`."""
+    rows: Numbers
+    due_rows: Numbers
+    timed_rows: Numbers
+    """Whose time counts: for a telegram, that of its group's first."""
+
+
+class Laid(NamedTuple):
+    messages: Any
+    packets: Any
+    links: Any
+    offers: Any
+    sections: Any
+    sources: Numbers
+    """For each message its row of the decoded `messages`, or -1."""
+
+
+def lay_out(decoded: Mapping[str, pa.Table], received: Received, record_ids: Numbers, steady_us: Numbers) -> Laid:
+    """`record_ids` and `steady_us` are by row."""
+    table = decoded["messages"]
+    joined = np.concatenate([_messages(table, received, decoded["decode_faults"]), _evidence(decoded, record_ids)])
+    joined["now_s"] = steady_us[np.append(received.timed_rows, joined["row"][len(received.rows) :])] / 1e6
+    order = np.argsort(joined["due_row"].astype(np.int64) << 8 | joined["number"] & 0xFF, kind="stable")
+    messages = joined[order].view(np.recarray)
+    sources = np.append(received.sources, np.full(len(joined) - len(received.sources), -1))[order]
+    indexes, ids = np.full(len(table) + 1, -1), arrays.numbers_of(table["message_id"])
+    indexes[sources] = np.arange(len(sources))
+    indexes[-1] = -1
+
+    def of_messages(name: str, key: str = "message_id") -> tuple[pa.Table, Numbers]:
+        at = indexes[lookup.rows_of(arrays.numbers_of(decoded[name][key]), ids)]
+        return arrays.rows_taken(decoded[name], np.flatnonzero(at >= 0)), at[at >= 0]
+
+    packets, lowest = _packets(messages, *of_messages("packets"))
+
+    @cache
+    def located(name: str) -> tuple[pa.Table, Numbers]:
+        rows, at = of_messages(name)
+        at = messages.first[at] if name.startswith("radio") else lowest[at] + arrays.numbers_of(rows["position"])
+        return rows.combine_chunks(), at
+
+    for name in ("radio_15", "radio_33"):
+        rows, at = of_messages(name)
+        d_ref = arrays.values_of(rows["d_ref"], 0).astype(np.int16).astype(np.int64)
+        messages.shift_m[at] = np.sign(d_ref) * columns.metres(abs(d_ref), arrays.numbers_of(rows["q_scale"]))
+    for name, variable in (("radio_137", "t_train_ref"), ("radio_138", "t_train_ref"), ("radio_147", "nid_em")):
+        rows, at = of_messages(name)
+        messages.value[at] = arrays.numbers_of(rows[variable])
+    older = arrays.numbers_of(rows["language"]) < terms.VERSION_2
+    messages.refuses[at] = arrays.numbers_of(rows["q_emergencystop"]) == np.where(older, _REJECTED_IN_VERSION_1, _REJECTED)
+    if decoded.get("recalled_records"):
+        rows, at = of_messages("recalled_records", "record_id")
+        messages.recalled[at], positions = True, arrays.numbers_of(rows["position"])
+        packets.remembered[(lowest[at] + positions)[positions >= 0]] = True
+    contents.fill(packets, located)
+    return Laid(messages, packets, contents.links(packets, located), *contents.offers(packets, located), sources)
+
+
+def _messages(table: pa.Table, received: Received, faults: pa.Table) -> Any:
+    def of(name: str) -> Numbers:
+        return arrays.numbers_of(arrays.taken(table[name], received.sources))
+
+    found = Message.blank(len(received.sources))
+    found.row, found.due_row, found.shift_m = received.rows, received.due_rows, 0
+    media, number = arrays.codes_of(table["medium"], MEDIA)[received.sources], of("nid_message")
+    balise, loop = media == MEDIA.index("balise"), media == MEDIA.index("loop")
+    infill = (arrays.codes_of(table["peer"], PEERS)[received.sources] == PEERS.index("riu")) | (number == _INFILL_MA)
+    senders = [balise, loop, number >= FIRST_MESSAGE_FROM_TRAIN, infill]
+    found.sender = np.select(senders, [terms.BALISE, terms.LOOP, terms.TRAIN, terms.RIU], terms.RBC)
+    found.number = np.where(balise, of("n_pig"), number)
+    found.peer = np.maximum(of("nid_c") << 14 | np.select([balise, loop], [of("nid_bg"), of("nid_loop")], of("nid_rbc")), -1)
+    found.m_dup, found.m_mcount, found.fault = of("m_dup"), of("m_mcount"), _faults(table, faults)[received.sources]
+    data, starts, ends = arrays.spans_of(table["payload"])
+    radio = np.flatnonzero(~balise & ~loop)
+    starts, ends = starts[received.sources[radio]], ends[received.sources[radio]]
+    lrbg = peek(data, starts + _LRBG_AT, ends, 24)
+    found.stamp[radio], found.reference[radio] = peek(data, starts + _STAMP_AT, ends, 32), np.where(lrbg == _UNKNOWN_LRBG, -1, lrbg)
+    return found
+
+
+def _faults(messages: pa.Table, faults: pa.Table) -> Numbers:
+    """The gravest of each message. What a newer or a guessed version does not define may be no fault."""
+    found = np.zeros(len(messages) + 1, np.int64)
+    rows = lookup.rows_of(arrays.numbers_of(faults["message_id"]), arrays.numbers_of(messages["message_id"]))
+    faulty, kinds = arrays.rows_taken(messages, rows), arrays.codes_of(faults["kind"], FAULT_KINDS)
+    unsure = arrays.codes_of(faulty["version_source"], VERSION_SOURCES) == VERSION_SOURCES.index("fit")
+    unsure |= arrays.numbers_of(faulty["m_version"]) > arrays.numbers_of(faulty["language"])
+    broken = np.isin(kinds, [FAULT_KINDS.index(kind) for kind in _WRONG_LENGTHS])
+    broken |= ~np.asarray(faulty["complete"].fill_null(True), np.bool_) & (kinds == FAULT_KINDS.index("unknown_packet"))
+    spare = (kinds == FAULT_KINDS.index("spare_value")) & ~unsure
+    np.maximum.at(found, rows, np.select([broken, spare], [terms.BROKEN, terms.SPARE_VALUE], terms.UNKNOWN_PACKET))
+    return found[:-1]
+
+
+def _evidence(decoded: Mapping[str, pa.Table], record_ids: Numbers) -> Any:
+    """The JRU's own records of a service brake, an error or the driver's cover."""
+    found = []
+    for number, peer, bits, value in (
+        (4, None, 0, "m_brake_command_state"),
+        (12, "nid_errorbg", 14, "m_error"),
+        (13, "nid_rbc", 14, "m_error"),
+        (28, "nid_vbcmk", 6, "t_vbc"),
+        (29, "nid_vbcmk", 6, None),
+    ):
+        table = decoded[f"jru_{number}"]
+        records = Message.blank(len(table))
+        records.row = records.due_row = lookup.rows_of(arrays.numbers_of(table["record_id"]), record_ids)
+        records.sender, records.number = terms.RECORDER, number
+        records.peer = columns.identity(table, peer, bits) if peer else -1
+        records.value = arrays.numbers_of(table[value]) if value else -1
+        found.append(records[records.row >= 0])
+    return np.concatenate(found)
+
+
+def _packets(messages: Any, table: pa.Table, owners: Numbers) -> tuple[Any, Numbers]:
+    """Also where each message's position 0 lies. A radio message that is information itself comes before its packets."""
+    to_train = messages.sender[owners] < terms.TRAIN
+    owners, positions = owners[to_train], arrays.numbers_of(table["position"])[to_train]
+    counts = np.zeros(len(messages), np.int64)
+    np.maximum.at(counts, owners, positions + 1)
+    kinds, radio = tables.carriers("M")[messages.number], np.isin(messages.sender, (terms.RBC, terms.RIU))
+    itself = radio & ((counts == 0) | ((kinds >= 0) & (messages.number != _GENERAL)))
+    messages.until = np.cumsum(counts + itself)
+    messages.first = messages.until - counts - itself
+    packets, lowest = Packet.blank(int(messages.until[-1:].sum())), messages.first + itself
+    packets.message, packets.q_dir = np.repeat(np.arange(len(messages)), counts + itself), terms.BOTH
+    packets.kind[messages.first[itself]] = kinds[itself]
+    at, numbers = lowest[owners] + positions, arrays.numbers_of(table["nid_packet"])[to_train]
+    q_dir = arrays.numbers_of(table["q_dir"])[to_train]
+    packets.position[at], packets.number[at], packets.q_dir[at] = positions, numbers, np.where(q_dir < 0, terms.BOTH, q_dir)
+    packets.kind[at] = np.where(np.asarray(table["known"], np.bool_)[to_train], tables.carriers("P")[numbers], -1)
+    with_permission = (packets.kind == terms.SH_LIST) & (kinds[packets.message] == terms.SH_AUTHORISED) & radio[packets.message]
+    packets.kind[with_permission] = terms.SH_AUTHORISED
+    return packets, lowest

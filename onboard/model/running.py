@@ -1,0 +1,83 @@
+"""Runs the model on one slice's journeys."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from trackrecord.decoders import arrays
+from trackrecord.decoders.arrays import Numbers
+from trackrecord.decoders.records.headers import VERSION_NAMES
+from trackrecord.onboard import axis
+from trackrecord.onboard.events import Events
+from trackrecord.onboard.model import groups, inputs, layouts, outputs, tables, terms, walk
+from trackrecord.onboard.model.compiling import compiled
+from trackrecord.onboard.model.layouts import Model
+from trackrecord.onboard.model.stores import buffer
+from trackrecord.onboard.model.written import Written
+
+_SHORTEST_PAUSE_S, _EARLY_TRIP_S = 20, 3
+"""As in `radio_gaps`."""
+_OPEN_LINKS, _SECTIONS, _SESSIONS, _COVERS = 256, 128, 6, 64
+"""Each is several times what an on-board need hold (SUBSET-040 4.3.2)."""
+
+
+def run(
+    decoded: Mapping[str, pa.Table],
+    events: Events,
+    measured: axis.Axis,
+    firsts: Numbers,
+    records: pa.Table,
+    extents: pa.Table,
+    received: inputs.Received,
+) -> Iterator[tuple[str, pa.Table]]:
+    """`firsts` are the rows at which journeys start, `records` is `journey_records`, and `extents` are the passages'."""
+    steady_us = events.times
+    along = layouts.Axis(
+        *(events.times, steady_us, measured.distance_m, measured.doubt_m, measured.leg, measured.marks, events.on_axis),
+        *(events.from_jru, events.state.speed_kmh, events.state.mode, events.state.level),
+        arrays.codes_of(events.records["system_version"], VERSION_NAMES),
+        events.state.q_dirlrbg,
+        np.append(firsts, len(events.times)),
+    )
+    room, model = 1, None
+    while model is None or not _had_room(model):
+        laid, met = inputs.lay_out(decoded, received, events.ids, steady_us), groups.met(extents, events, measured, firsts)
+        passed = met.groups.due_row[met.passages >= 0]
+        met.groups.first[met.passages >= 0] = laid.messages.due_row.searchsorted(passed)
+        met.groups.until[met.passages >= 0] = laid.messages.due_row.searchsorted(passed, "right")
+        model = _model(laid, met.groups, room * (len(laid.packets) + len(laid.messages) + len(firsts) + 64))
+        shortest_s = arrays.numbers_of(decoded["packet_3"]["t_nvcontact"]).min(initial=255) - _EARLY_TRIP_S
+        model.train.shortest_pause_s = min(_SHORTEST_PAUSE_S, shortest_s)
+        compiled(walk.walk)(along, arrays.changes(events.engines[firsts]), model)
+        room *= 4
+    written = Written(model, records, decoded["messages"], laid.sources, firsts, along)
+    return outputs.tables(written, arrays.rows_taken(extents, met.passages))
+
+
+def _model(laid: inputs.Laid, met: Any, room: int) -> Model:
+    profiles = layouts.Profile.blank(len(terms.PROFILES))
+    profiles.reach_m = profiles.covered_m = -np.inf
+    return Model(
+        layouts.Train.room(1)[0],
+        *(laid.messages, laid.packets, met, laid.links, laid.offers, laid.sections),
+        *(tables.by_level(), tables.by_mode(), tables.on_entering(), tables.on_shortening()),
+        open_links=np.zeros(_OPEN_LINKS, np.int32),  # type: ignore[arg-type]
+        held_sections=layouts.Section.blank(_SECTIONS),
+        timers=layouts.Timer.blank(2),
+        revocable=np.full(256, -1, np.int32),  # type: ignore[arg-type]
+        profiles=profiles,
+        sessions=layouts.Session.blank(_SESSIONS),
+        buffer=layouts.Waiting.blank(buffer.SETS),
+        covers=layouts.Cover.blank(_COVERS),
+        authorities=layouts.Authority.room(room),
+        restrictions=layouts.Restriction.room(room),
+        updates=layouts.Update.room(room),
+        events=layouts.Event.room(room),
+    )
+
+
+def _had_room(model: Model) -> bool:
+    names = ("authorities", "restrictions", "updates", "events")
+    return all(getattr(model.train, name) < len(getattr(model, name)) for name in names)

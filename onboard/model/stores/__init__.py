@@ -1,0 +1,1 @@
+"""What the on-board holds, a file for each store."""

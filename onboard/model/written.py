@@ -1,0 +1,118 @@
+"""What the model wrote, with the columns that several of its tables share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from trackrecord.decoders import arrays
+from trackrecord.decoders.arrays import Numbers
+from trackrecord.onboard.model import terms
+from trackrecord.onboard.model.layouts import Axis, Model
+
+Columns = dict[str, Any]
+
+
+def metres(values: NDArray[Any], digits: int = 2) -> pa.Array:
+    return arrays.nullable(values.round(digits) + 0.0, np.float64, ~np.isnan(values))
+
+
+def small(values: NDArray[Any]) -> pa.Array:
+    return arrays.nullable(values, np.int16)
+
+
+def labels(codes: NDArray[Any], names: Sequence[str | None]) -> pa.Array:
+    """The name for each code. -1 and None give NULL."""
+    distinct = sorted({name for name in names if name})
+    places = np.array([*(distinct.index(name) if name else -1 for name in names), -1], np.int16)
+    return arrays.labels(places[codes], distinct)
+
+
+def texts(codes: NDArray[Any], names: Sequence[str | None]) -> pa.Array:
+    return labels(codes, names).cast(pa.string())
+
+
+def parted(identities: NDArray[Any], country: str, other: str) -> Columns:
+    """NID_C and the number beside it."""
+    return {country: small(identities >> 14), other: small(np.where(identities < 0, -1, identities & terms.UNKNOWN_GROUP))}
+
+
+@dataclass(frozen=True)
+class Written:
+    model: Model
+    records: pa.Table
+    """`journey_records`."""
+    messages: pa.Table
+    sources: Numbers
+    """For each of the model's messages, its row of `messages`."""
+    firsts: Numbers
+    """The rows at which journeys start."""
+    axis: Axis
+
+    @cached_property
+    def packets(self) -> Any:
+        return self.model.packets
+
+    def output(self, name: str) -> Any:
+        return getattr(self.model, name)[: getattr(self.model.train, name)]
+
+    def events(self, kind: int) -> Any:
+        events = self.output("events")
+        return events[events.kind == kind]
+
+    def at(self, rows: NDArray[Any], *names: str, **renamed: str) -> Columns:
+        """Columns of the records in these rows, or NULL for -1."""
+        wanted = dict(zip(names, names, strict=True)) | renamed
+        table = arrays.rows_taken(self.records.select(list(wanted.values())), rows.astype(np.int64))
+        return dict(zip(wanted, table.columns, strict=True))
+
+    def message_rows(self, packets: NDArray[Any]) -> Numbers:
+        messages: Any = self.model.messages
+        return np.asarray(messages.row[self.packets.message[packets]], np.int64)
+
+    def of_message(self, packets: NDArray[Any], *names: str) -> Columns:
+        """Columns of the decoded messages that hold these packets, or NULL for -1."""
+        rows = np.where(packets < 0, -1, self.sources[self.packets.message[packets]])
+        return dict(zip(names, arrays.rows_taken(self.messages.select(names), rows).columns, strict=True))
+
+    def sender(self, packets: NDArray[Any]) -> pa.Array:
+        messages: Any = self.model.messages
+        return labels(np.where(packets < 0, -1, messages.sender[self.packets.message[packets]]), terms.SENDERS)
+
+    def field(self, packets: NDArray[Any], name: str) -> NDArray[Any]:
+        values = self.packets[name][packets]
+        return np.where(packets < 0, np.nan if values.dtype.kind == "f" else -1, values)
+
+    def reference(self, packets: NDArray[Any]) -> Columns:
+        reference = self.field(packets, "reference")
+        columns = parted(np.where(reference & terms.UNKNOWN_GROUP == terms.UNKNOWN_GROUP, -1, reference), "ref_nid_c", "ref_nid_bg")
+        return columns | {"ref_direction": arrays.nullable(self.field(packets, "direction"), np.int8)}
+
+    def taken(self, packets: NDArray[Any], record_rows: NDArray[Any], rows: NDArray[Any]) -> Columns:
+        """Where and when something that a message gave took effect."""
+        return {
+            **self.at(rows, "journey_id", "nid_engine", "leg", "sequence", "event_time", received_m="distance_m"),
+            **self.at(record_rows, "record_id"),
+            "sender": self.sender(packets).cast(pa.string()),
+            **self.of_message(packets, "nid_c", "nid_bg", "nid_rbc"),
+            **self.reference(packets),
+        }
+
+    def journey_ends(self, rows: NDArray[Any]) -> Numbers:
+        return np.append(self.firsts, len(self.records))[self.firsts.searchsorted(rows, "right")]
+
+    def first_beyond(self, rows: Numbers, places_m: NDArray[Any]) -> Numbers:
+        """For each row, the first record of its leg that gives the train's state at or beyond a place, or -1."""
+        found = np.full(len(rows), -1)
+        for index, (row, end) in enumerate(zip(rows.tolist(), self.journey_ends(rows).tolist(), strict=True)):
+            # A line of a log that lies between two records is placed by the speed, so the axis is only nearly in order.
+            beyond = row + int(self.axis.at_m[row:end].searchsorted(places_m[index]))
+            while beyond < end and not (self.axis.on_axis[beyond] and self.axis.at_m[beyond] >= places_m[index]):
+                beyond += 1
+            if beyond < end and self.axis.leg[beyond] == self.axis.leg[row]:
+                found[index] = beyond
+        return found
