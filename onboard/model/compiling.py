@@ -3,14 +3,14 @@
 import zlib
 from collections.abc import Callable
 from functools import cache
-from inspect import signature
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type_hints
 
 import numba
 import numpy as np
 from numba import types
-from numba.extending import overload
+
+from trackrecord.onboard.model.references import Reference
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _SCALARS = {int: "i8", float: "f8", bool: "?"}
@@ -46,14 +46,19 @@ class Record:
 
 
 def step(function: _Function) -> _Function:
-    """A function that the kernel may call. It is compiled once, for the types in its annotations."""
+    """A function that the kernel may call. It is compiled once, for the types in its annotations, if the kernel is."""
+    dispatcher: Any = numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+    resolve = dispatcher.get_call_template
 
-    def typed(*_: object) -> tuple[Any, _Function]:
-        return _signature(function), function
+    def typed(*call: object) -> object:
+        # Numba would compile it again for each constant that it is called with, and each width of integer.
+        if not dispatcher.signatures:
+            dispatcher.compile(_signature(function, inner=True))
+            dispatcher.disable_compile()
+        return resolve(*call)
 
-    typed.__signature__ = signature(function)  # type: ignore[attr-defined]
-    overload(function, jit_options=_OPTIONS, strict=False)(typed)
-    return function
+    dispatcher.get_call_template = typed
+    return cast(_Function, dispatcher)
 
 
 @cache
@@ -69,9 +74,9 @@ def compiled(function: _Function) -> _Function:
     return kernel
 
 
-def _signature(function: Callable[..., Any]) -> Any:
+def _signature(function: Callable[..., Any], *, inner: bool = False) -> Any:
     *arguments, result = map(_type, get_type_hints(function, include_extras=True).values())
-    return result(*arguments)
+    return result(*(Reference(each) if inner and isinstance(each, types.BaseNamedTuple) else each for each in arguments))
 
 
 def _type(hint: Any) -> Any:

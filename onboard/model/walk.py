@@ -7,6 +7,7 @@ from trackrecord.onboard.model import evidence, position, terms
 from trackrecord.onboard.model.compiling import step
 from trackrecord.onboard.model.layouts import Axis, Model
 from trackrecord.onboard.model.reception import balises, evaluation, radio
+from trackrecord.onboard.model.references import reference_to
 from trackrecord.onboard.model.stores import (
     authority,
     buffer,
@@ -24,7 +25,8 @@ _HOLE_S = 30
 """A recorder writes every 5 s."""
 
 
-def walk(axis: Axis, opens_engine: list[bool], m: Model) -> None:
+def walk(along: Axis, opens_engine: list[bool], model: Model) -> None:
+    axis, m = reference_to(along), reference_to(model)
     train, message, group = m.train, 0, 0
     for journey in range(len(axis.journeys) - 1):
         train.first_row, train.until_row = axis.journeys[journey], axis.journeys[journey + 1]

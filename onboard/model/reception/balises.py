@@ -97,7 +97,7 @@ def _all_covered(m: Model, group: Group) -> bool:
 def _repositions(m: Model, group: Group, first: int, until: int) -> bool:
     """3.4.4.4.2.1 b."""
     for packet in m.packets[first:until]:
-        if packet.kind == terms.REPOSITIONING and packet.q_dir in (terms.BOTH, group.read_direction):
+        if packet.kind == terms.REPOSITIONING and (packet.q_dir == terms.BOTH or packet.q_dir == group.read_direction):
             return group.linked
     return False
 

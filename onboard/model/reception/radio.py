@@ -149,7 +149,7 @@ def _error_follows(m: Model, index: int) -> bool:
     for record in m.messages[index + 1 :]:
         if record.now_s > message.now_s + 1 or record.row >= m.train.until_row or record.sender == message.sender:
             break
-        if record.sender == terms.RECORDER and record.number == _RADIO_ERROR and record.peer in (message.peer, -1):
+        if record.sender == terms.RECORDER and record.number == _RADIO_ERROR and (record.peer < 0 or record.peer == message.peer):
             return record.value in (_INCONSISTENT, _OUT_OF_SEQUENCE)
     return False
 
