@@ -1,6 +1,6 @@
 """A simulated fleet through `run`, twice: clean it must raise nothing, and each planted fault must be found and blamed.
 
-python -m benchmarks.clean_fleet [--trains N] [--days N] [--hours H] [--seed N]
+python -m benchmarks.clean_fleet [--trains N] [--days N] [--hours H] [--seed N] [--disruptions SHARE]
 """
 
 import tempfile
@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import click
 
 import trackrecord
-from trackrecord.simulator import Fleet, PlantedFault, simulate
+from trackrecord.simulator import LINES, Fleet, PlantedFault, simulate
 
 BLAMED_RULES = ("linked-group-missed", "balise-missing-in-group", "odometry-out-of-tolerance", "radio-silence")
 
@@ -95,11 +95,12 @@ def trial(folder: Path, **settings: Any) -> bool:
 @click.option("--days", default=7, show_default=True)
 @click.option("--hours", default=2.0, show_default=True)
 @click.option("--seed", default=0, show_default=True)
+@click.option("--disruptions", default=0.25, show_default=True)
 def main(**settings: Any) -> None:
     passed = []
     for faults in ((), ("all",)):
         with tempfile.TemporaryDirectory() as folder:
-            passed.append(trial(Path(folder), faults=faults, **settings))
+            passed.append(trial(Path(folder), lines=tuple(LINES), faults=faults, **settings))
     raise SystemExit(not all(passed))
 
 

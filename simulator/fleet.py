@@ -15,7 +15,7 @@ from trackrecord.decoders.files.logs.writing import FORMATS, write_log
 from trackrecord.simulator import changes as trackside
 from trackrecord.simulator import faults as plantable
 from trackrecord.simulator.bit_fields import Sheet
-from trackrecord.simulator.lines import LINES, Line, build
+from trackrecord.simulator.lines import DEFAULT_LINES, LINES, Line, build
 from trackrecord.simulator.planting import Edit, choose
 from trackrecord.simulator.service import SERVICE_BEGINS, Service
 
@@ -59,7 +59,8 @@ def simulate(
     days: int = 1,
     hours: float = 1.0,
     seed: int = 0,
-    lines: Sequence[str] = tuple(LINES),
+    lines: Sequence[str] = DEFAULT_LINES,
+    disruptions: float = 0.0,
     faults: Iterable[str] = (),
     changes: Iterable[str] = (),
     change_at: datetime | None = None,
@@ -73,11 +74,14 @@ def simulate(
     """Writes a JRU file for each train and day, and unless `log_format` is None a log for each RBC and day.
 
     The days are `first_day` and those after it, counted from 0 at `start`. A day's bytes depend on neither `days` nor
-    `first_day`. `changes` are made at `change_at`, by default the midnight that ends day 0.
+    `first_day`. `changes` are made at `change_at`, by default the midnight that ends day 0. `disruptions` is the share
+    of runs that meet a cancelled route, a shortened MA, an emergency stop or a trip, none of which is a fault.
     """
     start = start.date() if isinstance(start, datetime) else start
     kinds = list(dict.fromkeys([lines] if isinstance(lines, str) else lines))
     _check(trains, days, hours, kinds, log_format, start, first_day)
+    if not 0 <= disruptions <= 1:
+        raise UsageError(f"disruptions is a share of the runs, from 0 to 1, not {disruptions}")
     number, suffix = issue_number(issue), writing.suffix(container)
     fleet = Fleet(Path(folder), {FIRST_ENGINE + index: kinds[index % len(kinds)] for index in range(trains)})
     depots = list(_depots(fleet.engines, kinds, seed))
@@ -88,7 +92,7 @@ def simulate(
 
     for line, engines in depots:
         own_edits = [edit for edit in edits if firsts[edit.kind][0] is line]
-        service = Service(line, own_edits, number)
+        service = Service(line, own_edits, number, disruptions)
         for day in (start + timedelta(first_day + later) for later in range(days)):
             # Trains must run on both sides of a TSR's end.
             extended = day == start and any(fault.time == onset and fault.line == line.kind for fault in fleet.faults)
@@ -100,7 +104,9 @@ def simulate(
                     for one in fleet.faults
                     if one.nid_engine == engine and (one.name != "trip" or day == start)
                 ]
-                duty = service.duty(engine, index % 2 == 0, day, service_h, own)
+                # Each level has trains at both termini.
+                level = line.levels[(index + index // 2) % len(line.levels)]
+                duty = service.duty(engine, level, index % 2 == 0, day, service_h, own)
                 _write_records(fleet, f"{engine}-{day}{suffix}", duty.recording.records, container)
                 logs.append(duty.recording.logs)
                 if duty.tripped_at:
@@ -182,7 +188,7 @@ def _write_records(fleet: Fleet, name: str, records: Sheet, container: str) -> N
 
 
 def _write_logs(fleet: Fleet, line: Line, day: date, logs: list[tuple[pa.Table, ...]], log_format: str) -> None:
-    for area, tables in zip(line.areas, zip(*logs, strict=True), strict=False):
+    for area, tables in zip(line.areas, zip(*filter(None, logs), strict=True), strict=False):
         log = pa.concat_tables(tables).combine_chunks().sort_by("time")
         path = _path(fleet, "rbc", f"{area.nid_c}-{area.nid_rbc}-{day}.{log_format}")
         write_log(path, log, log_format)

@@ -2,8 +2,8 @@
 
 from trackrecord.simulator.clockwork import Procedure
 from trackrecord.simulator.lines import Group
-from trackrecord.simulator.run import FS, SR, TRIP_SIGNAL, Run
-from trackrecord.simulator.telegrams import CAUTION, CLEAR, STOP, authority_ends
+from trackrecord.simulator.run import FS, SR, Run
+from trackrecord.simulator.telegrams import STOP, authority_ends
 
 
 class Level1Run(Run):
@@ -11,13 +11,6 @@ class Level1Run(Run):
         self.motion.release = True
         yield self.draw.uniform(6, 12)
         yield from self.data_entry()
-
-    def aspect(self, group: Group) -> int:
-        signal = self.route.next_signal(group)
-        put_back = self.tripped and group is self.route.signal_groups[TRIP_SIGNAL]
-        if put_back or self.route.signal_m(signal) in self.at_stop:
-            return STOP
-        return CAUTION if authority_ends(self.route, signal, CAUTION)[-1] in self.at_stop else CLEAR
 
     def accept(self, group: Group, aspect: int) -> None:
         at_signal = group.role == "signal"

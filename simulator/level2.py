@@ -17,6 +17,8 @@ _ROUND_TRIP_S = (1.7, 2.4)
 _KEEP_ALIVE_S = 8
 _ASKS_WITHIN_M = 2800
 _HANDOVER_WITHIN_M = 3200
+_QUIET_BEFORE_BORDER_M = 100
+"""From here the max safe front end may be beyond the border."""
 _START_SELECTED, _NEARING_THE_END = 1, 2
 _VALID_POSITION, _NOT_RELEVANT, _CONNECTION_ERROR, _UNLIMITED = 1, 2, 5, 32767
 _FROM_RBC, _TO_RBC = 9, 10
@@ -34,6 +36,12 @@ class Level2Run(Run):
         self._silent_until = 0.0
         self._needs_fix = 1
         """The RBC gives an MA only once the train has reported this fix, passed in Staff Responsible."""
+        self._train_data_pending = False
+        self._emergency_stop_pending = False
+        self._handing_over = False
+        """From the order until the session with the RBC that is left has ended."""
+        self._taken_over = False
+        """Whether the accepting RBC has heard that the train is in its area."""
         modem = Random(f"{route.line.name}/{route.ascending}/{circumstances.variant}/modem")
         failing = [modem.choice(_MODEM_SIGNALS[:2]), modem.choice(_MODEM_SIGNALS[2:])]
         self._modem_fails_at = [route.signal_groups[index] for index in failing] if circumstances.bad_modem else []
@@ -89,8 +97,10 @@ class Level2Run(Run):
     def _send(self, area: Area, message: bytes, answers: int = -1) -> int:
         return self.record(_TO_RBC, message, answers, nid_c=area.nid_c, nid_rbc=area.nid_rbc)
 
-    def _report(self, area: Area, nid: int = 136, m_error: int | None = None, **columns: int) -> None:
-        self._send(area, messages.from_train(nid, area.version, self.mode, m_error, **columns))
+    def _report(
+        self, area: Area, nid: int = 136, m_error: int | None = None, answers: int = -1, **columns: int
+    ) -> None:
+        self._send(area, messages.from_train(nid, area.version, self.mode, m_error, **columns), answers)
         self._reports.append((self.clock.now, self.lrbg, len(self.fixes) - 1))
 
     def _report_to_all(self, m_error: int | None = None) -> None:
@@ -98,11 +108,12 @@ class Level2Run(Run):
             for area in self._sessions:
                 self._report(area, m_error=m_error)
 
-    def _receive(self, area: Area, message: bytes, answers: int = -1) -> None:
+    def _receive(self, area: Area, message: bytes, answers: int = -1) -> int:
         index = self.record(_FROM_RBC, message, answers, nid_c=area.nid_c, nid_rbc=area.nid_rbc)
         self._heard_at[area] = self.clock.now
         if message[6] & 0x20:  # M_ACK, bit 50
             self._send(area, messages.from_train(146, area.version), index)
+        return index
 
     def _known(self) -> tuple[Group, int]:
         """The latest report that a message arriving now can rest on."""
@@ -135,9 +146,11 @@ class Level2Run(Run):
 
     def _send_train_data(self, area: Area, with_national_values: bool) -> Procedure:
         sent = self._send(area, messages.train_data(self.route.line, area.version, self.mode, self.running_number))
+        self._train_data_pending = True
         yield from self._answer(area, 8, sent, m_ack=1)
+        self._train_data_pending = False
         yield from self._round_trip()
-        self._receive(area, messages.parameters(area, self._known()[0], with_national_values))
+        self._receive(area, messages.parameters(self.route.line, area, self._known()[0], with_national_values))
 
     def _disconnect(self, area: Area) -> Procedure:
         """SUBSET-026 3.5.5.2."""
@@ -177,12 +190,22 @@ class Level2Run(Run):
                 self._report(self.area, 132, q_marqstreason=_NEARING_THE_END)
                 yield from self._round_trip()
             end_m = min([*self.at_stop, *self.route.ends_beyond(self.motion.places[-1] + reach_m)[:1]])
-            if end_m > held_m and self.mode in (FS, SR):
+            if end_m > (self.motion.authority_m if self.mode == FS else 0) and self._may_authorise():
                 self._receive(
                     self.area, messages.movement_authority(self.route, self.area.version, self._known()[0], end_m)
                 )
                 self.enter(FS)
                 self.motion.authority_m = end_m
+
+    def _may_authorise(self) -> bool:
+        """Whether the on-board would take an MA from `area` now: SUBSET-026 4.8.3 [3] and [5], 3.15.1.3.5."""
+        if self.mode not in (FS, SR) or self._train_data_pending or self._emergency_stop_pending:
+            return False
+        if self._known()[0].misplaced_m:  # Linking from it would put every further group outside its window.
+            return False
+        border = self.route.border
+        at_border = self.motion.places[-1] > self.route.place(border) - _QUIET_BEFORE_BORDER_M
+        return self._taken_over or not at_border or self.motion.authority_m <= self.route.signal_m(border)
 
     def _handover(self) -> Procedure:
         """SUBSET-026 5.15, for a train that can hold two sessions."""
@@ -190,6 +213,7 @@ class Level2Run(Run):
         border_m = self.route.place(self.route.border)
         yield Reach(border_m - _HANDOVER_WITHIN_M)
         yield from until(lambda: self.motion.authority_m > border_m and self.clock.now >= self._silent_until)
+        self._handing_over = True
         self._receive(handing_over, messages.handover_order(self.route, self._known()[0]))
         yield self.draw.uniform(5, 9)
         yield from self._connect(accepting)
@@ -198,14 +222,16 @@ class Level2Run(Run):
     def _cross_border(self) -> Procedure:
         handing_over, accepting = self.route.areas
         yield from until(lambda: accepting in self._sessions)
-        yield from self._answer(accepting, 24)
-        self.area = accepting
+        self.area = accepting  # With the report from the border group (3.15.1.3.5).
         if accepting.version != handing_over.version:
             self.record(1)
+        yield from self._answer(accepting, 24)
+        self._taken_over = True
         yield Reach(self.route.place(self.route.border) + self.route.line.train_length_m + 20)
         yield from self._connected()
         self._report(handing_over)
         yield from self._disconnect(handing_over)
+        self._handing_over = False
 
     def _emergency_stop(self) -> Procedure:
         yield Reach(self.route.signal_m(self.route.signal_groups[TRIP_SIGNAL]))
@@ -232,6 +258,7 @@ class Level2Run(Run):
             self.record(13, nid_c=self.area.nid_c, nid_rbc=self.area.nid_rbc, m_error=_CONNECTION_ERROR)
             self.record(4, m_brake_command_state=1)
             self.motion.brake = SERVICE_BRAKE
+            self.clock.start(self._withdrawal_at_standstill())
         yield from self._connected()
         self._report_to_all(_CONNECTION_ERROR if reacts else None)
         yield from self._answer(self.area, 24)
@@ -239,3 +266,11 @@ class Level2Run(Run):
             self.record(4, m_brake_command_state=0)
             if self.mode == FS:
                 self.motion.brake = 0
+
+    def _withdrawal_at_standstill(self) -> Procedure:
+        """The MA ends at the train if that brake stops it (SUBSET-026 3.16.3.4.5 b), so the RBC must give another."""
+        while self.motion.brake == SERVICE_BRAKE:
+            if not self.motion.speeds[-1]:
+                self.motion.authority_m = self.motion.places[-1]
+                return
+            yield 0.5

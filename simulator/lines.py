@@ -15,7 +15,9 @@ LINES = {
     "level1": "Level 1, version 2.0: signals with switchable balises, and an infill group in every block.",
     "level2": "Level 2, version 2.0: two RBCs with a handover, and a TSR in the area of each.",
     "border": "Level 2 across a border from version 1.1 to 2.0, with other national values and another network.",
+    "mixed": "The signals of level1 overlaid on level2. Half of the trains run in each level.",
 }
+DEFAULT_LINES = ("level1", "level2", "border")
 
 GROUPS = 25
 """Even numbers stand at a signal or block marker, odd ones in mid-block."""
@@ -124,7 +126,8 @@ class Line:
     kind: str
     name: str
     """Names the line's random draws, so it is the same before and after a change."""
-    level: int
+    levels: tuple[int, ...]
+    """Those that it is fitted for."""
     length_m: int
     areas: tuple[Area, Area]
     groups: tuple[Group, ...]
@@ -154,8 +157,8 @@ def build(kind: str, copy: int, seed: int) -> Line:
     """A line of that kind. A large fleet runs on several copies, each with its own identities and geometry."""
     name = f"{seed}/{kind}/{copy}"
     draw = Random(name)
-    level = 1 if kind == "level1" else 2
-    top_kmh = 140 if level == 1 else 160
+    levels = {"level1": (1,), "mixed": (2, 1)}.get(kind, (2,))
+    top_kmh = 140 if 1 in levels else 160
     places = list(accumulate([PLATFORM_M, *(draw.randint(550, 750) for _ in range(GROUPS - 1))]))
     length_m = places[-1] + PLATFORM_M
     areas = _areas(kind, copy, draw)
@@ -167,16 +170,16 @@ def build(kind: str, copy: int, seed: int) -> Line:
             at_m=place,
             role="mid-block" if number % 2 else "signal",
             ascending=draw.random() < 0.6,
-            balises=3 if level == 1 and number % 2 == 0 else 2,
+            balises=3 if 1 in levels and number % 2 == 0 else 2,
             version=areas[number >= BORDER].version,
         )
         for number, place in enumerate(places)
     )
-    worksites = {"level1": (20,), "level2": (2, 21), "border": ()}[kind]
+    worksites = {"level1": (20,), "level2": (2, 21), "border": (), "mixed": (2, 21)}[kind]
     return Line(
         kind=kind,
         name=name,
-        level=level,
+        levels=levels,
         length_m=length_m,
         areas=areas,
         groups=groups,
@@ -198,6 +201,8 @@ def worksite(after_m: int, nid_tsr: int, draw: Random) -> Restriction:
 def _areas(kind: str, copy: int, draw: Random) -> tuple[Area, Area]:
     index = list(LINES).index(kind)
     nid_c, nid_rbc = 300 + 4 * copy + index, 4 * copy + 2 * index - 1 if index else 0
+    if kind == "mixed":
+        nid_c, nid_rbc = 100 + copy, 1001 + 2 * copy
     offsets = [draw.choice((-1, 1)) * draw.randint(500, 3000) for _ in range(2)]
     # 999 is the mobile country code for private networks.
     first = Area(nid_c, nid_rbc, VERSION_2, 0x99901F, _NATIONAL_VALUES, offsets[0])

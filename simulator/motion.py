@@ -93,6 +93,15 @@ class Motion:
         self.places.append(place + (speed + following) / 2)
         self.speeds.append(following)
 
+    def halting_m(self) -> float:
+        """How far ahead a new end of authority must lie for the driver to halt at ease, with no indication yet."""
+        speed = self.speeds[-1]
+        return speed * _INDICATION_S + speed**2 / (2 * self._braking) + 2 * STOPS_SHORT_M
+
+    def braking_m(self) -> float:
+        """An end of authority nearer than this would put the train above the permitted speed."""
+        return self.speeds[-1] ** 2 / (2 * _PERMITTED_BRAKING)
+
     def supervision(self, second: int) -> Supervision:
         place, speed = self.places[second], self.speeds[second]
         cell = int(place / _CELL_M)

@@ -56,14 +56,27 @@ def movement_authority(route: Route, version: int, lrbg: Group, end_m: int) -> b
 
 
 @_cached
-def parameters(area: Area, lrbg: Group, with_national_values: bool) -> bytes:
-    """When to ask for an MA and to report the position."""
+def shortened_authority(nid: int, route: Route, version: int, lrbg: Group, end_m: int) -> bytes:
+    """Message 3 or 9. It rests on the description that the train holds, and 9 has an answer of its own."""
+    return radio(nid, version, [route.authority(15, lrbg, [end_m])], m_ack=int(nid == 3), nid_lrbg=lrbg.nid_lrbg)
+
+
+def conditional_stop(route: Route, version: int, lrbg: Group, nid_em: int, stop_m: int) -> bytes:
+    location = {"q_scale": METRES, "q_dir": route.direction(lrbg), "d_emergencystop": stop_m - route.place(lrbg)}
+    return to_train(15, version, lrbg, nid_em=nid_em, **location)
+
+
+@_cached
+def parameters(line: Line, area: Area, lrbg: Group, with_national_values: bool) -> bytes:
+    """When to ask for an MA and to report the position, and to ignore the TSRs that are meant for level 1."""
     packets = [
         packet(57, q_dir=BOTH_DIRECTIONS, t_mar=25, t_timeoutrqst=1023, t_cycrqst=REQUEST_CYCLE_S),
         packet(
             58, q_dir=BOTH_DIRECTIONS, q_scale=METRES, t_cycloc=REPORT_CYCLE_S, d_cycloc=_NONE, m_loc=_AT_EVERY_LRBG
         ),
     ]
+    if 1 in line.levels:
+        packets.append(packet(64, q_dir=BOTH_DIRECTIONS))
     return _general(area, lrbg, national_values(area, BOTH_DIRECTIONS) + packets if with_national_values else packets)
 
 

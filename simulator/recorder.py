@@ -46,6 +46,7 @@ _SOLR = {
 @dataclass(frozen=True)
 class Train:
     nid_engine: int
+    level: int
     wheel_error: float
     """The share by which the odometer over-reads."""
     doubt_share: float = 0.02
@@ -71,10 +72,10 @@ def record(
 
     records = Sheet((one.records for one in scripts), rows["size"])
     driver = int.from_bytes(bytes(noise.integers(0, 10, len(BLANK_DRIVER)).tolist()))
-    identity = {"nid_engine": train.nid_engine, "driver_id": driver, "m_level": line.level + 1}
+    identity = {"nid_engine": train.nid_engine, "driver_id": driver, "m_level": train.level + 1}
     for column, values in (_header(issue, rows, position) | _calendar(day, time_ms) | identity).items():
         records.fill(records.first_bits + _header_bit(issue, column), values)
-    if line.level == 1:
+    if train.level == 1:
         return Recording(records, ())
 
     radio = np.flatnonzero(rows["message_size"])

@@ -10,7 +10,7 @@ from trackrecord.simulator.clockwork import Clockwork, Procedure, Reach, until
 from trackrecord.simulator.lines import BALISE_SPACING_M, PLATFORM_M, SPARE_GROUPS, Area, Group
 from trackrecord.simulator.motion import EMERGENCY_BRAKE, STOPS_SHORT_M, Motion, Supervision
 from trackrecord.simulator.route import Route, contact
-from trackrecord.simulator.telegrams import CLEAR, telegrams
+from trackrecord.simulator.telegrams import CAUTION, CLEAR, STOP, authority_ends, telegrams
 
 FS, SR, SB, TR, PT = 0, 2, 6, 7, 8
 """M_MODE."""
@@ -31,10 +31,12 @@ _WINDOW_M = 25
 class Circumstances:
     """What sets one run apart from the others on its route."""
 
+    level: int
     variant: int
     bad_antenna: bool = False
     bad_modem: bool = False
     tripped: bool = False
+    disruption: str | None = None
 
 
 class Fix(NamedTuple):
@@ -67,6 +69,7 @@ class Run(ABC):
         line, first = route.line, route.groups[0]
         name = f"{line.name}/{route.ascending}/{circumstances.variant}"
         self.route = route
+        self.level = circumstances.level
         self.draw = Random(name)
         # The train has turned back at the platform, so its LRBG is the group that it is about to pass again.
         self.motion = Motion(route, STOPS_SHORT_M + line.train_length_m, self.draw)
@@ -90,13 +93,18 @@ class Run(ABC):
     def play(self) -> None:
         cab_a = int(self.route.ascending)
         self.record(38, m_cab_a_status=cab_a, q_cab_b=1, m_cab_b_status=1 - cab_a)
+        holds = self.holds()
+        self.clock.start(self._general_messages(), self._balises(), self._supervision())
+        self.clock.start(*(self._hold(self.route.signal_m(group), wait) for group, wait in holds.items()))
+        self.clock.run(self._mission())
+
+    def holds(self) -> dict[Group, float | None]:
+        """The signals that show stop from the start, each with its wait."""
         held = self.draw.choice([group for index, group in enumerate(self.route.signal_groups) if index % 3 == 2])
         holds = {held: self.draw.choice((None, None, self.draw.uniform(5, 40)))}
         if self.draw.random() < 0.75:
             holds[self.route.station] = self.draw.uniform(30, 60)
-        self.clock.start(self._general_messages(), self._balises(), self._supervision())
-        self.clock.start(*(self._hold(self.route.signal_m(group), wait) for group, wait in holds.items()))
-        self.clock.run(self._mission())
+        return holds
 
     @abstractmethod
     def start_of_mission(self) -> Procedure:
@@ -113,8 +121,14 @@ class Run(ABC):
         yield 0.5
 
     def aspect(self, group: Group) -> int:
-        """What the signal at or beyond the group shows. Level 2 has none."""
-        return CLEAR
+        """What the signal at or beyond the group shows, whatever the train's level."""
+        if 1 not in self.route.line.levels:
+            return CLEAR
+        signal = self.route.next_signal(group)
+        put_back = self.tripped and group is self.route.signal_groups[TRIP_SIGNAL]
+        if put_back or self.route.signal_m(signal) in self.at_stop:
+            return STOP
+        return CAUTION if authority_ends(self.route, signal, CAUTION)[-1] in self.at_stop else CLEAR
 
     @abstractmethod
     def accept(self, group: Group, aspect: int) -> None:
@@ -143,7 +157,7 @@ class Run(ABC):
         self.record(11, m_driveractions=_VALIDATE_DATA)
         line = self.route.line
         identities: dict[str, Any] = {"nid_mn": self.area.nid_mn, "nid_operational": self.running_number}
-        rbc: dict[str, Any] = contact(self.area) if line.level == 2 else {}
+        rbc: dict[str, Any] = contact(self.area) if self.level == 2 else {}
         self.record(2, l_train=line.train_length_m, v_maxtrain=line.train_kmh // 5, **identities, **rbc)
         self.record(24, m_adhesion=1, q_rbcentry=2 if rbc else 0, **identities, **rbc)
         self.record(49, nid_operational=self.running_number)
@@ -200,6 +214,8 @@ class Run(ABC):
     def _hold(self, signal_m: int, wait_s: float | None) -> Procedure:
         """The signal clears after the train has stood for `wait_s`, or if that is None as the train comes near."""
         self.at_stop.add(signal_m)
+        if self._may_move:
+            self._drive(True)
         if wait_s is None:
             yield Reach(signal_m - self.draw.uniform(400, 1100))
         else:
@@ -243,7 +259,7 @@ class Run(ABC):
             if missed or (group.misplaced_m and self.mode == FS):
                 if self.mode == FS:  # Only then is there linking.
                     self.group_error(group, _LINKING_ERROR)
-            elif group.rejected or (lost and self.route.line.level == 1):  # Level 2 balises are duplicated.
+            elif group.rejected or (lost and 1 in self.route.line.levels):  # Other balises are duplicated.
                 self.group_error(group, _MESSAGE_ERROR)
             else:
                 self.lrbg = group

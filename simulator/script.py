@@ -12,6 +12,7 @@ from trackrecord.decoders.definitions import juridical
 from trackrecord.decoders.definitions.model import LONG_TELEGRAM_BITS
 from trackrecord.decoders.language import encoder
 from trackrecord.simulator.bit_fields import last_bit
+from trackrecord.simulator.disruptions import DisruptedLevel1Run, DisruptedLevel2Run
 from trackrecord.simulator.level1 import Level1Run
 from trackrecord.simulator.level2 import Level2Run
 from trackrecord.simulator.motion import KMH
@@ -77,7 +78,8 @@ class Script:
 
 
 def script(route: Route, circumstances: Circumstances, issue: int) -> Script:
-    run = (Level1Run if route.line.level == 1 else Level2Run)(route, circumstances)
+    kinds = (DisruptedLevel1Run, DisruptedLevel2Run) if circumstances.disruption else (Level1Run, Level2Run)
+    run = kinds[circumstances.level - 1](route, circumstances)
     run.play()
     last_general = max(index for index, event in enumerate(run.events) if event.nid == 1)
     events = run.events[: last_general + 1]

@@ -9,6 +9,7 @@ from random import Random
 
 import numpy as np
 
+from trackrecord.simulator.disruptions import BY_LEVEL
 from trackrecord.simulator.lines import Line
 from trackrecord.simulator.planting import Edit
 from trackrecord.simulator.recorder import Recording, Train, record
@@ -34,8 +35,8 @@ class Duty:
 
 
 class Service:
-    def __init__(self, line: Line, edits: Sequence[Edit], issue: int) -> None:
-        self._line, self._issue = line, issue
+    def __init__(self, line: Line, edits: Sequence[Edit], issue: int, disruptions: float) -> None:
+        self._line, self._issue, self._disruptions = line, issue, disruptions
         self._times = sorted({edit.time for edit in edits if edit.time})
         self._states = []
         for moment in (None, *self._times):
@@ -44,20 +45,23 @@ class Service:
             self._states.append(line)
         self._script = cache(self._write_script)
 
-    def duty(self, nid_engine: int, home: bool, day: date, hours: float, faults: Collection[str]) -> Duty:
+    def duty(self, nid_engine: int, level: int, home: bool, day: date, hours: float, faults: Collection[str]) -> Duty:
         """Round trips from the home terminus until `hours` are over, so that no day depends on the one before."""
         draw = Random(f"{self._line.name}/{nid_engine}/{day}")
+        upsets = Random(f"{self._line.name}/{nid_engine}/{day}/disruptions")
         midnight = datetime.combine(day, time())
         changes_ms = [_milliseconds(moment - midnight) for moment in self._times]
         opening_ms = _milliseconds(datetime.combine(day, SERVICE_BEGINS) - midnight)
         closing_ms = opening_ms + hours * 60 * _MINUTE_MS
         powered_ms = opening_ms + draw.randrange(0, round((10 + 3 * hours) * _MINUTE_MS), TICK_MS)
         now_ms = powered_ms + draw.randrange(1, 3) * _MINUTE_MS
-        usual = Circumstances(0, "bad-antenna" in faults, "bad-modem" in faults)
+        usual = Circumstances(level, 0, "bad-antenna" in faults, "bad-modem" in faults)
         pieces: list[tuple[int, Script]] = []
         runs, tripped_at = 0, None
         while runs < 2 or runs % 2 or now_ms < closing_ms:
             circumstances = replace(usual, variant=draw.randrange(VARIANTS), tripped="trip" in faults and runs == 1)
+            if upsets.random() < self._disruptions and not circumstances.tripped:
+                circumstances = replace(circumstances, disruption=upsets.choice(BY_LEVEL[level]))
             state = bisect_right(changes_ms, now_ms)
             run = self._script(state, home == (runs % 2 == 0), circumstances)
             if state < len(changes_ms) and now_ms + run.duration_ms + _MINUTE_MS > changes_ms[state]:
@@ -71,15 +75,16 @@ class Service:
             runs += 1
         noise = np.random.default_rng(draw.getrandbits(64))
         duty = _with_stand_by(pieces, powered_ms, now_ms)
-        return Duty(record(self._train(nid_engine, faults), self._line, day, duty, self._issue, noise), tripped_at)
+        train = self._train(nid_engine, level, faults)
+        return Duty(record(train, self._line, day, duty, self._issue, noise), tripped_at)
 
     def _write_script(self, state: int, ascending: bool, circumstances: Circumstances) -> Script:
         return script(route(self._states[state], ascending), circumstances, self._issue)
 
-    def _train(self, nid_engine: int, faults: Collection[str]) -> Train:
+    def _train(self, nid_engine: int, level: int, faults: Collection[str]) -> Train:
         if "drifting-odometry" in faults:
-            return Train(nid_engine, _DRIFT, _DRIFT_DOUBT)
-        return Train(nid_engine, Random(f"{self._line.name}/{nid_engine}").uniform(-_WHEEL_ERROR, _WHEEL_ERROR))
+            return Train(nid_engine, level, _DRIFT, _DRIFT_DOUBT)
+        return Train(nid_engine, level, Random(f"{self._line.name}/{nid_engine}").uniform(-_WHEEL_ERROR, _WHEEL_ERROR))
 
 
 def _with_stand_by(runs: list[tuple[int, Script]], powered_ms: int, off_ms: int) -> list[tuple[int, Script]]:

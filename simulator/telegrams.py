@@ -24,7 +24,7 @@ def telegrams(line: Line, group: Group, ascending: bool, aspect: int) -> tuple[b
     nominal, reverse = route(line, group.ascending), route(line, not group.ascending)
     aspects = {way: aspect if way.ascending == ascending else STOP for way in (nominal, reverse)}
     counter = 1 + 3 * aspects[nominal] + aspects[reverse]
-    duplicated = line.level == 2 or group.role == "unlinked"
+    duplicated = 1 not in line.levels or group.role == "unlinked"
     if duplicated:
         orders = [*_orders(nominal, group), *_orders(reverse, group)]
         contents, counters = [orders] * group.balises, [_FIXED] * group.balises
@@ -35,6 +35,8 @@ def telegrams(line: Line, group: Group, ascending: bool, aspect: int) -> tuple[b
         switched = [item for way, shown in aspects.items() for item in _signal(way, group, shown)]
         if group in (line.groups[0], line.groups[-1]):
             switched += national_values(line.area_of(group), BOTH_DIRECTIONS)
+        if 2 in line.levels:
+            switched += [*_orders(nominal, group), *_orders(reverse, group)]
         contents = [switched, *(way.description(group, _described_to(way, group)) for way in aspects)]
         counters = [counter, _FIXED, _FIXED]
     return tuple(

@@ -23,7 +23,7 @@ def test_the_same_seed_gives_the_same_bytes_and_another_seed_others(tmp_path):
 
 
 def test_nights_written_one_by_one_are_those_written_together(tmp_path):
-    settings = {"hours": 0, "faults": "all", "changes": "all"}
+    settings = {"hours": 0, "faults": "all", "changes": "all", "disruptions": 0.5}
     whole = simulate(tmp_path / "whole", days=3, **settings)
     nights = [simulate(tmp_path / "nights", first_day=day, **settings) for day in range(3)]
     assert {name: data for night in nights for name, data in contents(night).items()} == contents(whole)
@@ -72,7 +72,8 @@ def test_all_is_what_the_lines_in_service_can_take(tmp_path):
         ({"first_day": -1}, "first day at least 0"),
         ({"hours": 22}, "hours must be from 0 to 21"),
         ({"hours": float("nan")}, "hours must be"),
-        ({"lines": ["level3"]}, "among level1, level2, border, not level3"),
+        ({"lines": ["level3"]}, "among level1, level2, border, mixed, not level3"),
+        ({"disruptions": 25}, "a share of the runs, from 0 to 1"),
         ({"faults": ["dead"]}, "no fault 'dead'.*dead-balise"),
         ({"changes": ["speed"]}, "no change 'speed'.*balise-speed"),
         ({"trains": 1, "faults": ["radio-hole"]}, "needs a train on the line level2 or border"),
@@ -91,8 +92,9 @@ def test_a_wrong_call_is_explained_and_writes_nothing(tmp_path, settings, cause)
 
 def test_the_command_writes_what_the_function_does_and_tells_the_ground_truth(tmp_path):
     options = "--trains 2 --hours 0 --seed 5 --line border --fault trip,dead-group --change rbc-tsr --start 2026-01-05"
+    options += " --disruptions 1"
     result = CliRunner().invoke(main, ["simulate", str(tmp_path / "a"), *options.split(), "--json"])
-    settings = {"lines": ["border"], "faults": ["trip", "dead-group"], "changes": ["rbc-tsr"]}
+    settings = {"lines": ["border"], "faults": ["trip", "dead-group"], "changes": ["rbc-tsr"], "disruptions": 1}
     fleet = simulate(tmp_path / "b", trains=2, hours=0, seed=5, start=date(2026, 1, 5), **settings)
     told = json.loads(result.stdout)
     assert {path.name: path.read_bytes() for path in tmp_path.glob("a/*/*")} == contents(fleet)

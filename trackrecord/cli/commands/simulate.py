@@ -46,7 +46,18 @@ def _list(ctx: click.Context, _: click.Parameter, asked: bool) -> None:
 @click.option("--hours", default=1.0, help="Service a day, from 05:00 UTC. A train makes at least one round trip.")
 @click.option("--seed", default=0, help="The same seed gives the same bytes.")
 @click.option(
-    "--line", "lines", multiple=True, metavar="NAME", callback=_names, help="level1, level2 or border.  [default: all]"
+    "--line",
+    "lines",
+    multiple=True,
+    metavar="NAME",
+    callback=_names,
+    help="level1, level2, border or mixed.  [default: the first three]",
+)
+@click.option(
+    "--disruptions",
+    default=0.0,
+    metavar="SHARE",
+    help="The share of runs, 0 to 1, with a cancelled route, a shortened MA, an emergency stop or a trip.",
 )
 @click.option("--fault", "faults", multiple=True, metavar="NAME", callback=_names, help="Plant a fault, or all.")
 @click.option(
@@ -91,7 +102,7 @@ def command(
     logs = None if log_format == "none" else log_format
     with progress.steps() as report:
         fleet = simulator.simulate(
-            folder, lines=lines or list(simulator.LINES), log_format=logs, progress=report, **settings
+            folder, lines=lines or simulator.DEFAULT_LINES, log_format=logs, progress=report, **settings
         )
     last_day = settings["start"] + timedelta(settings["first_day"] + settings["days"] - 1)
     if fleet.changes and fleet.changes[0].time.date() > last_day.date():
