@@ -6,7 +6,8 @@ clause = "G79 4.8"
 scope = "journey"
 needs = "radio_traffic"
 explanation = """A baseline 3 train in stand-by ignores an authority and the track description until message 8 has \
-acknowledged its train data. A session whose beginning was not recorded can be judged only next to a message 8 or 129."""
+acknowledged its train data. Shunting needs no train data, so message 28 is early only while some awaits message 8. \
+A session whose beginning was not recorded can be judged only next to a message 8 or 129."""
 action = "Have the RBC hold this data back until it has sent message 8, or send it again afterwards."
 
 [limits]
@@ -27,6 +28,8 @@ contents AS (
 SELECT
     m.record_id,
     CASE
+        -- 026 4.4.8.1.2, and 4.8.3 with its exception 3.
+        WHEN s.nid_message IS NOT NULL AND m.nid_message = 28 THEN s.nid_message = 129
         WHEN s.nid_message IS NOT NULL THEN s.nid_message <> 8
         -- Message 8 with no message 129 in between answers train data that was already waiting.
         WHEN n.nid_message = 8 THEN true

@@ -6,7 +6,8 @@ clause = "G76 4.9.4; SUBSET-026 3.5.3"
 scope = "journey"
 explanation = """Message 155 did not lead to message 159, or a balise group's order to contact an RBC (packet 42) led to no \
 message at all. The second is what a missing key or missing coverage looks like, since the safe connection fails before \
-any message is sent. A failed handover and an incompatible version have rules of their own."""
+any message is sent. A sleeping unit must call only if Q_SLEEPSESSION is 1. \
+A failed handover and an incompatible version have rules of their own."""
 action = """Check the train's key for this RBC, the number in packet 42 and the radio coverage. \
 Waive it for engines that have no radio."""
 
@@ -29,7 +30,7 @@ failed_handovers AS (
     SELECT * FROM rbc_handovers WHERE established_at IS NULL AND source = 'jru'
 ),
 
--- A sleeping or shunting train need not call (3.5.3.5, 4.4.8.1.5.1).
+-- A shunting train need not call (4.4.8.1.5.1), and a sleeping one only if the order says so (3.5.3.5 d, 4.4.6.1.10 a).
 orders AS (
     SELECT
         o.*, p.q_rbc, nullif(p.nid_rbc, 16383) AS to_nid_rbc, p.nid_c AS to_nid_c,
@@ -37,7 +38,8 @@ orders AS (
             OVER (PARTITION BY o.journey_id ORDER BY o.sequence DESC, o.position DESC ROWS UNBOUNDED PRECEDING) AS withdrawn_at
     FROM border_packets AS o
     JOIN packet_42 AS p ON p.message_id = o.record_id AND p.position = o.position
-    WHERE o.applies AND o.sender = 'balise' AND o.mode NOT IN ('SL', 'SH', 'PS', 'TR', 'SF', 'IS')
+    WHERE o.applies AND o.sender = 'balise' AND o.mode NOT IN ('SH', 'PS', 'TR', 'SF', 'IS')
+        AND (o.mode <> 'SL' OR p.q_sleepsession = 1 OR p.q_rbc = 0)
 ),
 
 followed AS (
