@@ -164,6 +164,128 @@ def linking_leads_another_way(train):
     later.receive(3, authority(3500, nid=15), linking({2: 1000, 9: 2000})).drive(100)
 
 
+@cases.raises(RULE, times=1)
+def lost_and_its_number_given_to_another(train):
+    run(run(train, tsr(5, 2500)).follower(), tsr(5, 400, kmh=100))
+
+
+@cases.raises(RULE, times=1)
+def lost_and_its_number_revoked_elsewhere(train):
+    later = run(train, tsr(5, 2500)).follower().pass_group(1).drive(50)
+    later.receive(3, authority(3500, nid=15), tsr(5, 1400), linking({2: 1000, 3: 2000, 4: 3000}))
+    later.drive(100).receive(24, packet(66, nid_tsr=5)).drive(100)
+
+
+def on_the_way(train, *packets, after=2):
+    """Gets TSR 5 with its MA, and the packets 50 m beyond a group."""
+    train.pass_group(1).drive(50).receive(
+        3, authority(3500, nid=15), linking({2: 1000, 3: 2000, 4: 3000}), tsr(5, 2500)
+    )
+    for group in (2, 3, 4):
+        train.drive(947).pass_group(group).drive(50)
+        if group == after:
+            train.receive(24, *packets)
+    return train
+
+
+@cases.raises(RULE, times=1)
+def replaced_by_another_before_the_train_got_there(train):
+    on_the_way(run(train, tsr(5, 2500)).follower(), tsr(5, 200))
+
+
+@cases.raises(RULE, times=1)
+def lost_where_its_number_is_used_again_further_on(train):
+    run(on_the_way(train, tsr(5, 100), after=4).follower(), tsr(6, 3100))
+
+
+@cases.raises(RULE, times=1)
+def given_only_after_the_train_got_there(train):
+    run(run(train, tsr(5, 2500, length=900)).follower()).receive(24, tsr(5, 0, length=400))
+
+
+@cases.raises(RULE, times=1)
+def deleted_by_shunting_and_not_given_again(train):
+    later = run(train, tsr(5, 2500)).follower().pass_group(1).drive(50)
+    later.receive(3, authority(3500, nid=15), tsr(5, 2500)).drive(50).change(mode="SH").drive(897).change(mode="FS")
+    run(later, start=2)
+
+
+@cases.raises(RULE, times=1)
+def first_of_two_non_revocable_ones_lost(train):
+    run(run(train, tsr(255, 2200), tsr(255, 2500)).follower(), tsr(255, 2500))
+
+
+@cases.raises(RULE, times=1)
+def slower_one_within_another_lost(train):
+    run(run(train, tsr(1, 2200, length=700), tsr(2, 2500, kmh=20)).follower(), tsr(1, 2200, length=700))
+
+
+def tidied(train):
+    for _ in range(2):
+        train = on_the_way(train, packet(66, nid_tsr=5), after=4).follower()
+    return train
+
+
+@cases.raises(RULE, times=1)
+def lost_where_the_rbc_revokes_behind_each_train(train):
+    run(tidied(train))
+
+
+@cases.passes(RULE)
+def lifted_ahead_of_a_train_where_the_rbc_revokes_behind_each(train):
+    run(on_the_way(tidied(train), packet(66, nid_tsr=5)).follower())
+
+
+@cases.passes(RULE)
+def lifted_under_the_number_that_another_train_had(train):
+    run(on_the_way(run(train, tsr(9, 2500)).follower(), packet(66, nid_tsr=5)).follower())
+
+
+@cases.passes(RULE)
+def lifted_while_only_a_train_the_other_way_held_it(train):
+    back = run(train, tsr(5, 2500)).follower().pass_group(4, reverse=True).drive(50)
+    run(back.receive(3, authority(3000, nid=15), tsr(5, 200)).drive(50).receive(24, packet(66, nid_tsr=5)).follower())
+
+
+@cases.passes(RULE)
+def eased_and_then_lifted(train):
+    eased = run(run(train, tsr(5, 2500)).follower(), tsr(5, 2500, kmh=80))
+    run(eased.receive(24, packet(66, nid_tsr=5)).follower())
+
+
+@cases.passes(RULE)
+def renumbered_for_a_train_whose_odometry_differs(train):
+    first = run(train.set(odometry=1.04), tsr(5, 2500, length=50))
+    run(run(first.follower(odometry=0.97), tsr(6, 2500, length=50)).follower(), tsr(7, 1500, length=50), start=2)
+
+
+def through_the_loop(train, *packets):
+    train.pass_group(1).drive(50)
+    train.receive(3, authority(3500, nid=15), linking({3: 2000, 9: 2700, 4: 3000}), *packets)
+    return train.drive(1947).pass_group(3).drive(697).pass_group(9).drive(297).pass_group(4).drive(50)
+
+
+@cases.cannot_judge(RULE)
+def on_the_main_track_beside_a_loop(train):
+    through_the_loop(run(train, tsr(5, 2500)).follower())
+
+
+@cases.cannot_judge(RULE)
+def in_the_loop_before_its_first_group(train):
+    run(through_the_loop(train, tsr(5, 2500)).follower())
+
+
+@cases.raises(RULE, times=1)
+def lost_before_points_where_the_last_witness_turned_off(train):
+    run(through_the_loop(run(train, tsr(5, 2100)).follower(), tsr(5, 2100)).follower())
+
+
+@cases.raises(RULE, times=1)
+def lost_where_works_balises_were_laid(train):
+    later = set_off(run(train, tsr(5, 2500)).follower()).pass_group(2).drive(997).pass_group(3)
+    later.drive(200).pass_group(9, linked=False).drive(794).pass_group(4).drive(50)
+
+
 judged, test_case = cases.fixture(), cases.test()
 
 

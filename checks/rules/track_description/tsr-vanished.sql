@@ -4,11 +4,13 @@ title = "A temporary speed restriction is no longer sent, and was never revoked"
 severity = "warning"
 clause = "SUBSET-026 3.11.5.8"
 scope = "fleet"
-explanation = """A train gets an MA over a place where earlier trains got a TSR, gets none there, and no \
+explanation = """A train gets an MA over a place where earlier trains got a TSR, holds none when it gets there, and no \
 train has seen packet 66 for it. On the Cambrian line in 2017, trains ran without TSRs that were lost in an RBC restart \
-(RAIB 17/2019). The first train is always flagged, later ones for `repeat_hours` after the TSR was last sent. \
-A TSR lifted while no train held it leaves no packet 66, and looks the same. A TSR from a linked group is followed for \
-trains that read that group; one from an unlinked group is not, since it is lifted by taking the balises away."""
+(RAIB 17/2019). Restrictions are compared by place and speed, whatever their numbers, between trains that ran from the same \
+group to the same next one. The first train is always flagged, later ones for `repeat_hours` after the TSR was last sent. \
+Where an RBC revokes the TSR behind train after train, that does not count as lifting it. \
+A TSR lifted while no train held it leaves no packet 66, and looks the same as a lost one. A TSR from a linked group is followed \
+for trains that read that group; one from an unlinked group is not, since it is lifted by taking the balises away."""
 action = "Ask the signaller at once whether the restriction still applies. If it was lifted, waive the problem."
 
 [limits]
@@ -20,206 +22,215 @@ odometry_m = 5
 odometry_percent = 5
 nearby_m = 50
 */
--- A TSR with its repetitions is one giving. Its first packet has the true start; later ones may be cut short.
-WITH numbered AS (
+-- The linked groups along each leg. Unlinked ones come and go with the works.
+WITH route AS MATERIALIZED (
+    SELECT *, lead((nid_c, nid_bg)) OVER (PARTITION BY journey_id, leg ORDER BY location_m, nid_bg) AS towards
+    FROM (
+        SELECT journey_id, leg, event_time, nid_c, nid_bg, direction, location_m, basis
+        FROM route_groups
+        ANTI JOIN (SELECT * FROM balise_passages WHERE NOT linked) USING (journey_id, nid_c, nid_bg)
+        WHERE direction IS NOT NULL AND location_m IS NOT NULL
+        QUALIFY nid_bg IS DISTINCT FROM lag(nid_bg) OVER (PARTITION BY journey_id, leg ORDER BY location_m, nid_bg)
+    )
+),
+
+numbered AS (
     SELECT
-        t.*,
-        count(CASE WHEN t.ended_by IS DISTINCT FROM 'repeated' THEN true END) OVER (
-            PARTITION BY t.journey_id, t.nid_tsr ORDER BY t.sequence, t.offset_m
-            ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
-        ) AS giving
-    FROM tsrs AS t
-    WHERE t.sender = 'rbc' OR (t.sender = 'balise' AND EXISTS (
-        SELECT 1 FROM balise_passages AS p
-        WHERE p.journey_id = t.journey_id AND p.nid_c = t.nid_c AND p.nid_bg = t.nid_bg AND p.linked
-    ))
+        *, lead(received_m) OVER identity AS next_m,
+        count(CASE WHEN nid_tsr = 255 OR ended_by IS DISTINCT FROM 'repeated' THEN true END)
+            OVER (identity ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS giving
+    FROM tsrs
+    WINDOW identity AS (PARTITION BY journey_id, leg, nid_tsr ORDER BY sequence, offset_m)
 ),
 
-givings AS (
-    SELECT n.*, g.last_at, g.last_nid_c, g.last_nid_rbc
-    FROM numbered AS n
-    JOIN (
-        SELECT
-            journey_id, nid_tsr, giving, min(sequence) AS sequence, max(event_time) AS last_at,
-            arg_max(nid_rbc, sequence) AS last_nid_rbc, arg_max(nid_c, sequence) AS last_nid_c
-        FROM numbered
-        GROUP BY journey_id, nid_tsr, giving
-        HAVING NOT bool_or(ended_by IS NOT DISTINCT FROM 'replaced')
-    ) AS g USING (journey_id, nid_tsr, giving, sequence)
+-- A TSR with its repetitions is one giving. Its first packet has the true start; later ones may be cut short.
+givings AS MATERIALIZED (
+    SELECT
+        unnest(arg_min(t, sequence)),
+        arg_max({event_time: event_time, nid_c: nid_c, nid_rbc: nid_rbc, ended_by: ended_by, end_sequence: end_sequence, next_m: next_m}, sequence) AS last
+    FROM numbered AS t
+    GROUP BY t.journey_id, t.leg, t.nid_tsr, t.giving
 ),
 
-oriented AS (
-    SELECT journey_id, leg, event_time, nid_c, nid_bg, direction, location_m
-    FROM route_groups
-    WHERE direction IS NOT NULL AND location_m IS NOT NULL
-),
-
--- Without linking, a route is known only as far as the last group that the train met.
-unlinked AS (
-    SELECT journey_id FROM journeys ANTI JOIN (SELECT journey_id FROM linking WHERE expected_m IS NOT NULL) USING (journey_id)
-),
-
--- An MA or a TSR that has no place on the axis can still be compared from its own reference group.
+-- Trains get one TSR against different LRBGs. The group before its start names the place for all of them.
 -- Direction 2 stands for a TSR sent for both directions to a train whose own was unknown.
-courses AS (
-    SELECT *, location_m = max(location_m) OVER (PARTITION BY journey_id, leg) AS last FROM oriented
-    UNION ALL
-    SELECT journey_id, leg, event_time, ref_nid_c, ref_nid_bg, ref_direction, NULL, true FROM movement_authorities WHERE eoa_m IS NULL
-    UNION ALL
-    SELECT journey_id, leg, event_time, ref_nid_c, ref_nid_bg, 2, NULL, false FROM movement_authorities
-),
-
-approaches AS MATERIALIZED (
-    SELECT * EXCLUDE (last), true AS nearest FROM courses
-    UNION ALL
-    SELECT * EXCLUDE (last), false FROM courses SEMI JOIN unlinked USING (journey_id) WHERE last
-),
-
--- Trains get one TSR against different LRBGs. The groups either side of its start name the place for all of them.
 placed AS MATERIALIZED (
     SELECT
-        true AS nearest, t.leg, t.start_m - t.offset_m AS ref_m,
-        t.journey_id, t.nid_engine, t.record_id, t.event_time, t.last_at, t.nid_tsr, t.v_tsr_kmh, t.length_m, t.start_m,
-        t.sender, t.nid_c AS sender_nid_c, t.nid_bg AS sender_nid_bg, t.nid_rbc, t.last_nid_c, t.last_nid_rbc, t.ref_nid_bg,
+        t.journey_id, t.leg, t.nid_engine, t.record_id, t.sequence, t.event_time, t.last, t.nid_tsr, t.v_tsr_kmh, t.length_m,
+        t.start_m, t.sender, t.nid_c AS sender_nid_c, t.nid_bg AS sender_nid_bg, t.nid_rbc, t.ref_nid_bg, t.offset_m AS ref_offset_m,
         coalesce(b.nid_c, t.ref_nid_c) AS nid_c, coalesce(b.nid_bg, t.ref_nid_bg) AS nid_bg,
         coalesce(b.direction, t.ref_direction, 2) AS direction, coalesce(t.start_m - b.location_m, t.offset_m) AS offset_m,
-        n.nid_c AS next_nid_c, n.nid_bg AS next_nid_bg
+        b.towards, if(b.basis <> 'announced', b.event_time, NULL) AS approached_at, true AS nearest
     FROM givings AS t
-    ASOF LEFT JOIN oriented AS b ON b.journey_id = t.journey_id AND b.leg = t.leg AND b.location_m <= t.start_m
-    ASOF LEFT JOIN oriented AS n ON n.journey_id = t.journey_id AND n.leg = t.leg AND n.location_m > t.start_m
-    QUALIFY row_number() OVER (
-        PARTITION BY t.nid_tsr, coalesce(b.nid_c, t.ref_nid_c), coalesce(b.nid_bg, t.ref_nid_bg),
-            coalesce(b.direction, t.ref_direction), t.event_time
-        ORDER BY t.record_id, t.offset_m
-    ) = 1
+    ASOF LEFT JOIN route AS b ON b.journey_id = t.journey_id AND b.leg = t.leg AND b.location_m <= t.start_m
+    WHERE (t.last.ended_by IS DISTINCT FROM 'replaced' OR t.last.next_m > t.start_m)
+        AND (t.sender = 'rbc' OR (t.sender = 'balise' AND EXISTS (
+            SELECT 1 FROM balise_passages AS p WHERE p.journey_id = t.journey_id AND p.nid_c = t.nid_c AND p.nid_bg = t.nid_bg AND p.linked
+        )))
+    QUALIFY t.leg = min(t.leg) OVER (PARTITION BY t.record_id)
 ),
 
--- For a route that is not known that far, the place is also named from the earlier groups since the TSR's reference.
-witnesses AS (
-    SELECT * FROM placed
-    UNION ALL
-    SELECT t.* REPLACE (
-        false AS nearest, g.nid_c AS nid_c, g.nid_bg AS nid_bg, g.direction AS direction, t.start_m - g.location_m AS offset_m
+-- An MA with no place on the axis is compared from its reference group. Without linking, a route is known only as far
+-- as the last group met, so that one need not be the nearest to the TSR.
+approaches AS MATERIALIZED (
+    SELECT *, unnest(if(towards IS NULL AND direction < 2 AND journey_id NOT IN (
+        SELECT journey_id FROM linking WHERE expected_m IS NOT NULL
+    ), [true, false], [true])) AS nearest
+    FROM (
+        SELECT * EXCLUDE (basis) FROM route
+        UNION ALL
+        SELECT journey_id, leg, event_time, ref_nid_c, ref_nid_bg, ref_direction, NULL, NULL FROM movement_authorities WHERE eoa_m IS NULL
+        UNION ALL
+        SELECT journey_id, leg, event_time, ref_nid_c, ref_nid_bg, 2, NULL, NULL FROM movement_authorities
+        WHERE ref_nid_bg IN (SELECT nid_bg FROM placed WHERE direction = 2)
     )
-    FROM placed AS t
-    JOIN (SELECT * FROM oriented SEMI JOIN (SELECT * FROM approaches WHERE NOT nearest) USING (nid_c, nid_bg, direction)) AS g
-        ON g.journey_id = t.journey_id AND g.leg = t.leg AND g.location_m BETWEEN t.ref_m - 1 AND t.start_m - t.offset_m - 1
-    QUALIFY row_number() OVER (
-        PARTITION BY t.nid_tsr, g.nid_c, g.nid_bg, g.direction, t.event_time ORDER BY t.record_id, t.start_m - g.location_m
-    ) = 1
 ),
 
-sites AS (
-    SELECT p.journey_id, p.leg, p.location_m, p.location_m + w.offset_m AS start_m, w
-    FROM approaches AS p
-    JOIN (SELECT DISTINCT nid_tsr, nid_c, nid_bg, direction, nearest FROM witnesses) AS s
-        ON s.nid_c = p.nid_c AND s.nid_bg = p.nid_bg AND s.direction = p.direction AND s.nearest = p.nearest
-    ASOF JOIN witnesses AS w
-        ON w.nid_tsr = s.nid_tsr AND w.nid_c = p.nid_c AND w.nid_bg = p.nid_bg AND w.direction = p.direction
-        AND w.nearest = p.nearest AND w.event_time <= p.event_time
+witnesses AS MATERIALIZED (
+    SELECT *, hash(nid_c, nid_bg, direction, nearest, towards, v_tsr_kmh, round(offset_m / greatest($nearby_m, 1))) AS site
+    FROM (
+        SELECT * FROM placed
+        UNION ALL
+        SELECT t.* REPLACE (false AS nearest, g.nid_c AS nid_c, g.nid_bg AS nid_bg, g.direction AS direction, t.start_m - g.location_m AS offset_m)
+        FROM placed AS t
+        JOIN (SELECT * FROM route SEMI JOIN (SELECT * FROM approaches WHERE NOT nearest) USING (nid_c, nid_bg, direction)) AS g
+            ON g.journey_id = t.journey_id AND g.leg = t.leg AND t.start_m - g.location_m BETWEEN t.offset_m + 1 AND t.ref_offset_m + 1
+    )
+    QUALIFY row_number() OVER (PARTITION BY site, event_time ORDER BY record_id, offset_m, nid_tsr) = 1
 ),
 
--- The first MA that reaches into the restriction by more than the odometry could be out.
-covered AS (
-    SELECT s.*, a.record_id, a.nid_engine, a.event_time, a.sequence, a.nid_c AS sender_nid_c, a.nid_rbc, a.ref_nid_bg
-    FROM sites AS s
-    JOIN movement_authorities AS a USING (journey_id, leg)
-    WHERE a.event_time BETWEEN s.w.event_time AND s.w.event_time + to_days($lookback_days)
-        AND (a.sender = 'rbc' OR s.w.sender = 'balise')
-        AND CASE
-            WHEN s.start_m IS NULL THEN a.ref_nid_c = s.w.nid_c AND a.ref_nid_bg = s.w.nid_bg
-                AND coalesce(a.ref_direction = nullif(s.w.direction, 2), true) AND a.offset_m + a.length_m > s.w.offset_m
-            ELSE a.received_m < s.start_m + s.w.length_m
-                AND a.eoa_m > s.start_m + $odometry_m + (abs(s.w.offset_m) + abs(s.location_m - a.basis_m)) * $odometry_percent / 100
-        END
-    QUALIFY row_number() OVER (
-        PARTITION BY s.journey_id, s.leg, s.w.nid_tsr, s.w.nid_c, s.w.nid_bg
-        ORDER BY a.sequence, s.w.event_time DESC, s.w.direction, s.location_m, s.w.nearest DESC
-    ) = 1
-),
-
--- Witnesses that name one TSR by different groups count once, and by the latest of them.
-compared AS MATERIALIZED (
+-- Each place with its latest witness, and the first MA that reaches into it by more than the odometry could be out.
+-- Points after the group may have led this train another way, even if the two tracks join again.
+covered AS MATERIALIZED (
     SELECT
-        c.*, row_number() OVER () AS id,
-        EXISTS (
-            SELECT 1 FROM tsrs AS t
-            WHERE t.journey_id = c.journey_id AND t.leg = c.leg AND (
-                (t.nid_tsr = c.w.nid_tsr AND (t.nid_tsr < 255 OR c.start_m IS NULL OR t.start_m IS NULL))
-                OR (t.v_tsr_kmh <= c.w.v_tsr_kmh AND coalesce(
-                    t.start_m < c.start_m + c.w.length_m + $nearby_m AND t.end_m > c.start_m - $nearby_m,
-                    t.ref_nid_bg = c.w.nid_bg AND t.offset_m < c.w.offset_m + c.w.length_m AND t.offset_m + t.length_m > c.w.offset_m
-                ))
-            )
-        ) AS given
+        row_number() OVER () AS id, p.journey_id, p.leg, w, p.location_m + w.offset_m AS site_m,
+        coalesce(p.towards <> w.towards, false) AS diverged, max(a.sequence) AS last_sequence,
+        unnest(arg_min({
+            record_id: a.record_id, nid_engine: a.nid_engine, event_time: a.event_time, sequence: a.sequence,
+            received_m: a.received_m, nid_c: a.nid_c, nid_rbc: a.nid_rbc, ref_nid_bg: a.ref_nid_bg
+        }, a.sequence))
+    FROM approaches AS p
+    JOIN (SELECT DISTINCT nid_c, nid_bg, direction, nearest, site FROM witnesses) AS s USING (nid_c, nid_bg, direction, nearest)
+    ASOF JOIN witnesses AS w ON w.site = s.site AND w.event_time <= p.event_time
+    JOIN movement_authorities AS a ON a.journey_id = p.journey_id AND a.leg = p.leg
+    WHERE a.event_time BETWEEN w.event_time AND w.event_time + to_days($lookback_days) AND (a.sender = 'rbc' OR w.sender = 'balise')
+        AND CASE
+            WHEN p.location_m IS NULL THEN a.ref_nid_c = w.nid_c AND a.ref_nid_bg = w.nid_bg
+                AND coalesce(a.ref_direction = nullif(w.direction, 2), true) AND a.offset_m + a.length_m > w.offset_m
+            ELSE a.received_m < p.location_m + w.offset_m + w.length_m AND a.eoa_m > p.location_m + w.offset_m
+                + $odometry_m + (abs(w.offset_m) + abs(p.location_m - a.basis_m)) * $odometry_percent / 100
+        END
+    GROUP BY p.journey_id, p.leg, w, site_m, diverged
+),
+
+-- A TSR stands for the witness's if it is there, no faster (or amended under its number), and held on arrival.
+held AS (
+    SELECT c.id, t.nid_tsr = c.w.nid_tsr AND t.nid_tsr < 255 AS namesake, least($nearby_m, t.length_m / 2, c.w.length_m / 2) AS shared_m
     FROM covered AS c
-    QUALIFY row_number() OVER (
-        PARTITION BY journey_id, leg, w.nid_tsr, if(w.nid_tsr = 255, w.nid_bg, 0) ORDER BY w.last_at DESC, sequence, w.nid_bg
-    ) = 1
+    JOIN givings AS t USING (journey_id, leg)
+    WHERE (namesake OR t.v_tsr_kmh <= c.w.v_tsr_kmh)
+        AND (
+            least(t.end_m, site_m + c.w.length_m) - greatest(t.start_m, site_m) >= shared_m AND t.start_m + site_m IS NOT NULL
+            OR t.ref_nid_bg = c.w.ref_nid_bg
+                AND least(t.offset_m + t.length_m, c.w.ref_offset_m + c.w.length_m) - greatest(t.offset_m, c.w.ref_offset_m) >= shared_m
+            -- Counted from different groups, the two agree only as well as the odometry does.
+            OR t.ref_nid_bg <> c.w.ref_nid_bg AND (namesake OR t.length_m = c.w.length_m) AND coalesce(abs(t.start_m - site_m)
+                <= $nearby_m + (abs(t.offset_m - c.w.offset_m) + c.w.ref_offset_m - c.w.offset_m) * $odometry_percent / 100, true)
+        )
+        AND (t.received_m > greatest(t.start_m, site_m, c.received_m) + $nearby_m AND site_m IS NOT NULL) IS NOT TRUE
+        AND CASE t.last.ended_by
+            WHEN 'replaced' THEN coalesce(t.last.next_m > t.start_m, true)
+            WHEN 'cleared' THEN t.last.end_sequence > c.last_sequence
+            ELSE true
+        END
 ),
 
+-- Several witnesses of one restriction count once, by the latest on this route.
 lacking AS MATERIALIZED (
-    SELECT * FROM compared WHERE NOT given
+    SELECT c.*
+    FROM (SELECT * FROM covered ANTI JOIN held USING (id)) AS c
+    ANTI JOIN covered AS d
+        ON d.journey_id = c.journey_id AND d.leg = c.leg
+        AND (NOT d.diverged, d.w.last.event_time, d.w.site) > (NOT c.diverged, c.w.last.event_time, c.w.site)
+        AND (d.w.v_tsr_kmh = c.w.v_tsr_kmh OR d.w.nid_tsr = nullif(c.w.nid_tsr, 255))
+        AND coalesce(
+            abs(d.site_m + d.w.length_m / 2 - c.site_m - c.w.length_m / 2) < greatest(c.w.length_m / 2, d.w.length_m / 2, $nearby_m)
+                OR (d.w.ref_nid_bg, d.w.ref_offset_m) = (c.w.ref_nid_bg, c.w.ref_offset_m),
+            d.w.nid_tsr = nullif(c.w.nid_tsr, 255)
+        )
 ),
 
-revocations AS (
-    SELECT DISTINCT nid_tsr, nid_c, nid_rbc, date_trunc('second', event_time) AS event_time FROM tsr_revocations
-    WHERE nid_tsr < 255
+missed AS MATERIALIZED (
+    SELECT DISTINCT w, nid_c, nid_rbc FROM lacking
+),
+
+-- Packet 66 is about the TSR that its train had under that number. Its number alone counts if there was none.
+revocations AS MATERIALIZED (
+    SELECT r.nid_tsr, r.nid_c, r.nid_rbc, r.event_time, t.record_id, t.v_tsr_kmh, coalesce(t.approached_at < r.event_time, false) AS behind
+    FROM tsr_revocations AS r
+    ASOF LEFT JOIN placed AS t ON t.journey_id = r.journey_id AND t.nid_tsr = r.nid_tsr AND t.sequence < r.sequence
+    WHERE r.nid_tsr < 255
+),
+
+-- The same restriction as other trains got it: at that place or, off the witness's route, under that number.
+others AS (
+    SELECT m, o.record_id, o.nid_tsr, o.event_time <= m.w.event_time AS earlier
+    FROM missed AS m
+    JOIN placed AS o ON o.v_tsr_kmh = m.w.v_tsr_kmh AND o.last.event_time > m.w.event_time - to_days($lookback_days)
+    LEFT JOIN route AS g ON (g.journey_id, g.leg, g.nid_c, g.nid_bg, g.direction) = (m.w.journey_id, m.w.leg, o.nid_c, o.nid_bg, o.direction)
+    WHERE (o.ref_nid_bg, o.nid_c, o.nid_bg, o.ref_offset_m) = (m.w.ref_nid_bg, m.w.nid_c, m.w.nid_bg, m.w.ref_offset_m)
+        OR coalesce(
+            abs(g.location_m + o.offset_m - m.w.start_m) <= greatest($nearby_m, m.w.length_m / 2, o.length_m / 2),
+            o.nid_tsr = m.w.nid_tsr AND (o.nid_c = m.w.nid_c OR (o.sender_nid_c, o.nid_rbc) = (m.w.sender_nid_c, m.w.nid_rbc))
+        )
+),
+
+-- An RBC that revokes it behind most trains, one after the other, is only tidying up.
+lifts AS (
+    SELECT m, r.nid_c, r.nid_rbc, r.event_time
+    FROM others AS o
+    LEFT JOIN revocations AS r USING (record_id, nid_tsr)
+    WINDOW place AS (PARTITION BY m)
+    QUALIFY NOT r.behind OR (
+        2 * count(DISTINCT o.record_id) FILTER (earlier AND r.behind) OVER place > count(DISTINCT o.record_id) FILTER (earlier) OVER place
+        AND r.event_time > min(r.event_time) FILTER (r.behind AND earlier) OVER place + to_seconds($clock_error_s)
+    ) IS NOT TRUE
+    UNION ALL
+    SELECT m, r.nid_c, r.nid_rbc, r.event_time FROM missed AS m JOIN revocations AS r ON r.nid_tsr = m.w.nid_tsr AND r.record_id IS NULL
 ),
 
 -- NID_RBC names an RBC only together with its NID_C, which a log may not give.
-revoked AS (
-    SELECT c.id
-    FROM lacking AS c
-    JOIN (SELECT DISTINCT nid_tsr, nid_c, nid_rbc FROM revocations) AS s
-        ON s.nid_tsr = c.w.nid_tsr
-        AND coalesce(s.nid_c IN (c.w.nid_c, c.w.sender_nid_c, c.w.last_nid_c, c.sender_nid_c), true)
-        AND coalesce(s.nid_rbc IN (c.w.nid_rbc, c.w.last_nid_rbc, c.nid_rbc), true)
-    ASOF JOIN revocations AS r
-        ON r.nid_tsr = s.nid_tsr AND r.nid_c IS NOT DISTINCT FROM s.nid_c AND r.nid_rbc IS NOT DISTINCT FROM s.nid_rbc
-        AND r.event_time >= c.w.last_at - to_seconds($clock_error_s)
-    WHERE r.event_time <= c.event_time + to_seconds($revocation_grace_s)
-),
-
--- Points between the group and the restriction may have led this train another way.
-diverged AS (
-    SELECT c.id
-    FROM lacking AS c
-    ASOF JOIN route_groups AS g ON g.journey_id = c.journey_id AND g.leg = c.leg AND g.location_m > c.location_m
-    ANTI JOIN route_groups AS same ON same.journey_id = c.w.journey_id AND same.nid_c = g.nid_c AND same.nid_bg = g.nid_bg
-    ANTI JOIN route_groups AS back
-        ON back.journey_id = c.journey_id AND back.leg = c.leg AND back.nid_c = c.w.next_nid_c AND back.nid_bg = c.w.next_nid_bg
-    WHERE c.w.next_nid_bg IS NOT NULL
+lifted AS (
+    SELECT m, min(event_time) AS lifted_at
+    FROM lifts
+    WHERE event_time >= m.w.last.event_time - to_seconds($clock_error_s)
+        AND coalesce(nid_c IN (m.w.nid_c, m.w.sender_nid_c, m.w.last.nid_c, m.nid_c), true)
+        AND coalesce(nid_rbc IN (m.w.nid_rbc, m.w.last.nid_rbc, m.nid_rbc), true)
+    GROUP BY m
 ),
 
 -- A journey that begins under way may have had the TSR before its first record, unless every MA repeats it.
-observed AS (
-    SELECT c.id
-    FROM lacking AS c
-    JOIN journeys AS j USING (journey_id)
-    WHERE CASE
-        WHEN c.w.sender = 'balise' THEN EXISTS (
+judged AS (
+    SELECT c.*, CASE
+        WHEN l.lifted_at <= c.event_time + to_seconds($revocation_grace_s) THEN false
+        WHEN c.diverged THEN NULL
+        WHEN c.w.sender = 'balise' THEN nullif(EXISTS (
             SELECT 1 FROM balise_passages AS p
             WHERE p.journey_id = c.journey_id AND p.leg = c.leg AND p.nid_c = c.w.sender_nid_c
                 AND p.nid_bg = c.w.sender_nid_bg AND len(p.balises_read) = p.balises AND p.mode IN ('FS', 'OS', 'LS', 'SR', 'AD')
-        )
-        ELSE c.leg > 0 OR j.first_mode NOT IN ('FS', 'OS', 'LS', 'AD') OR c.ref_nid_bg = c.w.ref_nid_bg
+        ), false)
+        WHEN c.leg > 0 OR j.first_mode NOT IN ('FS', 'OS', 'LS', 'AD') OR c.ref_nid_bg = c.w.ref_nid_bg
             OR EXISTS (SELECT 1 FROM movement_authorities AS a WHERE a.journey_id = c.journey_id AND a.sequence < c.sequence)
             OR NOT EXISTS (
                 SELECT 1 FROM movement_authorities AS a
-                WHERE a.journey_id = c.w.journey_id AND a.event_time > c.w.last_at + INTERVAL 10 SECOND AND a.received_m < c.w.start_m
-            )
-    END
-),
-
-judged AS (
-    SELECT
-        *,
-        CASE
-            WHEN given OR id IN (SELECT id FROM revoked) THEN false
-            WHEN id IN (SELECT id FROM observed) AND id NOT IN (SELECT id FROM diverged) THEN true
-        END AS failed
-    FROM compared
+                WHERE a.journey_id = c.w.journey_id AND a.event_time > c.w.last.event_time + INTERVAL 10 SECOND AND a.received_m < c.w.start_m
+            ) THEN true
+    END AS failed
+    FROM lacking AS c
+    JOIN journeys AS j USING (journey_id)
+    LEFT JOIN lifted AS l ON l.m = {w: c.w, nid_c: c.nid_c, nid_rbc: c.nid_rbc}
+    UNION ALL
+    SELECT *, false FROM covered SEMI JOIN held USING (id)
 )
 
 SELECT
@@ -227,8 +238,9 @@ SELECT
     format('The MA covers TSR {} ({:.0f} km/h over {:.0f} m, {:.0f} m after group {}/{}) but the train did not get it, and no revocation was seen',
         w.nid_tsr, w.v_tsr_kmh::DOUBLE, w.length_m, w.offset_m, w.nid_c, w.nid_bg) AS summary,
     {nid_tsr: w.nid_tsr, v_tsr_kmh: w.v_tsr_kmh, length_m: w.length_m, offset_m: round(w.offset_m), direction: w.direction,
-        last_sent_at: w.last_at, last_sent_to: w.nid_engine, tsr_record_id: w.record_id} AS evidence,
+        last_sent_at: w.last.event_time, last_sent_to: w.nid_engine, tsr_record_id: w.record_id} AS evidence,
     w.nid_c AS nid_c, w.nid_bg AS nid_bg, nid_rbc, format('{} {}', w.nid_tsr, w.direction) AS content
 FROM judged
-QUALIFY failed IS NOT TRUE OR event_time <= w.last_at + to_hours($repeat_hours)
-    OR row_number() OVER (PARTITION BY w.record_id, w.nid_tsr, failed ORDER BY event_time, record_id) = 1
+QUALIFY row_number() OVER (PARTITION BY record_id, w.nid_tsr, w.nid_bg ORDER BY failed DESC NULLS LAST, w.offset_m, w.site) = 1
+    AND (failed IS NOT TRUE OR event_time <= w.last.event_time + to_hours($repeat_hours)
+        OR rank() OVER (PARTITION BY w.record_id, w.nid_tsr, w.ref_offset_m, failed ORDER BY event_time, record_id) = 1)
