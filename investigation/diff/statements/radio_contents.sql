@@ -10,6 +10,17 @@ WITH sent AS (
         AND (event_time < $before_end OR event_time >= $after_start)
 ),
 
+-- Where a route is cancelled, the MA is cut to suit the moment. The margin is for the odometry between two LRBGs.
+shortened AS (
+    SELECT record_id
+    FROM movement_authorities
+    WINDOW held AS (PARTITION BY journey_id, leg ORDER BY sequence)
+    QUALIFY lag(end_sequence) OVER held = sequence AND CASE
+        WHEN ref_nid_bg = lag(ref_nid_bg) OVER held THEN offset_m + length_m < lag(offset_m + length_m) OVER held
+        ELSE eoa_m < lag(eoa_m) OVER held - 10 - abs(basis_m - lag(basis_m) OVER held) / 20
+    END
+),
+
 received AS (
     SELECT
         s.digest, coalesce(j.journey_id, s.message_id) AS passage, min(s.event_time) AS event_time,
@@ -17,6 +28,7 @@ received AS (
     FROM sent AS s
     ASOF LEFT JOIN journeys AS j ON j.nid_engine = s.nid_engine AND j.started_at <= s.event_time
     GROUP BY s.digest, passage, s.event_time >= $after_start
+    HAVING NOT bool_or(s.message_id IN (SELECT record_id FROM shortened))
 )
 
 SELECT [min(record)] AS message_ids, list({time: epoch_us(event_time), passage: passage, record: record}) AS sightings

@@ -18,6 +18,7 @@ _OF_THE_END = ("D_DP", "V_RELEASEDP", "D_OL", "V_RELEASEOL")
 _RUN_ON_M, _REDRAWN_M = 300, 50
 _UNKNOWN_LRBG = (1 << 24) - 1
 
+Rbc = tuple[int | None, int | None]
 Values = tuple[Value, ...]
 
 
@@ -31,6 +32,15 @@ class Description:
     complete: tuple[float, float] | None = None
     """The stretch for which it leaves no track description out."""
     resolution_m: float = 0
+
+    @property
+    def rbc(self) -> Rbc:
+        header = self.content.messages[0].header
+        return header["nid_c"], header["nid_rbc"]
+
+    @property
+    def has_profile(self) -> bool:
+        return not self.items.keys().isdisjoint(PROFILES)
 
     @property
     def reach_m(self) -> float:

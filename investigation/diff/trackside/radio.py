@@ -14,6 +14,7 @@ from trackrecord.investigation.diff.trackside.descriptions import (
     LINKING,
     WITH_THE_MA,
     Description,
+    Rbc,
     Values,
     described,
 )
@@ -27,7 +28,6 @@ _SETTINGS = {3: ("NID_C",), 203: (), 42: ("Q_RBC", "NID_C", "NID_RBC"), 57: (), 
 _REACTION = "Q_LINKREACTION"
 _OF_THE_MOMENT = ("D_VALIDNV", "D_LOC", "Q_LGTLOC")
 
-Rbc = tuple[int | None, int | None]
 Seen = dict[Elements, list[Sightings]]
 
 
@@ -60,8 +60,11 @@ class Radio:
         self._resolution_m: dict[_Section, float] = defaultdict(float)
         self._periods: dict[Place, set[bool]] = defaultdict(set)
         sent = {nid for each in descriptions for nid in each.items}
+        # If an RBC describes the line with its MAs, one without a profile rests on what the train already holds.
+        describing = {each.rbc for each in descriptions if each.authority and each.has_profile}
         for description in descriptions:
-            self._cut_up(description, sent & WITH_THE_MA)
+            bare = description.rbc in describing and not description.has_profile
+            self._cut_up(description, set() if bare else sent & WITH_THE_MA)
 
     def changes(self) -> Iterator[Change]:
         yield from self._of_settings()
@@ -83,8 +86,7 @@ class Radio:
         return [place for place, periods in self._periods.items() if len(periods) == 2]
 
     def _cut_up(self, description: Description, expected: set[int]) -> None:
-        (message,), sightings = description.content.messages, description.content.sightings
-        rbc = (message.header["nid_c"], message.header["nid_rbc"])
+        rbc, sightings = description.rbc, description.content.sightings
         periods = set((sightings[:, TIME] >= (self._cut or 0)).tolist())
         reach_m = max(description.reach_m, (description.authority or (0, 0))[1])
         route = self._track.route(description.chain, reach_m)

@@ -294,6 +294,31 @@ def an_rbc_sets_another_route(line):
     line.authorise([[route(101, 160)]] * 3, [[route(201, 60)]] * 3)
 
 
+def shortened(lrbg, metres, *others, nid=3, **columns):
+    return lrbg, [packet(15, q_dir=1, l_endsection=metres, **columns), *others], {"nid": nid}
+
+
+@scene()
+def routes_are_cancelled(line):
+    handover = packet(131, q_dir=1, d_rbctr=1800, nid_c=line.nid_c, nid_rbc=2)
+    whole = authority(100, FAST, 2000, tsr(), tsr(at=1500, nid=2), handover)
+    cuts = [shortened(100, 1000), shortened(100, 1000, nid=9), authority(100, FAST, 1000, tsr())]
+    line.authorise([[whole]] * 3, [[whole, cut] for cut in cuts])
+
+
+@scene()
+def recordings_begin_with_a_shortened_authority(line):
+    line.authorise([[authority(100, FAST, 2000, tsr())]] * 2, [[shortened(100, 1000)]] * 2)
+
+
+@scene()
+def an_authority_is_shortened_to_a_signal_with_no_release_speed(line):
+    usual = shortened(100, 1000, speeds(*FAST), q_dangerpoint=1, d_dp=50, v_releasedp=3)
+    cut = shortened(100, 1000, q_dangerpoint=1, d_dp=0, v_releasedp=0)
+    whole = authority(100, FAST, 2000, linked=False)
+    line.authorise([[usual, whole]] * 2, [[whole, cut]] * 2)
+
+
 @scene("RBC C/1: T_MAR 20 to 30 s (packet 57)")
 def an_rbc_setting(line):
     line.authorise(*([[(100 + t, [packet(57, t_mar=t)], {"nid": 24})]] for t in (20, 30)))
