@@ -25,6 +25,7 @@ TABLES = OF_JOURNEYS | {
 READ = {
     "records": (
         *("record_id", "nid_engine", "source", "sequence", "event_time", "clock", "nid_message", "system_version"),
+        "time",
         *("speed_kmh", "mode", "level", "lrbg_nid_c", "lrbg_nid_bg", "d_lrbg_m", "q_dirlrbg", "q_dlrbg"),
     ),
     "messages": (

@@ -11,7 +11,7 @@ from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
 from trackrecord.decoders.kernel.bits import INT, NUMBERS, kernel
 from trackrecord.decoders.records.headers import MODES
-from trackrecord.onboard.events import Events, timed
+from trackrecord.onboard.events import Events
 
 Metres = NDArray[np.float64]
 Marks = NDArray[np.uint8]
@@ -44,19 +44,24 @@ class Axis(NamedTuple):
     marks: Marks
     state_rows: NDArray[np.int32]
     """The journey's latest record that gives a state, or -1."""
+    steady_us: Numbers
+    """`event_time`, less the steps of the recorder's clock so far in the journey. Use it to measure time."""
 
 
 def measure(events: Events, firsts: Numbers) -> Axis:
     """`firsts` are the rows at which journeys start."""
     records = events.records
     traits = events.on_axis * np.uint8(_ON_AXIS) | events.from_jru * np.uint8(_FROM_JRU)
-    traits |= timed(records) * np.uint8(_TIMED)
+    traits |= events.timed * np.uint8(_TIMED)
     traits |= (events.from_jru & (arrays.values_of(records["nid_message"]) == _TELEGRAM_FROM_BALISE)) * np.uint8(
         _TELEGRAM
     )
-    axis = Axis(*(np.empty(len(records), kind) for kind in ("f8", "f8", "f8", "i4", "u1", "i4")))
-    _measure(np.append(firsts, len(records)), events.times, traits, tuple(events.state), tuple(axis))
-    return axis
+    steady_us = events.times
+    if events.steps.any():
+        steady_us = steady_us - events.steps + arrays.spread(events.steps[firsts], firsts, len(records))
+    columns: tuple[Any, ...] = tuple(np.empty(len(records), kind) for kind in ("f8", "f8", "f8", "i4", "u1", "i4"))
+    _measure(np.append(firsts, len(records)), steady_us, traits, tuple(events.state), columns)
+    return Axis._make((*columns, steady_us))
 
 
 @kernel(_REAL, _REAL, inline=True)

@@ -43,6 +43,10 @@ class Events(NamedTuple):
     on_axis: Flags
     """A JRU record, or a position report in the RBC's log where the JRU is silent."""
     state: State
+    timed: Flags
+    """The time that passed up to this record is known."""
+    steps: Numbers
+    """Running total of the microseconds by which the recorder's clock was put forward; see `clock_steps`."""
 
     @property
     def ids(self) -> Numbers:
@@ -83,7 +87,9 @@ def of(records: pa.Table, ask: Ask) -> Events:
         on_axis = on_axis.copy()
         on_axis[rows] = True
         state = State._make(_replaced(*each, rows) for each in zip(state, _state(reported), strict=True))
-    return Events(records, engines, times, from_jru, covered, on_axis, state)
+    return Events(
+        records, engines, times, from_jru, covered, on_axis, state, timed(records), np.zeros(len(times), np.int64)
+    )
 
 
 def _replaced(column: Any, values: Any, rows: Numbers) -> Any:

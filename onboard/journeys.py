@@ -105,7 +105,7 @@ def recorded_until(events: Events, firsts: Numbers, rows: Numbers) -> pa.Array:
 def _stretches(events: Events) -> tuple[Numbers, Numbers]:
     written = np.flatnonzero(events.from_jru)
     opens = arrays.changes(events.engines[events.from_jru])
-    opens[1:] |= np.diff(events.times[events.from_jru]) > _HOLE
+    opens[1:] |= np.diff((events.times - events.steps)[events.from_jru]) > _HOLE
     return written[opens], written[np.roll(opens, -1)]
 
 

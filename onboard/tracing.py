@@ -9,7 +9,7 @@ from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
 from trackrecord.decoders.kernel import lookup
 from trackrecord.decoders.records.headers import LEVELS, MODES
-from trackrecord.onboard import READ, axis, contents, events, journeys, passages, traffic
+from trackrecord.onboard import READ, axis, clock_steps, contents, events, journeys, passages, traffic
 from trackrecord.onboard.events import Ask, Events, State
 
 _CARRIED = ("speed_kmh", "mode", "level", "lrbg_nid_c", "lrbg_nid_bg")
@@ -41,6 +41,7 @@ def tables(decoded: Mapping[str, pa.Table], ask: Ask, *, of_journeys: bool) -> I
     happened = _events(decoded["records"], order, ask)
     event_rows = _event_rows(messages, decoded["records"], order)
     firsts, causes = journeys.starts(happened)
+    happened = clock_steps.steadied(happened, firsts, messages, event_rows)
     measured = axis.measure(happened, firsts)
     records = _records(happened, firsts, measured)
     extents = journeys.extents(happened, firsts, measured.distance_m)
@@ -68,11 +69,12 @@ def tables(decoded: Mapping[str, pa.Table], ask: Ask, *, of_journeys: bool) -> I
     yield "radio_silences", traffic.silences(exchanged)
 
 
-def journey_axis(records: pa.Table, ask: Ask, journey_ids: Numbers) -> pa.Table:
+def journey_axis(records: pa.Table, messages: pa.Table, ask: Ask, journey_ids: Numbers) -> pa.Table:
     """The axis of some stored journeys of one engine. Before the first of them, there are no places."""
-    happened = _events(records, _order(records), ask)
+    happened = _events(records, order := _order(records), ask)
     starts = np.isin(happened.ids, journey_ids)
     firsts = np.flatnonzero(starts | arrays.changes(happened.engines))
+    happened = clock_steps.steadied(happened, firsts, messages, _event_rows(messages, records, order))
     table = _records(happened, firsts, axis.measure(happened, firsts)).drop_columns("jru_covers")
     rows = np.flatnonzero(happened.on_axis)
     placed = np.where(np.logical_or.accumulate(starts)[rows], rows, lookup.ABSENT)

@@ -21,6 +21,8 @@ _DEFAULT_LOOKBACK_DAYS = 7
 def plan(outcome: Outcome, context: Context) -> list["FleetCheck"]:
     changed = [(span.first, span.last) for span in outcome.spans if span.kind == "derived"]
     changed += [(span.first, span.last) for span in outcome.emptied]
+    # Where a log's lines have moved to the train's clock, their earlier journeys are gone.
+    changed += [(stretch.start, stretch.start) for stretch in outcome.judged]
     rules = [rule for rule in context.config.rules if rule.scope == "fleet"]
     if not changed or not rules:
         return []

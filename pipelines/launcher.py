@@ -66,7 +66,7 @@ def forget(paths: Iterable[str | os.PathLike[str]], warehouse: str | os.PathLike
 
 def recheck(warehouse: str | os.PathLike[str], settings: Settings) -> RunResult:
     with drafting(warehouse, "recheck", create=False) as draft:
-        outcome = _execute(draft, settings, lambda graph, context: graph.Recheck(context), Past())
+        outcome = _execute(draft, settings, lambda graph, context: graph.Recheck(context), _past(draft))
         return _publish(draft, entering.enter(draft, settings, outcome, Past(), [], everything=True))
 
 

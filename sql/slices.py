@@ -29,6 +29,14 @@ def from_tables(
 ) -> Connection:
     """A new database, as `fill` leaves it."""
     connection = connect(threads=threads, temp_directory=spill_folder())
+    if tables.get("records") and tables.get("messages"):
+        from trackrecord.onboard import log_clocks
+
+        moves = log_clocks.find(tables["messages"])
+        tables, moved = log_clocks.apply(
+            {name: sequenced(each) for name, each in tables.items()}, moves.ids, moves.times
+        )
+        add(connection, "moved_lines", moved)
     fill(connection, tables, only, named)
     return connection
 

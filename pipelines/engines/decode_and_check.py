@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from trackrecord.decoders import arrays
-from trackrecord.pipelines.engines import decoding, intake, journey_checks, withdrawal
+from trackrecord.pipelines.engines import decoding, intake, journey_checks, log_times, withdrawal
 from trackrecord.pipelines.engines.intake import Intake
 from trackrecord.pipelines.engines.withdrawal import Withdrawal
 from trackrecord.pipelines.files import staging
@@ -28,6 +28,7 @@ def plan(outcome: Outcome, context: Context) -> list["Analysis"]:
     pieces, outcome.pieces = _by_engine(outcome.pieces), []
     stored, past = history.load(context.store), history.load_past(context.store)
     spans, intakes = _by_engine(stored.spans), intake.plan(outcome, past, context).by_engine()
+    in_both = log_times.in_both_sources([*past.deliveries, *outcome.deliveries])
     work: dict[int, list[Piece | Span]] = {engine: [*own] for engine, own in pieces.items()}
     for engine, own in intakes.items():
         for each in (*own.withdrawn, *own.corrected):
@@ -39,6 +40,7 @@ def plan(outcome: Outcome, context: Context) -> list["Analysis"]:
             intake=Intake.merge([intakes[engine] for engine in engines]),
             abandoned=outcome.abandoned,
             first_witness=past.first_witness,
+            in_both_sources=in_both.intersection(engines),
         )
         for engines in _share_engines(work, context)
     ]
@@ -50,7 +52,8 @@ def plan_recheck(outcome: Outcome, context: Context) -> list["Analysis"]:
     outcome.dropped += stored.of(span for span in stored.spans if span.kind == "derived").files
     spans = _by_engine(decoded.spans)
     shares = (stored.of(span for engine in each for span in spans[engine]) for each in _share_engines(spans, context))
-    return [Analysis([], each, changed=each.spans) for each in shares]
+    in_both = log_times.in_both_sources(history.load_past(context.store).deliveries)
+    return [Analysis([], each, changed=each.spans, in_both_sources=in_both) for each in shares]
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,8 @@ class Analysis:
     intake: Intake = field(default_factory=Intake)
     abandoned: Sequence[int] = ()
     first_witness: int = sys.maxsize
+    in_both_sources: frozenset[int] = frozenset()
+    """The engines that have, or had, both a JRU's records and lines of a log."""
 
     def run(self, context: Context) -> Outcome:
         holdings = self.history.holdings(context.store)
@@ -79,8 +84,10 @@ class Analysis:
             outcome.add(decoding.store(framed, self.intake, holdings, context, kept))
         if taken_out and taken_out.spans:
             outcome.add(_hand_over(taken_out, holdings, context))
-        changed = [*self.changed, *outcome.emptied, *(span for span in outcome.spans if span.kind == "decoded")]
-        outcome.add(journey_checks.judge(changed, holdings, agenda, context))
+        changed = [*self.changed, *(span for span in outcome.spans if span.kind == "decoded")]
+        times = log_times.LogTimes(holdings, self.in_both_sources)
+        changed += [*outcome.emptied, *times.touched(changed, outcome.emptied)]
+        outcome.add(journey_checks.judge(changed, holdings, times, agenda, context))
         return outcome
 
     def _framed(self, context: Context, *, witnesses: bool) -> Iterator[decoding.Framed]:

@@ -15,10 +15,11 @@ from trackrecord.checks import runner
 from trackrecord.checks.catalogue import Rule
 from trackrecord.decoders import arrays
 from trackrecord.decoders.tables import schemas
-from trackrecord.onboard import namesakes
+from trackrecord.onboard import log_clocks, namesakes
 from trackrecord.onboard.namesakes.separation import Separation, separate
-from trackrecord.pipelines.engines import shared_engines
+from trackrecord.pipelines.engines import log_times, shared_engines
 from trackrecord.pipelines.engines.backlog import END, Backlog, Journey, Memory, Window
+from trackrecord.pipelines.engines.log_times import LogTimes
 from trackrecord.pipelines.tasks import Context, Outcome
 from trackrecord.sql import slices, state, statements
 from trackrecord.sql.connections import Connection, scratch
@@ -50,7 +51,7 @@ class Agenda(NamedTuple):
         return cls(rules, tables, named, columns)
 
 
-def judge(changed: Iterable[Span], holdings: Holdings, agenda: Agenda, context: Context) -> Outcome:
+def judge(changed: Iterable[Span], holdings: Holdings, times: LogTimes, agenda: Agenda, context: Context) -> Outcome:
     stretches: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for span in changed:
         stretches[span.nid_engine].append((span.first, span.last))
@@ -68,7 +69,7 @@ def judge(changed: Iterable[Span], holdings: Holdings, agenda: Agenda, context: 
             if backlog and rows < most_rows * 1.25:
                 windows[engine] = backlog.window(most_rows)
                 rows += windows[engine].rows
-        step = _judge_windows(windows, backlogs, holdings, agenda, context)
+        step = _judge_windows(windows, backlogs, holdings, times, agenda, context)
         outcome.add(step)
         # A journey is judged whole, so one that fills its window gets a larger one.
         most_rows = context.judged_records if step.judged else most_rows * 2
@@ -84,12 +85,17 @@ def stage_findings(judgement: runner.Judgement, findings: pa.Table, context: Con
 
 
 def _judge_windows(
-    windows: Mapping[int, Window], backlogs: Mapping[int, Backlog], holdings: Holdings, agenda: Agenda, context: Context
+    windows: Mapping[int, Window],
+    backlogs: Mapping[int, Backlog],
+    holdings: Holdings,
+    times: LogTimes,
+    agenda: Agenda,
+    context: Context,
 ) -> Outcome:
     outcome = Outcome()
     started = time.perf_counter()
     with scratch() as connection:
-        separation = separate(_load(windows, holdings, agenda.columns))
+        separation = separate(_load(connection, windows, holdings, times, agenda.columns))
         slices.fill(connection, separation.tables, agenda.tables, agenda.named)
         separation.tables.clear()  # the slice keeps what it needs
         recalled = {scrap[:2] for window in windows.values() for scrap in window.scraps}
@@ -110,7 +116,7 @@ def _judge_windows(
         if outcome.judged:
             outcome.removals += [Removal(part, "journey_id", np.array(ids)) for part, ids in replaced.items()]
             outcome.add(_store_state(connection, final, separation, context))
-            outcome.notes += shared_engines.notes(outcome.judged, separation)
+            outcome.notes += shared_engines.notes(outcome.judged, separation) + times.notes(outcome.judged)
             loaded = [Stretch(engine, window.context, window.until) for engine, window in windows.items()]
             has_context = bool(recalled) or loaded != outcome.judged
             outcome.add(_run_rules(connection, agenda.rules, outcome.judged, has_context, separation, context))
@@ -154,18 +160,33 @@ def _run_rules(
     return stage_findings(*shared_engines.findings(judgement, findings, separation), context)
 
 
-def _load(windows: Mapping[int, Window], holdings: Holdings, read: Columns) -> dict[str, pa.Table]:
+def _load(
+    connection: Connection, windows: Mapping[int, Window], holdings: Holdings, times: LogTimes, read: Columns
+) -> dict[str, pa.Table]:
+    """The windows' records, by the train's clock. It tells the slice which lines it moved."""
     ranges = {engine: (window.context, window.until) for engine, window in windows.items()}
     scraps = [(engine, scrap.record_id, scrap.time) for engine, window in windows.items() for scrap in window.scraps]
     wanted = set(holdings.parts("decoded", ranges))
     for engine, _, moment in scraps:
-        wanted.update(holdings.parts("decoded", {engine: (moment, moment + 1)}))
+        doubt = log_clocks.FARTHEST if engine in times.engines else 0
+        wanted.update(holdings.parts("decoded", {engine: (moment - doubt, moment + doubt + 1)}))
     scrap_ids = np.array([record_id for _, record_id, _ in scraps], np.int64)
+    moves = times.moves(ranges)
+    for engine in np.unique(moves.engines).tolist():
+        logged = moves.logged[moves.engines == engine]
+        wanted.update(holdings.parts("decoded", {engine: (int(logged.min()), int(logged.max()) + 1)}))
     tables: dict[str, list[pa.Table]] = defaultdict(list)
     for part in holdings.in_order(wanted):
-        for name, table in holdings.read_decoded(part, read, ranges, scrap_ids).items():
+        for name, table in holdings.read_decoded(part, read, ranges, np.append(scrap_ids, moves.ids)).items():
             tables[name].append(table)
-    return {name: slices.sequenced(pa.concat_tables(tables.pop(name)).combine_chunks()) for name in list(tables)}
+    loaded = {name: slices.sequenced(pa.concat_tables(tables.pop(name)).combine_chunks()) for name in list(tables)}
+    # What a journey remembers has its time by the train's clock.
+    recalled = np.array([scrap[1:] for scrap in scraps if scrap[0] in times.engines], np.int64).reshape(-1, 2)
+    loaded, moved = log_clocks.apply(
+        loaded, np.append(recalled[:, 0], moves.ids), np.append(recalled[:, 1], moves.times)
+    )
+    slices.add(connection, "moved_lines", moved)
+    return log_times.inside(loaded, ranges, scrap_ids) if len(moves.ids) else loaded
 
 
 def _stored_journeys(holdings: Holdings, earliest: Mapping[int, int]) -> dict[int, list[Journey]]:

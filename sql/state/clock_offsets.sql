@@ -15,9 +15,10 @@ delay_s = "The usual time in transit, taken as equal both ways. NULL with messag
 WITH medians AS (
     SELECT
         journey_id, nid_engine, nid_c, nid_rbc, min(event_time) AS started_at, count(DISTINCT rbc_record_id) AS matches,
-        median(CASE WHEN NOT to_train THEN difference_ms END) / 1000 AS up_s,
-        median(CASE WHEN to_train THEN difference_ms END) / 1000 AS down_s
+        median(CASE WHEN NOT to_train THEN difference_ms + coalesce(m.ahead_ms, 0) END) / 1000 AS up_s,
+        median(CASE WHEN to_train THEN difference_ms + coalesce(m.ahead_ms, 0) END) / 1000 AS down_s
     FROM radio_pairs
+    LEFT JOIN moved_lines AS m ON m.record_id = rbc_record_id
     GROUP BY ALL
 )
 

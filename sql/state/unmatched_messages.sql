@@ -6,7 +6,7 @@ stored = true
 [columns]
 record_id = "The message's only record."
 source = "Where that is: 'jru' or 'rbc'."
-event_time = "Its time, by that source's clock."
+event_time = "Its time, by that source's clock; by the train's if the log's is 10 s or more off."
 nid_c = "Country or region of the RBC."
 nid_rbc = "The RBC."
 nid_message = "The radio message."

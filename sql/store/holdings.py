@@ -45,6 +45,9 @@ class Holdings:
     def remove(self, removal: Removal) -> None:
         self._removals[removal.part].append(removal)
 
+    def has_removals(self, part: str) -> bool:
+        return bool(self._removals[part])
+
     def spans(self, kind: Kind, nid_engine: int) -> list[Span]:
         return sorted(self._spans[kind, nid_engine], key=lambda span: span.first)
 

@@ -77,12 +77,24 @@ events AS (
     JOIN records AS r USING (nid_engine, record_id)
 ),
 
-twice_recorded AS (
+-- The journeys that both sources cover, by each RBC's clock. No other journey's lines are within 5 minutes of one.
+logged_journeys AS (
     SELECT
-        nid_engine, first_sequence, last_sequence,
-        unnest(generate_series(epoch_ms(started_at) // 3600000, epoch_ms(ended_at) // 3600000)) AS hour
-    FROM journeys
-    WHERE jru_records > 0 AND rbc_records > 0
+        nid_engine, o.nid_c, o.nid_rbc,
+        epoch_ms(j.started_at) + (o.offset_s * 1000)::BIGINT - 300000 AS first_ms,
+        epoch_ms(j.ended_at) + (o.offset_s * 1000)::BIGINT + 300000 AS last_ms
+    FROM journeys AS j
+    JOIN clock_offsets AS o USING (nid_engine, journey_id)
+),
+
+twice_recorded AS (
+    SELECT m.nid_engine, m.event_time, m.message_id
+    FROM messages AS m
+    SEMI JOIN (SELECT *, unnest(generate_series(first_ms // 3600000, last_ms // 3600000)) AS hour FROM logged_journeys) AS j
+        ON j.nid_engine = m.nid_engine AND j.hour = epoch_ms(m.event_time) // 3600000
+        AND epoch_ms(m.event_time) BETWEEN j.first_ms AND j.last_ms
+        AND coalesce(j.nid_c = m.nid_c AND j.nid_rbc = m.nid_rbc, true)
+    WHERE m.source = 'rbc'
 ),
 
 -- In such a journey, a line of the RBC's log repeats a JRU record unless it is listed as unmatched.
@@ -91,9 +103,8 @@ merged AS (
     FROM events AS e
     LEFT JOIN unmatched_messages AS u ON u.record_id = e.record_id AND u.nid_engine = e.nid_engine
     LEFT JOIN twice_recorded AS j
-        ON j.nid_engine = e.nid_engine AND j.hour = epoch_ms(e.event_time) // 3600000
-        AND e.sequence BETWEEN j.first_sequence AND j.last_sequence
-    WHERE e.source = 'jru' OR e.effect OR e.nid_message IS NULL OR j.hour IS NULL OR u.record_id IS NOT NULL
+        ON j.message_id = e.record_id AND j.nid_engine = e.nid_engine AND j.event_time = e.event_time
+    WHERE e.source = 'jru' OR e.effect OR e.nid_message IS NULL OR j.message_id IS NULL OR u.record_id IS NOT NULL
 )
 
 SELECT

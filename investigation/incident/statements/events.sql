@@ -2,10 +2,22 @@ WITH events AS MATERIALIZED (
     FROM timeline WHERE nid_engine = $engine AND event_time BETWEEN $start AND $end
 ),
 
+far_off AS (
+    SELECT o.nid_c, o.nid_rbc, to_seconds(quantile_disc(o.offset_s, 0.5)) AS ahead
+    FROM clock_offsets AS o
+    JOIN journeys AS j USING (nid_engine, journey_id)
+    WHERE nid_engine = $engine AND j.started_at <= $end AND j.ended_at >= $start AND abs(o.offset_s) > 240
+    GROUP BY ALL
+),
+
 payloads AS MATERIALIZED (
-    SELECT message_id AS record_id, source, medium, direction, language, payload, event_time
+    SELECT
+        message_id AS record_id, source, medium, direction, language, payload, event_time,
+        if(source = 'rbc', coalesce(event_time - ahead, event_time), event_time) AS train_time
     FROM messages
-    WHERE nid_engine = $engine AND event_time BETWEEN $start - INTERVAL 5 MINUTE AND $end + INTERVAL 5 MINUTE
+    LEFT JOIN far_off USING (nid_c, nid_rbc)
+    WHERE nid_engine = $engine AND event_time BETWEEN $start - INTERVAL 15 HOUR AND $end + INTERVAL 15 HOUR
+        AND (event_time BETWEEN $start AND $end OR train_time BETWEEN $start - INTERVAL 5 MINUTE AND $end + INTERVAL 5 MINUTE)
 ),
 
 -- As radio_matches, which would go through the engine's whole history.
@@ -13,8 +25,8 @@ twins AS (
     SELECT j.record_id, l.record_id AS rbc_record_id, l.event_time AS rbc_time
     FROM payloads AS j
     JOIN payloads AS l USING (payload, medium)
-    WHERE j.source = 'jru' AND l.source = 'rbc' AND abs(epoch(l.event_time - j.event_time)) <= 300
-    QUALIFY row_number() OVER (PARTITION BY l.record_id ORDER BY abs(epoch(l.event_time - j.event_time)), j.record_id) = 1
+    WHERE j.source = 'jru' AND l.source = 'rbc' AND abs(epoch(l.train_time - j.event_time)) <= 300
+    QUALIFY row_number() OVER (PARTITION BY l.record_id ORDER BY abs(epoch(l.train_time - j.event_time)), j.record_id) = 1
 ),
 
 -- A rule on a message's content finds the same in the JRU and in the RBC's log.

@@ -1,8 +1,7 @@
--- Distances count from a journey's start. The minute either side tells whether the JRU was recording.
+-- Those of the axis, by the train's clock. No log is further than 15 hours from it.
+SELECT records.*
 FROM records
-WHERE nid_engine = $engine AND event_time <= $end + INTERVAL 1 MINUTE
-    AND event_time >= (
-        SELECT least(min(started_at), $start) - INTERVAL 1 MINUTE
-        FROM journeys
-        WHERE nid_engine = $engine AND ended_at >= $start
-    )
+LEFT JOIN incident_lines AS moved ON moved.id = record_id
+WHERE nid_engine = $engine
+    AND event_time BETWEEN make_timestamp($first) - INTERVAL 15 HOUR AND make_timestamp($last) + INTERVAL 15 HOUR
+    AND coalesce(moved.inside, event_time BETWEEN make_timestamp($first) AND make_timestamp($last))
