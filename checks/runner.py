@@ -48,6 +48,7 @@ COLUMN_TYPES = {
     "severity": "VARCHAR",
     "clause": "VARCHAR",
     "content": "VARCHAR",
+    "explained_by": "BIGINT[]",
     "nid_c": "SMALLINT",
     "nid_bg": "INTEGER",
     "nid_rbc": "INTEGER",

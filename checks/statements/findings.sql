@@ -25,5 +25,10 @@ FROM (
     ANTI JOIN (SELECT rule, record_id, position FROM failed_rows) AS other
         ON other.record_id = f.record_id AND list_contains(f.yields_to, other.rule)
         AND coalesce(other.position = f.position, other.position IS NULL)
+    ANTI JOIN (
+        SELECT e.rule, e.record_id
+        FROM (SELECT rule, record_id, yields_to, unnest(explained_by) AS cause_id FROM failed_rows) AS e
+        JOIN failed_rows AS cause ON cause.record_id = e.cause_id AND list_contains(e.yields_to, cause.rule)
+    ) AS explained ON explained.rule = f.rule AND explained.record_id = f.record_id
 )
 ORDER BY nid_engine, event_time, record_id, rule, summary, evidence

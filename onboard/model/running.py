@@ -33,7 +33,7 @@ def run(
     received: inputs.Received,
 ) -> Iterator[tuple[str, pa.Table]]:
     """`firsts` are the rows at which journeys start, `records` is `journey_records`, and `extents` are the passages'."""
-    steady_us = events.times
+    steady_us = measured.steady_us
     along = layouts.Axis(
         *(events.times, steady_us, measured.distance_m, measured.doubt_m, measured.leg, measured.marks, events.on_axis),
         *(events.from_jru, events.state.speed_kmh, events.state.mode, events.state.level),

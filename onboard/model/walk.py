@@ -3,6 +3,7 @@
 from math import inf, isnan, nan
 
 from trackrecord.onboard.axis import NEW_LEG, NEW_LEVEL, NEW_MODE
+from trackrecord.onboard.journeys import GAP
 from trackrecord.onboard.model import evidence, position, terms
 from trackrecord.onboard.model.compiling import step
 from trackrecord.onboard.model.layouts import Axis, Model
@@ -51,6 +52,9 @@ def walk(along: Axis, opens_engine: list[bool], model: Model) -> None:
                 message += 1
             if train.at_m >= train.border_m and m.events[train.handover].row < 0:
                 radio.pass_border(m)
+        sessions.end_pause(m, -1)
+        if journey + 1 < len(opens_engine) and not opens_engine[journey + 1]:
+            _stand_by(axis, m)
         _end(m)
 
 
@@ -167,8 +171,17 @@ def _begin(m: Model, group: int, new_engine: bool) -> None:
 
 
 @step
+def _stand_by(axis: Axis, m: Model) -> None:
+    """Entering SB starts the next journey, and deletes what this one held."""
+    train, row, earlier = m.train, m.train.until_row, m.train.mode
+    if axis.time_us[row] - train.time_us <= GAP and axis.mode[row] == terms.SB and earlier not in (terms.SB, -1):
+        last, train.row, train.time_us, train.mode = train.row, row, axis.time_us[row], terms.SB
+        deletion.on_entering(m, earlier)
+        train.row = last
+
+
+@step
 def _end(m: Model) -> None:
-    sessions.end_pause(m, -1)
     buffer.leave(m)
     restrictions.leave(m)
     covers.remember(m)

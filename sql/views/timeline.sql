@@ -5,7 +5,7 @@ Filter by nid_engine and by time or event_time."""
 
 [columns]
 event = "What happened. It may hold recorded text"
-kind = """authority, balise, border, brake, driver, error, finding, level, loop, mode, national values, position, radio, \
+kind = """authority, balise, border, brake, driver, error, finding, information, level, loop, mode, national values, position, radio, \
 radio gap, session, supervision, text, train or tsr"""
 weight = "notable (such as a brake command or a trip), ordinary, or routine (such as a position report)"
 path = "The file that holds the record"

@@ -25,11 +25,31 @@ SELECT
         format(', starting {:,} m from group {}/{}', offset_m::BIGINT, ref_nid_c, ref_nid_bg)
     )
 FROM tsrs
+QUALIFY row_number() OVER (PARTITION BY nid_engine, record_id, nid_tsr, offset_m ORDER BY sequence) = 1
 UNION ALL
 SELECT
     nid_engine, record_id, 1002, 'tsr', if(applied, 'ordinary', 'routine'),
     concat('TSR ', nid_tsr, if(applied, ' revoked', ' revoked, but not for this train or not received'))
 FROM tsr_revocations
+UNION ALL
+SELECT
+    nid_engine, record_id, 1010 + coalesce(position, -1), 'information',
+    CASE WHEN NOT meant THEN 'routine' WHEN outcome = 'rejected' THEN 'notable' WHEN outcome = 'buffered' THEN 'ordinary' ELSE 'routine' END,
+    concat(
+        coalesce(replace(replace(subject, 'movement authority', 'MA'), 'no information', 'message'), 'packet ' || nid_packet, 'message'),
+        ' ' || number, if(outcome = 'unknown', ' uncertain', ' ' || outcome), ': ', reason
+    )
+FROM information
+WHERE outcome <> 'accepted' AND NOT (subject = 'no information' AND position IS NOT NULL) IS TRUE
+    AND clause NOT IN ('SUBSET-026 3.6.3.1.3', 'SUBSET-026 3.16.2.4.8')
+UNION ALL
+SELECT
+    nid_engine, record_id, 1000, 'authority', 'notable',
+    concat('MA cut back by ', reason, CASE WHEN eoa_m >= distance_m THEN format(', to {:,} m ahead', (eoa_m - distance_m)::BIGINT) END)
+FROM withdrawals
+UNION ALL
+SELECT nid_engine, record_id, 1008, 'information', 'notable', concat('the record contradicts the model: ', reason)
+FROM model_disagreements
 UNION ALL
 SELECT
     nid_engine, change_record_id, 1003, 'national values', if(basis = 'default', 'notable', 'ordinary'),

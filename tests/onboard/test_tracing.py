@@ -8,17 +8,11 @@ from trackrecord.sql import state
 MEANINGS = {
     "exemplars": """
         SELECT message_id, payload FROM messages WHERE message_id IN (SELECT exemplar_id FROM message_occurrences)""",
-    "packet_carriers": """
-        SELECT m.message_id, m.payload, m.nid_bg, r.journey_id, r.sequence, r.distance_m, r.jru_covers
-        FROM messages AS m
-        JOIN journey_records AS r ON r.record_id = m.message_id
-        WHERE m.message_id IN (SELECT message_id FROM packets WHERE q_dir IS NOT NULL)""",
-    "passage_extents": """
+    "balise_passages": """
         SELECT
-            passage_id, journey_id, min(sequence) AS sequence, arg_min(distance_m, sequence) AS first_m,
-            max(distance_m) AS last_m, arg_min(distance_m, (n_pig, sequence)) AS distance_m,
-            arg_max(n_pig, sequence) - arg_min(n_pig, sequence) AS pig_change, bit_or(1 << n_pig) AS read_bits,
-            bool_and(q_link = 1) AS linked, max(n_total) + 1 AS balises, max(system_version) AS system_version
+            passage_id, journey_id, min(sequence) AS sequence, arg_min(distance_m, (n_pig, sequence)) AS distance_m,
+            list(DISTINCT n_pig::INTEGER ORDER BY n_pig::INTEGER) AS balises_read, bool_and(q_link = 1) AS linked,
+            max(n_total) + 1 AS balises, max(system_version) AS system_version
         FROM balise_reads
         GROUP BY passage_id, journey_id
         HAVING min(ordinal) = 1""",
@@ -29,15 +23,7 @@ MEANINGS = {
         ASOF LEFT JOIN recorded_stretches AS s ON s.nid_engine = t.nid_engine AND s.sequence <= t.sequence""",
     "radio_events": """
         FROM radio_traffic
-        WHERE nid_message NOT IN (24, 132, 136, 146) OR record_id IN (SELECT message_id FROM packet_carriers)""",
-    "radio_silences": """
-        SELECT
-            record_id,
-            coalesce((epoch_ms(event_time) - epoch_ms(lag(event_time) OVER journey)) / 1000, 'infinity') AS before_s,
-            coalesce((epoch_ms(lead(event_time) OVER journey) - epoch_ms(event_time)) / 1000, 'infinity') AS after_s
-        FROM radio_traffic
-        WHERE to_train
-        WINDOW journey AS (PARTITION BY journey_id ORDER BY sequence, record_id)""",
+        WHERE nid_message NOT IN (24, 132, 136, 146) OR record_id IN (SELECT message_id FROM packets WHERE q_dir IS NOT NULL)""",
 }
 
 

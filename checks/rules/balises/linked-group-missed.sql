@@ -27,9 +27,11 @@ announced AS (
 SELECT
     CASE WHEN outcome = 'missed' THEN outcome_record_id ELSE coalesce(error_id, passage_id, outcome_record_id, record_id) END AS record_id,
     CASE WHEN outcome = 'missed' OR error_id IS NOT NULL THEN true WHEN outcome = 'found' THEN false END AS failed,
-    format('Group {}/{} was announced {:.0f} m after group {}/{} but not read', nid_c, nid_bg, coalesce(linked_m, offset_m),
+    format('{} was announced {:.0f} m after group {}/{} but not read',
+        if(nid_bg = 16383, 'A repositioning group', format('Group {}/{}', nid_c, nid_bg)), coalesce(linked_m, offset_m),
         coalesce(previous_nid_c, ref_nid_c), coalesce(previous_nid_bg, ref_nid_bg)) AS summary,
     {reaction: reaction, linking_record_id: announced.record_id, linked_m: linked_m, error_record_id: error_id} AS evidence,
-    nid_c, nid_bg
+    nid_c, if(nid_bg = 16383, coalesce(previous_nid_bg, ref_nid_bg), nid_bg) AS nid_bg,
+    CASE WHEN announced.nid_bg = 16383 THEN 'repositioning' END AS content
 FROM announced
 WHERE outcome <> 'not reached' OR error_id IS NOT NULL
