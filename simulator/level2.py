@@ -17,8 +17,8 @@ _ROUND_TRIP_S = (1.7, 2.4)
 _KEEP_ALIVE_S = 8
 _ASKS_WITHIN_M = 2800
 _HANDOVER_WITHIN_M = 3200
-_QUIET_BEFORE_BORDER_M = 100
-"""From here the max safe front end may be beyond the border."""
+_LEAD_M, _LEAD_SHARE = 5, 0.04
+"""The most by which the max safe front end leads the true one: this, and that share of the way from the LRBG."""
 _START_SELECTED, _NEARING_THE_END = 1, 2
 _VALID_POSITION, _NOT_RELEVANT, _CONNECTION_ERROR, _UNLIMITED = 1, 2, 5, 32767
 _FROM_RBC, _TO_RBC = 9, 10
@@ -203,8 +203,9 @@ class Level2Run(Run):
             return False
         if self._known()[0].misplaced_m:  # Linking from it would put every further group outside its window.
             return False
-        border = self.route.border
-        at_border = self.motion.places[-1] > self.route.place(border) - _QUIET_BEFORE_BORDER_M
+        border, front_m = self.route.border, self.motion.places[-1]
+        lead_m = _LEAD_M + _LEAD_SHARE * (front_m - self.route.place(self.lrbg))
+        at_border = front_m + lead_m > self.route.place(border)
         return self._taken_over or not at_border or self.motion.authority_m <= self.route.signal_m(border)
 
     def _handover(self) -> Procedure:

@@ -140,11 +140,15 @@ def fleet(tmp_path_factory):
     return simulate(tmp_path_factory.mktemp("disrupted"), **settings)
 
 
-@pytest.fixture(scope="module")
-def trains(fleet):
+def recorded(fleet):
     rows = load_files(fleet.files).sql(RECORDS).to_arrow_table().to_pylist()
     records = (SimpleNamespace(**row) for row in rows)
     return {engine: list(own) for engine, own in groupby(records, lambda record: record.nid_engine)}
+
+
+@pytest.fixture(scope="module")
+def trains(fleet):
+    return recorded(fleet)
 
 
 @pytest.fixture(scope="module")
@@ -173,6 +177,15 @@ def test_each_disruption_is_recorded_with_its_whole_procedure(trains, readings, 
 
 def test_an_on_board_would_accept_every_authority_and_stay_within_it(readings):
     assert {engine: one.breaches for engine, one in readings.items() if one.breaches} == {}
+
+
+@pytest.mark.parametrize(("seed", "day"), [(2, 1), (4, 0)], ids=["before message 8", "at the border"])
+def test_an_authority_that_falls_due_in_a_handover_waits_until_it_can_be_accepted(tmp_path, seed, day):
+    fleet = simulate(tmp_path, lines=["level2"], trains=1, hours=0, seed=seed, first_day=day, log_format=None)
+    (records,) = recorded(fleet).values()
+    reading = Reading(build("level2", 0, seed)).read(records)
+    assert reading.breaches == []
+    assert reading.story.count("longer") > 5
 
 
 def test_each_side_of_a_session_stamps_in_rising_order_and_answers_quote_the_request(trains):
