@@ -179,9 +179,9 @@ def test_an_on_board_would_accept_every_authority_and_stay_within_it(readings):
     assert {engine: one.breaches for engine, one in readings.items() if one.breaches} == {}
 
 
-@pytest.mark.parametrize(("seed", "day"), [(2, 1), (4, 0)], ids=["before message 8", "at the border"])
-def test_an_authority_that_falls_due_in_a_handover_waits_until_it_can_be_accepted(tmp_path, seed, day):
-    fleet = simulate(tmp_path, lines=["level2"], trains=1, hours=0, seed=seed, first_day=day, log_format=None)
+@pytest.mark.parametrize(("seed", "day", "hours"), [(2, 1, 0), (4, 0, 3)], ids=["before message 8", "at the border"])
+def test_an_authority_that_falls_due_in_a_handover_waits_until_it_can_be_accepted(tmp_path, seed, day, hours):
+    fleet = simulate(tmp_path, lines=["level2"], trains=1, hours=hours, seed=seed, first_day=day, log_format=None)
     (records,) = recorded(fleet).values()
     reading = Reading(build("level2", 0, seed)).read(records)
     assert reading.breaches == []
