@@ -15,7 +15,8 @@ _TICK_US = 10_000
 
 
 def with_rbc(messages: pa.Table) -> Flags:
-    return (arrays.codes_of(messages["peer"], PEERS) == PEERS.index("rbc")) & arrays.known(messages["nid_message"])
+    of_an_rbc: Flags = arrays.codes_of(messages["peer"], PEERS) == PEERS.index("rbc")
+    return of_an_rbc & arrays.known(messages["nid_message"])
 
 
 def from_train(messages: pa.Table) -> Flags:
