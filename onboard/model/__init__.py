@@ -51,10 +51,12 @@ READ = {
     "radio_137": ("message_id", "t_train_ref"),
     "radio_138": ("message_id", "t_train_ref"),
     "radio_147": ("message_id", "language", "nid_em", "q_emergencystop"),
+    "jru_2": ("record_id", "nc_cdtrain", "nc_train", "m_axleloadcat", "m_axleload", "m_loadinggauge", "traction_systems"),
     "jru_4": ("record_id", "m_brake_command_state"),
     "jru_12": ("record_id", "nid_c", "nid_errorbg", "m_error"),
     "jru_13": ("record_id", "nid_c", "nid_rbc", "m_error"),
     "jru_28": ("record_id", "nid_vbcmk", "nid_c", "t_vbc"),
     "jru_29": ("record_id", "nid_vbcmk", "nid_c"),
+    "jru_38": ("record_id", "m_cab_a_status", "m_cab_b_status"),
 }
 """The columns that the model takes, beside those of `onboard.READ`."""

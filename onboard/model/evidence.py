@@ -6,9 +6,9 @@ from trackrecord.onboard.model import journal, position, reasons, terms
 from trackrecord.onboard.model.compiling import step
 from trackrecord.onboard.model.layouts import Message, Model
 from trackrecord.onboard.model.reception import evaluation
-from trackrecord.onboard.model.stores import authority, covers, deletion, linking, orders, sessions
+from trackrecord.onboard.model.stores import authority, buffer, covers, deletion, linking, orders, sessions
 
-_SERVICE_BRAKE, _GROUP_ERROR, _RADIO_ERROR, _COVER_SET, _COVER_REMOVED = 4, 12, 13, 28, 29
+_TRAIN_DATA, _SERVICE_BRAKE, _GROUP_ERROR, _RADIO_ERROR, _COVER_SET, _COVER_REMOVED, _DESKS = 2, 4, 12, 13, 28, 29, 38
 """The JRU's messages."""
 _UNLINKED_INCONSISTENT, _NO_CONTACT = 2, 5
 """M_ERROR."""
@@ -26,6 +26,15 @@ def read(m: Model, record: Message) -> None:
     train = m.train
     if record.number in (_COVER_SET, _COVER_REMOVED):
         covers.order(m, record.peer, record.value, record.row, -1)
+    elif record.number == _TRAIN_DATA:
+        if 0 <= train.kind != record.value and train.speed_kmh == 0:  # 3.18.3.7
+            authority.stop_here(m, reasons.OTHER_TRAIN, train.time_us)
+            buffer.delete(m)
+        train.kind, train.data_due, train.desk_closed = record.value, False, False
+    elif record.number == _DESKS:
+        train.desk_closed = record.value == 0
+        if train.desk_closed and train.mode == terms.SB:
+            deletion.on_closing_desk(m)
     elif record.number == _GROUP_ERROR:
         train.error_s, train.braking_for_contact = train.now_s, False
         if record.value < _UNLINKED_INCONSISTENT and linking.reaction(m, record.peer) == _BRAKE_REACTION:
@@ -88,7 +97,7 @@ def lose_track(m: Model) -> None:
     """Messages are missing from the record. What is held stays, but no longer serves to reject anything."""
     train = m.train
     train.authority_known = train.linking_known = train.levels_known = False
-    train.stops, train.trip_recognised = 0, -1
+    train.stops, train.trip_recognised, train.data_due, train.desk_closed = 0, -1, False, False
     train.inhibited = -1 if train.level >= terms.LEVEL_2 or train.level < 0 else 0
     deletion.drop_timers(m)
     for profile in m.profiles:
@@ -104,10 +113,10 @@ def _overrule(m: Model, reason: int) -> None:
     first, until, infill = train.rejected_first, train.rejected_until, False
     journal.disagree(m, reason)
     for packet in m.packets[first:until]:
-        held_back = packet.reason in (reasons.NOT_COVERED, reasons.TRAIN_DATA_PENDING, reasons.STOP_PENDING)
+        held_back = reasons.FIRST_PRESUMED <= packet.reason <= reasons.LAST_PRESUMED
         if held_back or packet.reason == reasons.WITH_ITS_AUTHORITY:
             packet.reason, packet.doubt, infill = reasons.UNDECIDED, reasons.CONTRADICTED, packet.infill
-    train.rejected_first, train.stops = -1, 0
+    train.rejected_first, train.stops, train.data_due = -1, 0, False
     sessions.of(m, m.messages[m.packets[first].message].peer).awaiting_ack = False
     evaluation.take_all(m, first, until, infill, False)
     for profile in m.profiles:

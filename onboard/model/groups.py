@@ -45,6 +45,7 @@ def met(extents: pa.Table, events: Events, measured: axis.Axis, firsts: Numbers)
         # The first position gives the place, and the last the direction, which a single balise gets later (3.4.2.3).
         passed.location_m[nearest[there][::-1]] = named.location_m[there][::-1]
         passed.direction[nearest[there]] = named.direction[there]
+    passed.facing = passed.direction
     passed.direction = np.where(passed.read_direction >= 0, passed.read_direction, passed.direction)
     groups = np.concatenate([passed, named[~seen]])
     order = np.argsort(groups["due_row"], kind="stable")

@@ -1,5 +1,6 @@
 """Lays out the messages and packets that each train met, in the order in which the model reads them."""
 
+import zlib
 from collections.abc import Mapping
 from functools import cache
 from typing import Any, NamedTuple
@@ -127,23 +128,30 @@ def _faults(messages: pa.Table, faults: pa.Table) -> Numbers:
 
 
 def _evidence(decoded: Mapping[str, pa.Table], record_ids: Numbers) -> Any:
-    """The JRU's own records of a service brake, an error or the driver's cover."""
+    """The JRU's own records of train data, a service brake, an error, the driver's cover or the desks."""
     found = []
-    for number, peer, bits, value in (
-        (4, None, 0, "m_brake_command_state"),
-        (12, "nid_errorbg", 14, "m_error"),
-        (13, "nid_rbc", 14, "m_error"),
-        (28, "nid_vbcmk", 6, "t_vbc"),
-        (29, "nid_vbcmk", 6, None),
+    for number, peer, bits, values in (
+        (2, None, 0, _kinds_of_train(decoded["jru_2"])),
+        (4, None, 0, arrays.numbers_of(decoded["jru_4"]["m_brake_command_state"])),
+        (12, "nid_errorbg", 14, arrays.numbers_of(decoded["jru_12"]["m_error"])),
+        (13, "nid_rbc", 14, arrays.numbers_of(decoded["jru_13"]["m_error"])),
+        (28, "nid_vbcmk", 6, arrays.numbers_of(decoded["jru_28"]["t_vbc"])),
+        (29, "nid_vbcmk", 6, -1),
+        (38, None, 0, np.maximum(*(arrays.numbers_of(decoded["jru_38"][f"m_cab_{cab}_status"]) for cab in "ab"))),
     ):
         table = decoded[f"jru_{number}"]
         records = Message.blank(len(table))
         records.row = records.due_row = lookup.rows_of(arrays.numbers_of(table["record_id"]), record_ids)
-        records.sender, records.number = terms.RECORDER, number
+        records.sender, records.number, records.value = terms.RECORDER, number, values
         records.peer = columns.identity(table, peer, bits) if peer else -1
-        records.value = arrays.numbers_of(table[value]) if value else -1
         found.append(records[records.row >= 0])
     return np.concatenate(found)
+
+
+def _kinds_of_train(train_data: pa.Table) -> Numbers:
+    """Equal where category, axle load, gauge and traction are (3.18.3.7)."""
+    rows = train_data.drop_columns("record_id").to_pylist()
+    return np.array([zlib.crc32(repr(row).encode()) for row in rows], np.int64)
 
 
 def _packets(messages: Any, table: pa.Table, owners: Numbers) -> tuple[Any, Numbers]:

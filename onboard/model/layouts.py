@@ -47,7 +47,8 @@ class Message(Record):
     """NID_LRBG."""
     shift_m: float
     value: int
-    """What it answers or reports: a time stamp, NID_EM, M_ERROR, a brake command or the days of a cover."""
+    """What it answers or reports: a time stamp, NID_EM, M_ERROR, a brake command, the days of a cover, the
+    kind of train, or whether a desk is open."""
     refuses: bool
     fault: Code
     m_dup: Code
@@ -113,6 +114,8 @@ class Group(Record):
     direction: Code
     read_direction: Code
     """As the order of its telegrams shows."""
+    facing: Code
+    """The train's orientation, as its position shows."""
     location_m: float
     balises: Code
     linked: bool
@@ -256,6 +259,7 @@ class Session(Record):
     stamp: int
     heard_s: float
     used_s: float
+    called: bool
     awaiting_ack: bool
     acknowledged: bool
     """Of train data."""
@@ -296,6 +300,11 @@ class Train(Record):
     from_jru: bool
     clock_s: float
     """`now_s` less the on-board's own time."""
+    kind: int
+    """As its last train data gave it."""
+    data_due: bool
+    """The train data are to be revalidated, and this recorder would show it."""
+    desk_closed: bool
 
     drift_m: float
     slack_m: float

@@ -40,6 +40,14 @@ WAITING = _of("buffered", "4.8.5", "it was still in the transition buffer when t
 UNANSWERED = _of("unknown", "3.8.6.1", "the train's answer is not recorded")
 UNDEFINED = _of("unknown", "3.17.3.11", "the model does not know this packet or message")
 
+# These rest on what the model believes the train to hold, so the record can overrule them.
+TRAIN_DATA_PENDING = _of("rejected", "4.8.3 [3]", "the train data had not been acknowledged", fault=True)
+NOT_COVERED = _of("rejected", "4.8.3 [4]", "the speed and gradient profiles do not cover it", fault=True)
+STOP_PENDING = _of("rejected", "4.8.3 [5]", "an emergency stop had not been revoked", fault=True)
+TRIP_UNRECOGNISED = _of("rejected", "4.8.4 [1]", "the RBC had not yet recognised the exit from TR", fault=True)
+NO_TRAIN_DATA = _of("rejected", "4.8.4 [4]", "the train data had not been revalidated")
+FIRST_PRESUMED, LAST_PRESUMED = TRAIN_DATA_PENDING, NO_TRAIN_DATA
+
 BROKEN = _of("rejected", "3.16.1.1", "a length in its message is wrong")
 SPARE_VALUE = _of("rejected", "3.16.1.1.1", "its message has a spare value")
 COVERED = _of("rejected", "3.15.9.3", "its telegram lies under a virtual balise cover")
@@ -55,9 +63,6 @@ OTHER_DIRECTION = _of("rejected", "3.6.3.1.3", "it is for the other direction")
 NO_ORIENTATION = _of("rejected", "3.6.3.1.4", "it is for one direction, and its single balise has none", fault=True)
 SUBSTITUTED = _of("rejected", "6.6.3.2.3", "packet 206, 207 or 239 of its message stands in for it")
 OTHER_LEVEL = _of("rejected", "4.8.3", "the train does not take it from this sender in this level")
-TRAIN_DATA_PENDING = _of("rejected", "4.8.3 [3]", "the train data had not been acknowledged", fault=True)
-NOT_COVERED = _of("rejected", "4.8.3 [4]", "the speed and gradient profiles do not cover it", fault=True)
-STOP_PENDING = _of("rejected", "4.8.3 [5]", "an emergency stop had not been revoked", fault=True)
 INHIBITED = _of("rejected", "4.8.3 [8]", "the RBC had inhibited revocable TSRs from balises")
 NO_ORDER = _of("rejected", "4.8.3 [9]", "no transition to level 2 or 3 was announced")
 ORDER_PENDING = _of("rejected", "4.8.3 [11]", "a level transition had been ordered")
@@ -66,7 +71,7 @@ HANDOVER_ORDERED = _of("rejected", "4.8.3 [14]", "an RBC transition order names 
 NOT_SUPERVISING = _of("rejected", "4.8.2.1 c", "its RBC was not the supervising one")
 OTHER_MODE = _of("rejected", "4.8.4", "the train does not take it in this mode")
 INFILL_MODE = _of("rejected", "4.8.4.1.1", "infill is taken in FS and LS only")
-TRIP_UNRECOGNISED = _of("rejected", "4.8.4 [1]", "the RBC had not yet recognised the exit from TR", fault=True)
+DESK_CLOSED = _of("rejected", "4.8.4 [2]", "no desk was open")
 ONLY_ANNOUNCEMENTS = _of("rejected", "4.8.4 [5]", "in PT the train takes only an announcement")
 ONLY_IMMEDIATE = _of("rejected", "4.8.4 [7], [8]", "in SH and PS the train takes only an immediate order")
 PUSHED_OUT = _of("rejected", "4.8.5.3", "three later messages displaced it from the transition buffer", fault=True)
@@ -86,6 +91,7 @@ END_TIMER = _of("withdrawal", "3.8.4.1.2", "the time-out of the end section")
 OVERLAP_TIMER = _of("withdrawal", "3.8.4.4.2", "the time-out of the overlap")
 LOA_TIMER = _of("withdrawal", "3.8.4.3.2", "the time-out of the speed at its end")
 STANDSTILL = _of("withdrawal", "A.3.4.1.2", "a standstill after the reaction to an error")
+OTHER_TRAIN = _of("withdrawal", "3.18.3.7", "a change of the train's category, axle load, gauge or traction")
 
 # Where the record contradicts the model.
 NO_AUTHORITY = _of("disagreement", "4.6.3", "the train entered a mode that needs an MA, and the model has none")

@@ -28,11 +28,11 @@ _HOLE_S = 30
 
 def walk(along: Axis, opens_engine: list[bool], model: Model) -> None:
     axis, m = reference_to(along), reference_to(model)
-    train, message, group = m.train, 0, 0
+    train, message, group, data_due = m.train, 0, 0, False
     for journey in range(len(axis.journeys) - 1):
         train.first_row, train.until_row = axis.journeys[journey], axis.journeys[journey + 1]
         _begin(m, group, opens_engine[journey])
-        last = -1
+        train.data_due, last = data_due, -1
         for row in range(train.first_row, train.until_row):
             train.row, train.time_us, train.now_s = row, axis.time_us[row], axis.steady_us[row] / 1e6
             train.at_m, train.doubt_m = axis.at_m[row] if axis.at_m[row] >= 0 else nan, axis.doubt_m[row]
@@ -53,8 +53,8 @@ def walk(along: Axis, opens_engine: list[bool], model: Model) -> None:
             if train.at_m >= train.border_m and m.events[train.handover].row < 0:
                 radio.pass_border(m)
         sessions.end_pause(m, -1)
-        if journey + 1 < len(opens_engine) and not opens_engine[journey + 1]:
-            _stand_by(axis, m)
+        goes_on = journey + 1 < len(opens_engine) and not opens_engine[journey + 1]
+        data_due = goes_on and _stand_by(axis, m) and train.kind >= 0 and train.from_jru
         _end(m)
 
 
@@ -153,7 +153,7 @@ def _begin(m: Model, group: int, new_engine: bool) -> None:
     """Nothing is known yet, apart from the covers."""
     train = m.train
     train.row, train.leg, train.edition, train.from_jru = train.first_row, 0, 0, False
-    train.mode = train.level = train.speed_kmh = train.loop = train.contact_row = -1
+    train.mode = train.level = train.speed_kmh = train.loop = train.contact_row = train.kind = -1
     train.authority = train.rejected_first = train.national_values = train.level_order = -1
     train.supervising = train.dismissed = train.leaving = train.accepting = -1
     train.leaving_rbc = train.inhibiting_rbc = sessions.NOBODY
@@ -171,13 +171,17 @@ def _begin(m: Model, group: int, new_engine: bool) -> None:
 
 
 @step
-def _stand_by(axis: Axis, m: Model) -> None:
-    """Entering SB starts the next journey, and deletes what this one held."""
+def _stand_by(axis: Axis, m: Model) -> bool:
+    """Entering SB starts the next journey, and deletes what this one held. Returns whether it did."""
     train, row, earlier = m.train, m.train.until_row, m.train.mode
-    if axis.time_us[row] - train.time_us <= GAP and axis.mode[row] == terms.SB and earlier not in (terms.SB, -1):
-        last, train.row, train.time_us, train.mode = train.row, row, axis.time_us[row], terms.SB
-        deletion.on_entering(m, earlier)
-        train.row = last
+    while axis.mode[row] != terms.SB and row + 1 < len(axis.mode) and axis.time_us[row + 1] == axis.time_us[row]:
+        row += 1  # the records of one instant stay together
+    if axis.time_us[row] - train.time_us > GAP or axis.mode[row] != terms.SB or earlier in (terms.SB, -1):
+        return False
+    last, train.row, train.time_us, train.mode = train.row, row, axis.time_us[row], terms.SB
+    deletion.on_entering(m, earlier)
+    train.row = last
+    return True
 
 
 @step

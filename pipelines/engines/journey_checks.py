@@ -15,7 +15,7 @@ from trackrecord.checks import runner
 from trackrecord.checks.catalogue import Rule
 from trackrecord.decoders import arrays
 from trackrecord.decoders.tables import schemas
-from trackrecord.onboard import log_clocks, namesakes
+from trackrecord.onboard import log_clocks, model, namesakes
 from trackrecord.onboard.namesakes.separation import Separation, separate
 from trackrecord.pipelines.engines import log_times, shared_engines
 from trackrecord.pipelines.engines.backlog import END, Backlog, Journey, Memory, Window
@@ -45,9 +45,8 @@ class Agenda(NamedTuple):
         rules = [rule for rule in context.config.rules if rule.scope != "fleet"]
         tables = state.closure([*state.stored(), *(name for rule in rules for name in rule.sources)])
         named = runner.columns_named(rules, _statement("context_records"))
-        columns = {
-            name: slices.columns_read(name, named) for name in schemas() if name in tables or name in namesakes.READ
-        }
+        read = tables.union(namesakes.READ, model.READ)
+        columns = {name: slices.columns_read(name, named) for name in schemas() if name in read}
         return cls(rules, tables, named, columns)
 
 
@@ -96,14 +95,18 @@ def _judge_windows(
     started = time.perf_counter()
     with scratch() as connection:
         separation = separate(_load(connection, windows, holdings, times, agenda.columns))
-        slices.fill(connection, separation.tables, agenda.tables, agenda.named)
-        separation.tables.clear()  # the slice keeps what it needs
         recalled = {scrap[:2] for window in windows.values() for scrap in window.scraps}
         rows = [dict(zip(_RECALLED.names, each, strict=True)) for each in recalled]
-        slices.add(connection, "recalled_records", pa.Table.from_pylist(rows, _RECALLED))
+        separation.tables["recalled_records"] = pa.Table.from_pylist(rows, _RECALLED)
+        slices.add(connection, "recalled_records", separation.tables["recalled_records"])
+        modelled = slices.fill(connection, separation.tables, agenda.tables, agenda.named)
+        separation.tables.clear()  # the slice keeps what it needs
         outcome.spent({"load": time.perf_counter() - started})
         outcome.spent(state.build(connection, state.stored()), "state ")
-        found = _journeys(*(_state(connection, name, separation) for name in ("journeys", "journey_memory")))
+        stored = {
+            name: shared_engines.state(name, _table(connection, name, modelled), separation) for name in state.stored()
+        }
+        found = _journeys(stored["journeys"], stored["journey_memory"])
         final: list[Journey] = []
         replaced: dict[str, list[int]] = defaultdict(list)
         for engine, window in windows.items():
@@ -115,7 +118,7 @@ def _judge_windows(
                 replaced[journey.part].append(journey.journey_id)
         if outcome.judged:
             outcome.removals += [Removal(part, "journey_id", np.array(ids)) for part, ids in replaced.items()]
-            outcome.add(_store_state(connection, final, separation, context))
+            outcome.add(_store_state(stored, final, context))
             outcome.notes += shared_engines.notes(outcome.judged, separation) + times.notes(outcome.judged)
             loaded = [Stretch(engine, window.context, window.until) for engine, window in windows.items()]
             has_context = bool(recalled) or loaded != outcome.judged
@@ -123,16 +126,13 @@ def _judge_windows(
     return outcome
 
 
-def _state(connection: Connection, name: str, separation: Separation) -> pa.Table:
-    return shared_engines.state(name, slices.fetch(connection, f"FROM {name}"), separation)
+def _table(connection: Connection, name: str, modelled: Mapping[str, pa.Table]) -> pa.Table:
+    return modelled[name] if name in modelled else slices.fetch(connection, f"FROM {name}")
 
 
-def _store_state(connection: Connection, final: Sequence[Journey], separation: Separation, context: Context) -> Outcome:
+def _store_state(stored: Mapping[str, pa.Table], final: Sequence[Journey], context: Context) -> Outcome:
     ids = pa.array([journey.journey_id for journey in final], pa.int64())
-    tables = {}
-    for name in state.stored():
-        table = _state(connection, name, separation)
-        tables[name] = table.filter(pc.is_in(table["journey_id"], ids))
+    tables = {name: table.filter(pc.is_in(table["journey_id"], ids)) for name, table in stored.items()}
     part, journeys = parts.new_name(), tables["journeys"]
     times = (arrays.numbers_of(journeys[name]) for name in ("started_at", "ended_at"))
     return Outcome(

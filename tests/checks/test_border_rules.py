@@ -117,7 +117,7 @@ def packet_3_with_203(train):
 
 @cases.cannot_judge("braking-values-missing")
 def balise_that_may_hold_203_is_missed(train):
-    train.set(version="1.1").pass_group(1, national_values(train.nid_c), balises=3, dead=[1])
+    train.set(version="1.1").pass_group(1, national_values(train.nid_c), balises=3, dead=[1]).drive(50)
 
 
 def axle_loads(**speeds):

@@ -15,7 +15,7 @@ WITH unmatched AS (
 -- The fault is the same where the train never used the linking: it was replaced, or its direction is unknown.
 unused AS (
     SELECT r.record_id, r.sender, r.ref_nid_c, r.ref_nid_bg, p.nid_c, p.nid_bg, p.passage_id
-    FROM (SELECT * FROM received_packets WHERE nid_packet = 5 AND journey_id IN (SELECT journey_id FROM unmatched)) AS r
+    FROM (SELECT * FROM received_packets WHERE nid_packet = 5 AND applies IS NOT FALSE AND journey_id IN (SELECT journey_id FROM unmatched)) AS r
     JOIN linking_entries AS e USING (message_id, position)
     JOIN unmatched AS p
         ON p.journey_id = r.journey_id AND p.nid_bg = e.nid_bg

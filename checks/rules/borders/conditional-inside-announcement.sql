@@ -18,7 +18,7 @@ WITH announcements AS (
 
 conditionals AS (
     SELECT
-        c.*, a.record_id AS announcement_id, a.target_m - c.distance_m AS ahead_m, a.tolerance_m, a.applies AS announced,
+        c.record_id, c.position, c.applies, a.record_id AS announcement_id, a.target_m - c.distance_m AS ahead_m, a.tolerance_m, a.applies AS announced,
         NOT a.immediate AND a.whole_id <> c.whole_id AND a.leg = c.leg AND a.sequence >= l.sequence
             AND coalesce(a.replaced_sequence > c.sequence, true) AS pending
     FROM (SELECT * FROM border_packets WHERE nid_packet = 46 AND applies IS NOT FALSE AND system_version LIKE '1.%') AS c

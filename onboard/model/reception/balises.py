@@ -40,8 +40,8 @@ def meet(m: Model, index: int) -> None:
     if direction < 0:  # 3.4.2.3.2.2 and 3.6.3.1.4
         unknowable = train.linking_known and group.balises == 1
         direction = m.links[entry].direction if entry >= 0 else placing.NO_ORIENTATION if unknowable else group.direction
-    elif train.mode == terms.RV:
-        direction = 1 - direction
+    elif train.mode == terms.RV:  # 3.6.3.1.3: its orientation counts, not its movement
+        direction = group.facing if group.facing >= 0 else 1 - direction
     for telegram in m.messages[group.first : group.until]:
         placing.place(m, telegram, group.identity, index, direction)
     _set_aside(m, group)

@@ -153,7 +153,7 @@ def _take_authority(m: Model, index: int, first: int, until: int, granted: bool)
         covered = authority.coverage(m, packet)
         packet.reason = reasons.UNANSWERED if proposed else reasons.NOT_COVERED if covered == 0 else packet.reason
         packet.doubt = reasons.COVERAGE_UNKNOWN if covered < 0 else packet.doubt
-    if packet.reason in (reasons.NOT_COVERED, reasons.TRAIN_DATA_PENDING, reasons.STOP_PENDING) and not proposed:
+    if reasons.FIRST_PRESUMED <= packet.reason <= reasons.LAST_PRESUMED and not proposed:
         train.rejected_first, train.rejected_until = first, until
     with_areas = False
     for other in m.packets[first:until]:

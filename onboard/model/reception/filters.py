@@ -104,7 +104,7 @@ def _by_rbc(m: Model, packet: Packet, message: Message) -> int:
 
 @step
 def _by_mode(m: Model, packet: Packet) -> int:
-    """4.8.4. An active cab [2] and valid train data [4] are taken for granted."""
+    """4.8.4. An active cab [2] and valid train data [4] are taken for granted, unless the JRU shows otherwise."""
     train = m.train
     cell = m.by_mode[train.edition, packet.kind, train.mode]
     if cell & UNSURE:
@@ -119,6 +119,10 @@ def _by_mode(m: Model, packet: Packet) -> int:
         if train.trip_recognised == 0:
             return reasons.TRIP_UNRECOGNISED
         packet.doubt = reasons.TRIP_UNKNOWN
+    if _has(cell, 2) and train.desk_closed:
+        return reasons.DESK_CLOSED
+    if _has(cell, 4) and train.data_due:
+        return reasons.NO_TRAIN_DATA
     if _has(cell, 5) and orders.is_immediate(packet):
         return reasons.ONLY_ANNOUNCEMENTS
     if (_has(cell, 7) or _has(cell, 8)) and not orders.is_immediate(packet):

@@ -71,10 +71,14 @@ def send(m: Model, index: int) -> None:
     train.clock_s = train.now_s - message.stamp / 100 if train.from_jru else nan
     if message.number == _INITIATION:
         _begin(m, session)
+        session.called = True
+        if message.peer == train.accepting:
+            leave_rbc(m)
     elif message.number == _TERMINATION:
         _terminate(m, session)
     elif message.number == _TRAIN_DATA:
         # In 4.0.0, data that is sent again bars nothing unless it changes the train's kind, which is not followed here.
+        train.data_due = False
         session.awaiting_ack = not (session.acknowledged and train.edition == terms.ISSUE_4_0_0)
     elif message.number in (_GRANTED, _REFUSED):
         _answer_shortening(m, index)
@@ -117,7 +121,7 @@ def _note_border(m: Model) -> None:
         leave_rbc(m)
         event.row, event.amount = train.row, train.supervising
         train.leaving, train.leaving_rbc, train.leaving_m = train.handover, train.supervising, train.at_m + _LONGEST_TRAIN_M
-        if train.supervising < 0 or not sessions.of(m, train.supervising).open:
+        if train.supervising < 0 or not sessions.of(m, train.supervising).open or sessions.of(m, train.accepting).called:
             leave_rbc(m)
 
 

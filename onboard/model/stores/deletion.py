@@ -10,6 +10,8 @@ from trackrecord.onboard.model.tables import STORES, YES
 
 _STORES = len(STORES)
 _UNLESS_FROM_SH, _UNLESS_FROM_PS = 1 << 1, 1 << 2
+_DESK_CLOSED = 2
+"""A column of A.3.4."""
 
 
 @step
@@ -30,6 +32,16 @@ def on_turning(m: Model, keep_restrictions: bool) -> None:
         if not (keep_restrictions and kept):
             _delete(m, store)
     m.train.links_open = 0
+
+
+@step
+def on_closing_desk(m: Model) -> None:
+    """During the start of mission."""
+    for store in range(_STORES):
+        if m.on_shortening[m.train.edition, store, _DESK_CLOSED] & YES:
+            _delete(m, store)
+    orders.delete_national_values_beyond(m, -inf)
+    m.train.data_due = m.train.kind >= 0
 
 
 @step

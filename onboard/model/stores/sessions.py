@@ -27,7 +27,7 @@ def of(m: Model, rbc: int) -> Session:
 @step
 def reset(session: Session, rbc: int) -> None:
     session.rbc, session.open, session.awaiting_ack, session.acknowledged = rbc, False, False, False
-    session.stamp, session.heard_s, session.used_s = -1, nan, -inf
+    session.called, session.stamp, session.heard_s, session.used_s = False, -1, nan, -inf
 
 
 @step

@@ -61,8 +61,8 @@ def on_entering() -> NDArray[np.int32]:
 
 @cache
 def on_shortening() -> NDArray[np.int32]:
-    """By edition, store and whether the train has stopped."""
-    return _grid("on_shortening", STORES, ("shortened", "stopped"))
+    """By edition, store and situation."""
+    return _grid("on_shortening", STORES, ("shortened", "stopped", "closed"))
 
 
 def _grid(name: str, names: Sequence[str], columns: Sequence[str]) -> NDArray[np.int32]:

@@ -32,7 +32,8 @@ def infill(train):
 @cases.script
 def profiles(train):
     train.drive(100).pass_group(1, speeds({0: 160, 800: 120, 1500: 60}, end=2000), gradients({0: 5, 300: -12}, end=900))
-    train.drive(997).pass_group(2, speeds({0: 120, 200: 100}), authority(900), mode_profile((400, 100, 5))).drive(100)
+    route = speeds({0: 120, 200: 100}), gradients({0: 1}, end=900), authority(900)
+    train.drive(997).pass_group(2, *route, mode_profile((400, 100, 5))).drive(100)
 
 
 @cases.script
@@ -111,6 +112,7 @@ def test_a_profile_replaces_the_old_one_from_its_start(judged):
     ]
     assert judged.rows("profiles", "gradients", "offset_m, length_m, gradient_permille") == [
         (0, 300, 5),
+        (0, 900, 1),
         (300, 600, -12),
     ]
     assert judged.rows("profiles", "mode_profiles", "mode, v_mamode_kmh, round(start_m)") == [("OS", 25, 1500)]
