@@ -99,7 +99,9 @@ def extents(reads: pa.Table) -> pa.Table:
 def in_extents(reads: pa.Table, extents: pa.Table) -> tuple[Numbers, Numbers]:
     """The reads that count, and the row of each one's passage among the `extents`."""
     owners = lookup.rows_of(arrays.numbers_of(reads["passage_id"]), arrays.numbers_of(extents["passage_id"]))
-    counted = np.flatnonzero(arrays.numbers_of(reads["row"]) <= np.append(arrays.numbers_of(extents["last_row"]), -1)[owners])
+    counted = np.flatnonzero(
+        arrays.numbers_of(reads["row"]) <= np.append(arrays.numbers_of(extents["last_row"]), -1)[owners]
+    )
     return counted, owners[counted]
 
 

@@ -59,7 +59,10 @@ def tables(decoded: Mapping[str, pa.Table], ask: Ask, *, of_journeys: bool) -> I
     rows = event_rows[copies]
     exchanged = traffic.table(messages, copies, records, rows, journeys.recorded_until(happened, firsts, rows))
     yield "radio_traffic", exchanged
-    routine = arrays.among(arrays.values_of(exchanged["nid_message"]), *_ROUTINE_RADIO) & ~_carrying(ids, decoded["packets"])[copies]
+    routine = (
+        arrays.among(arrays.values_of(exchanged["nid_message"]), *_ROUTINE_RADIO)
+        & ~_carrying(ids, decoded["packets"])[copies]
+    )
     yield "radio_events", arrays.rows_taken(exchanged, np.flatnonzero(~routine))
     extents = passages.extents(reads)
     received = _received(messages, event_rows, happened, copies, reads, extents)
@@ -106,7 +109,9 @@ def _received(
     others = np.flatnonzero((others | (arrays.codes_of(messages["medium"], ["loop"]) == 0)) & (event_rows >= 0))
     alone = np.append(copies, others[happened.from_jru[event_rows[others]]])
     sources = np.append(arrays.numbers_of(reads["message_row"])[counted], alone)
-    last, first = (np.append(arrays.numbers_of(extents[name])[owners], event_rows[alone]) for name in ("last_row", "row"))
+    last, first = (
+        np.append(arrays.numbers_of(extents[name])[owners], event_rows[alone]) for name in ("last_row", "row")
+    )
     return Received(sources, event_rows[sources], last, first)
 
 

@@ -49,7 +49,7 @@ def ingest(
         if unread or intake.needs_correcting(past.deliveries, settings.config.issues):
             pipeline = partial(_ingesting, [*unread, *witnesses])
         outcome = _execute(draft, settings, pipeline, past, key)
-        outcome.notes.update(notes)
+        outcome.notes.update(notes + _reminders(draft))
         result = entering.enter(draft, settings, outcome, past, files)
         return _publish(draft, replace(result, outdated=outdated.files(draft.connection, files, settings)))
 
@@ -67,6 +67,7 @@ def forget(paths: Iterable[str | os.PathLike[str]], warehouse: str | os.PathLike
 def recheck(warehouse: str | os.PathLike[str], settings: Settings) -> RunResult:
     with drafting(warehouse, "recheck", create=False) as draft:
         outcome = _execute(draft, settings, lambda graph, context: graph.Recheck(context), _past(draft))
+        draft.connection.execute("UPDATE warehouse SET recheck_due = NULL")
         return _publish(draft, entering.enter(draft, settings, outcome, Past(), [], everything=True))
 
 
@@ -97,6 +98,11 @@ def _key(draft: Draft, settings: Settings) -> tuple[pseudonyms.Key | None, list[
     return key, [
         "the key of the pseudonyms has changed, so each driver has a new one"
     ] if last and last != key.check else []
+
+
+def _reminders(draft: Draft) -> list[str]:
+    due = draft.connection.execute("FROM warehouse WHERE recheck_due").fetchall()
+    return ["older journeys are as an earlier release judged them; `trackrecord recheck` renews them"] if due else []
 
 
 def _execute(

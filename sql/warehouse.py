@@ -34,7 +34,20 @@ def open_warehouse(folder: str | os.PathLike[str] = "warehouse") -> Connection:
             f"{folder}: the warehouse has format version {version}, and this trackrecord reads up to "
             f"{FORMAT_VERSION}. It was left untouched; upgrade trackrecord."
         )
+    if version < FORMAT_VERSION:
+        _show_later_state(connection)
     return connection
+
+
+def _show_later_state(connection: Connection) -> None:
+    """The state that an earlier format does not have is there all the same, empty."""
+    from trackrecord.sql import state
+    from trackrecord.sql.views import decoded
+
+    present = {name for (name,) in connection.execute("SHOW TABLES").fetchall()}
+    for name, types in state.stored_columns().items():
+        if name not in present:
+            connection.execute(f"CREATE TEMP VIEW {name} AS {decoded.nothing(types)}")
 
 
 def local_folder(folder: str | os.PathLike[str]) -> Path:

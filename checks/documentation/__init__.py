@@ -1,4 +1,4 @@
-"""Writes docs/rules.md and docs/coverage.md from the rules' headers."""
+"""Writes docs/rules.md and docs/coverage.md from the rules' headers, and docs/onboard.md from the model."""
 
 import re
 import tomllib
@@ -10,7 +10,9 @@ import jinja2
 
 from trackrecord.checks import catalogue
 from trackrecord.checks.catalogue import Rule
+from trackrecord.onboard.model import reasons
 
+PAGES = ("rules.md", "coverage.md", "onboard.md")
 _FOLDER = Path(__file__).parent
 _NUMBER = re.compile(r"(?<![\w.])(?:A|\d+)(?:\.\d+)*")
 _SOURCE = re.compile(r"\s*([A-Z][A-Z0-9-]+(?: \([\d.]+\))?)(?: |$)")
@@ -61,6 +63,11 @@ def coverage(rules: Iterable[Rule]) -> dict[str, Document]:
     return documents
 
 
+def onboard_clauses() -> dict[str, list[list[str]]]:
+    """Those that are `modelled`, and those that are `left_out`."""
+    return tomllib.loads(Path(reasons.__file__).with_name("clauses.toml").read_text(encoding="utf-8"))
+
+
 def pages() -> dict[str, str]:
     """The text of each page, by file name."""
     rules = list(catalogue.built_in().values())
@@ -75,4 +82,5 @@ def pages() -> dict[str, str]:
     )
     environment.filters["toml"] = catalogue.toml_value
     values = {"rules": rules, "documents": documents, "others": [rule for rule in rules if rule.id not in listed]}
-    return {name: environment.get_template(f"{name}.j2").render(values) for name in ("rules.md", "coverage.md")}
+    values |= {"onboard": onboard_clauses(), "reasons": reasons.ALL}
+    return {name: environment.get_template(f"{name}.j2").render(values) for name in PAGES}

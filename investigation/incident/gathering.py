@@ -64,6 +64,7 @@ class Incident:
             ("Last balise group", group, _amount(now["d_lrbg_m"], "{} m from it")),
             ("End of authority", *_authority(held["authority"], now)),
             ("TSRs ahead", str(len(held["tsrs"] or [])), "; ".join((held["tsrs"] or [])[:5])),
+            *([("Rejected", str(len(held["rejected"])), "; ".join(held["rejected"][:3]))] if held["rejected"] else []),
             ("RBC", ", ".join(held["rbcs"] or ["none recorded"]), ""),
             ("National values", held["national_values"] or "unknown", ""),
         ]
@@ -96,8 +97,14 @@ def gather(connection: Connection, engine: int, at: datetime, window: timedelta)
 def _authority(authority: Row | None, now: Row) -> tuple[str, str]:
     if authority is None:
         return "none recorded", ""
-    ended = f"withdrawn {authority['ended_at']:%H:%M:%S}" if authority["withdrawn"] else ""
-    detail = ended or f"given {authority['event_time']:%H:%M:%S}"
+    if authority["withdrawn"] and authority["contradicted"]:
+        return "unknown", f"the record contradicts the model since {authority['ended_at']:%H:%M:%S}"
+    if authority["withdrawn"]:
+        detail = f"withdrawn {authority['ended_at']:%H:%M:%S}"
+    elif authority["cut_by"]:
+        detail = f"cut back {authority['event_time']:%H:%M:%S} by {authority['cut_by']}"
+    else:
+        detail = f"given {authority['event_time']:%H:%M:%S}"
     if authority["eoa_m"] is None or now["distance_m"] is None:
         return "place unknown", detail
     ahead = authority["eoa_m"] - now["distance_m"]

@@ -36,10 +36,15 @@ def tables(written: Written) -> Iterator[tuple[str, Columns]]:
     yield "model_disagreements", _explained(written, written.events(terms.DISAGREEMENT))
     pauses = written.events(terms.PAUSE)
     ends = written.at(pauses.until_row, ended_at="event_time", end_m="distance_m", end_sequence="sequence")
-    yield "radio_pauses", written.at(pauses.row, *_STATE, "lrbg_nid_c", "lrbg_nid_bg") | ends | {"duration_s": metres(pauses.amount, 3)}
+    yield (
+        "radio_pauses",
+        written.at(pauses.row, *_STATE, "lrbg_nid_c", "lrbg_nid_bg") | ends | {"duration_s": metres(pauses.amount, 3)},
+    )
     yield "passed_borders", _handovers(written)
     covers = written.events(terms.COVER_HELD)
-    laid = written.at(covers.until_row, "record_id", "event_time") | {"position": small(written.field(covers.packet, "position"))}
+    laid = written.at(covers.until_row, "record_id", "event_time") | {
+        "position": small(written.field(covers.packet, "position"))
+    }
     yield "covers_held", written.at(covers.row, "journey_id", "nid_engine") | laid
 
 
@@ -100,13 +105,17 @@ def _ordered(written: Written, at: Numbers) -> Columns:
     messages: Any = written.model.messages
     distances_m = arrays.values_of(written.records["distance_m"])
     immediate = (packets.start_m == 0) & ~packets.infill
-    target_m = np.where(immediate, np.where(distances_m[rows] < 0, np.nan, distances_m[rows]), packets.origin_m + packets.start_m)
+    target_m = np.where(
+        immediate, np.where(distances_m[rows] < 0, np.nan, distances_m[rows]), packets.origin_m + packets.start_m
+    )
     ahead = target_m > distances_m[rows]
     passed = np.where(immediate | (target_m <= distances_m[rows]), rows, -1)
     passed[ahead] = written.first_beyond(rows[ahead], target_m[ahead])
     waited = packets.taken_row > messages.due_row[packets.message]
     reached = np.where(waited, np.maximum(passed, packets.taken_row), passed)
-    reached[(passed < 0) | (packets.taken_row < 0) | ((packets.ended_row >= 0) & ahead & (passed > packets.ended_row))] = -1
+    reached[
+        (passed < 0) | (packets.taken_row < 0) | ((packets.ended_row >= 0) & ahead & (passed > packets.ended_row))
+    ] = -1
     return {
         "recalled": arrays.flags(messages.recalled[packets.message]),
         "immediate": arrays.flags(immediate),

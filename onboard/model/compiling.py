@@ -76,7 +76,9 @@ def compiled(function: _Function) -> _Function:
 
 def _signature(function: Callable[..., Any], *, inner: bool = False) -> Any:
     *arguments, result = map(_type, get_type_hints(function, include_extras=True).values())
-    return result(*(Reference(each) if inner and isinstance(each, types.BaseNamedTuple) else each for each in arguments))
+    return result(
+        *(Reference(each) if inner and isinstance(each, types.BaseNamedTuple) else each for each in arguments)
+    )
 
 
 def _type(hint: Any) -> Any:

@@ -22,7 +22,10 @@ _SHUNTING = 1
 _MOST_LEVELS = 10
 _PROFILES = list(terms.PROFILES)
 # By packet: the profile, its list, the distance to each element, and the value that ends it.
-_CONTINUOUS = {27: ("speed", "sections", "d_static", "v_static", 127), 21: ("gradient", "gradients", "d_gradient", "g_a", 255)}
+_CONTINUOUS = {
+    27: ("speed", "sections", "d_static", "v_static", 127),
+    21: ("gradient", "gradients", "d_gradient", "g_a", 255),
+}
 # By packet: the profile, its list, and the name of each area's start and length without "d_" or "l_".
 _AREAS = {
     51: ("axle load", "segments", "axleload"),

@@ -55,7 +55,10 @@ def met(extents: pa.Table, events: Events, measured: axis.Axis, firsts: Numbers)
 def _passed(extents: pa.Table) -> Any:
     passed = Group.blank(len(extents))
     passed.row, passed.due_row = arrays.numbers_of(extents["row"]), arrays.numbers_of(extents["last_row"])
-    passed.identity, passed.location_m = columns.identity(extents, "nid_bg"), arrays.values_of(extents["distance_m"], np.nan)
+    passed.identity, passed.location_m = (
+        columns.identity(extents, "nid_bg"),
+        arrays.values_of(extents["distance_m"], np.nan),
+    )
     change = arrays.numbers_of(extents["pig_change"])
     passed.read_direction = np.where(change == 0, -1, change > 0)
     passed.balises, passed.linked = arrays.numbers_of(extents["balises"]), np.asarray(extents["linked"], np.bool_)

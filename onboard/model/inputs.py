@@ -82,7 +82,9 @@ def lay_out(decoded: Mapping[str, pa.Table], received: Received, record_ids: Num
         rows, at = of_messages(name)
         messages.value[at] = arrays.numbers_of(rows[variable])
     older = arrays.numbers_of(rows["language"]) < terms.VERSION_2
-    messages.refuses[at] = arrays.numbers_of(rows["q_emergencystop"]) == np.where(older, _REJECTED_IN_VERSION_1, _REJECTED)
+    messages.refuses[at] = arrays.numbers_of(rows["q_emergencystop"]) == np.where(
+        older, _REJECTED_IN_VERSION_1, _REJECTED
+    )
     if decoded.get("recalled_records"):
         rows, at = of_messages("recalled_records", "record_id")
         messages.recalled[at], positions = True, arrays.numbers_of(rows["position"])
@@ -103,13 +105,18 @@ def _messages(table: pa.Table, received: Received, faults: pa.Table) -> Any:
     senders = [balise, loop, number >= FIRST_MESSAGE_FROM_TRAIN, infill]
     found.sender = np.select(senders, [terms.BALISE, terms.LOOP, terms.TRAIN, terms.RIU], terms.RBC)
     found.number = np.where(balise, of("n_pig"), number)
-    found.peer = np.maximum(of("nid_c") << 14 | np.select([balise, loop], [of("nid_bg"), of("nid_loop")], of("nid_rbc")), -1)
+    found.peer = np.maximum(
+        of("nid_c") << 14 | np.select([balise, loop], [of("nid_bg"), of("nid_loop")], of("nid_rbc")), -1
+    )
     found.m_dup, found.m_mcount, found.fault = of("m_dup"), of("m_mcount"), _faults(table, faults)[received.sources]
     data, starts, ends = arrays.spans_of(table["payload"])
     radio = np.flatnonzero(~balise & ~loop)
     starts, ends = starts[received.sources[radio]], ends[received.sources[radio]]
     lrbg = peek(data, starts + _LRBG_AT, ends, 24)
-    found.stamp[radio], found.reference[radio] = peek(data, starts + _STAMP_AT, ends, 32), np.where(lrbg == _UNKNOWN_LRBG, -1, lrbg)
+    found.stamp[radio], found.reference[radio] = (
+        peek(data, starts + _STAMP_AT, ends, 32),
+        np.where(lrbg == _UNKNOWN_LRBG, -1, lrbg),
+    )
     return found
 
 
@@ -155,7 +162,7 @@ def _kinds_of_train(train_data: pa.Table) -> Numbers:
 
 
 def _packets(messages: Any, table: pa.Table, owners: Numbers) -> tuple[Any, Numbers]:
-    """Also where each message's position 0 lies. A radio message that is information itself comes before its packets."""
+    """Also where each message's position 0 lies. A message that is information itself comes before its packets."""
     to_train = messages.sender[owners] < terms.TRAIN
     owners, positions = owners[to_train], arrays.numbers_of(table["position"])[to_train]
     counts = np.zeros(len(messages), np.int64)
@@ -169,8 +176,14 @@ def _packets(messages: Any, table: pa.Table, owners: Numbers) -> tuple[Any, Numb
     packets.kind[messages.first[itself]] = kinds[itself]
     at, numbers = lowest[owners] + positions, arrays.numbers_of(table["nid_packet"])[to_train]
     q_dir = arrays.numbers_of(table["q_dir"])[to_train]
-    packets.position[at], packets.number[at], packets.q_dir[at] = positions, numbers, np.where(q_dir < 0, terms.BOTH, q_dir)
+    packets.position[at], packets.number[at], packets.q_dir[at] = (
+        positions,
+        numbers,
+        np.where(q_dir < 0, terms.BOTH, q_dir),
+    )
     packets.kind[at] = np.where(np.asarray(table["known"], np.bool_)[to_train], tables.carriers("P")[numbers], -1)
-    with_permission = (packets.kind == terms.SH_LIST) & (kinds[packets.message] == terms.SH_AUTHORISED) & radio[packets.message]
+    with_permission = (
+        (packets.kind == terms.SH_LIST) & (kinds[packets.message] == terms.SH_AUTHORISED) & radio[packets.message]
+    )
     packets.kind[with_permission] = terms.SH_AUTHORISED
     return packets, lowest

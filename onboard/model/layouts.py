@@ -1,8 +1,8 @@
 """What the kernel reads and writes. A *row* is a record's place in the order of events.
 
 Places are metres on the journey's axis, and so include the train's odometry error. Less the *drift* that linking has
-shown up to their reference group, they are *track* metres, which compare exactly (3.6.4.3). Where no linking bridges two
-groups, the possible error adds to their *slack*.
+shown up to their reference group, they are *track* metres, which compare exactly (3.6.4.3). Where no linking bridges
+two groups, the possible error adds to their *slack*.
 """
 
 from typing import Annotated, Any, NamedTuple

@@ -36,7 +36,9 @@ def _passages(written: Written, extents: pa.Table) -> pa.Table:
     read = arrays.numbers_of(table["read_bits"])[:, None] >> np.arange(8) & 1
     own = {
         "direction": arrays.nullable(groups.direction[passed], np.int8),
-        "balises_read": pa.ListArray.from_arrays(arrays.offsets_of(read.sum(1), np.int32), read.nonzero()[1].astype(np.int32)),
+        "balises_read": pa.ListArray.from_arrays(
+            arrays.offsets_of(read.sum(1), np.int32), read.nonzero()[1].astype(np.int32)
+        ),
         "location_m": metres(groups.location_m[passed]),
         "before_m": metres(at_m - first_m),
         "beyond_m": metres(last_m - at_m),

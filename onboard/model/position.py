@@ -55,7 +55,9 @@ def anchor(train: Train, group: Group) -> None:
 @step
 def recall(m: Model, identity: int) -> int:
     """The latest group of this leg with that identity, or -1."""
-    for index in range(m.train.groups_met - 1, max(m.train.first_group, m.train.groups_met - _GROUPS_REMEMBERED) - 1, -1):
+    for index in range(
+        m.train.groups_met - 1, max(m.train.first_group, m.train.groups_met - _GROUPS_REMEMBERED) - 1, -1
+    ):
         if m.groups[index].identity == identity and m.groups[index].leg == m.train.leg:
             return index
     return -1

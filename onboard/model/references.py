@@ -1,4 +1,4 @@
-"""Lets compiled functions share a named tuple by its address. By value, each call would copy all of the model's arrays."""
+"""Lets compiled functions share a named tuple by its address. By value, each call would copy all its arrays."""
 
 from typing import Any
 

@@ -32,7 +32,7 @@ def run(
     extents: pa.Table,
     received: inputs.Received,
 ) -> Iterator[tuple[str, pa.Table]]:
-    """`firsts` are the rows at which journeys start, `records` is `journey_records`, and `extents` are the passages'."""
+    """`firsts` are the rows at which journeys start, `records` is `journey_records`, and `extents` the passages'."""
     steady_us = measured.steady_us
     along = layouts.Axis(
         *(events.times, steady_us, measured.distance_m, measured.doubt_m, measured.leg, measured.marks, events.on_axis),
@@ -43,7 +43,10 @@ def run(
     )
     room, model = 1, None
     while model is None or not _had_room(model):
-        laid, met = inputs.lay_out(decoded, received, events.ids, steady_us), groups.met(extents, events, measured, firsts)
+        laid, met = (
+            inputs.lay_out(decoded, received, events.ids, steady_us),
+            groups.met(extents, events, measured, firsts),
+        )
         passed = met.groups.due_row[met.passages >= 0]
         met.groups.first[met.passages >= 0] = laid.messages.due_row.searchsorted(passed)
         met.groups.until[met.passages >= 0] = laid.messages.due_row.searchsorted(passed, "right")

@@ -1,4 +1,4 @@
-"""The pass itself. The recorded mode, level and position are facts, which it follows before it reads a record's message."""
+"""The pass itself. It follows a record's mode, level and position, which are facts, before it reads its message."""
 
 from math import inf, isnan, nan
 

@@ -38,7 +38,10 @@ def texts(codes: NDArray[Any], names: Sequence[str | None]) -> pa.Array:
 
 def parted(identities: NDArray[Any], country: str, other: str) -> Columns:
     """NID_C and the number beside it."""
-    return {country: small(identities >> 14), other: small(np.where(identities < 0, -1, identities & terms.UNKNOWN_GROUP))}
+    return {
+        country: small(identities >> 14),
+        other: small(np.where(identities < 0, -1, identities & terms.UNKNOWN_GROUP)),
+    }
 
 
 @dataclass(frozen=True)
@@ -89,7 +92,9 @@ class Written:
 
     def reference(self, packets: NDArray[Any]) -> Columns:
         reference = self.field(packets, "reference")
-        columns = parted(np.where(reference & terms.UNKNOWN_GROUP == terms.UNKNOWN_GROUP, -1, reference), "ref_nid_c", "ref_nid_bg")
+        columns = parted(
+            np.where(reference & terms.UNKNOWN_GROUP == terms.UNKNOWN_GROUP, -1, reference), "ref_nid_c", "ref_nid_bg"
+        )
         return columns | {"ref_direction": arrays.nullable(self.field(packets, "direction"), np.int8)}
 
     def taken(self, packets: NDArray[Any], record_rows: NDArray[Any], rows: NDArray[Any]) -> Columns:

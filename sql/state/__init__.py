@@ -25,7 +25,9 @@ _without_rows: dict[str, str] = {}
 def catalogue() -> dict[str, Statement]:
     """The model's tables have no SQL: a slice has them from the start."""
     modelled = tomllib.loads(Path(__file__).with_name("modelled.toml").read_text(encoding="utf-8"))
-    return statements.load_folder(Path(__file__).parent) | {n: Statement(n, header, "") for n, header in modelled.items()}
+    return statements.load_folder(Path(__file__).parent) | {
+        n: Statement(n, header, "") for n, header in modelled.items()
+    }
 
 
 def stored() -> list[str]:

@@ -1,7 +1,7 @@
 -- The tables of trackrecord.duckdb. Their comments are in comments.toml.
 CREATE SCHEMA IF NOT EXISTS raw;
 
-CREATE TABLE warehouse (format_version INTEGER NOT NULL, views_digest VARCHAR, key_check VARCHAR);
+CREATE TABLE warehouse (format_version INTEGER NOT NULL, views_digest VARCHAR, key_check VARCHAR, recheck_due BOOLEAN);
 
 CREATE TABLE runs (
     run_id INTEGER NOT NULL,

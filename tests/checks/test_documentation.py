@@ -5,12 +5,13 @@ from pathlib import Path
 import pytest
 
 from trackrecord.checks import catalogue, config, documentation
+from trackrecord.onboard.model import reasons
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 RULES = catalogue.built_in()
 
 
-@pytest.mark.parametrize("name", ["rules.md", "coverage.md"])
+@pytest.mark.parametrize("name", documentation.PAGES)
 def test_the_generated_pages_are_current(name):
     current = (DOCS / name).read_text(encoding="utf-8") == documentation.pages()[name]
     assert current, "run: python -m trackrecord.checks.documentation"
@@ -27,6 +28,15 @@ def test_every_cited_clause_is_listed():
     cited = {citation for rule in RULES.values() for citation in documentation.citations(rule)}
     assert {source for source, _ in cited} <= {*documents, "SUBSET-026", "SUBSET-036", "SUBSET-041", "UIC", "RAIB", ""}
     assert [(name, number) for name, number in cited if name in documents and not documents[name].cited(number)] == []
+
+
+def test_every_clause_that_the_model_cites_is_listed_with_a_file_that_exists():
+    modelled = documentation.onboard_clauses()["modelled"]
+    cited = {reason.clause.split()[1] for reason in reasons.ALL}
+    listed = [number for number, *_ in modelled]
+    assert [one for one in cited if not any(one.startswith(each) or each.startswith(one) for each in listed)] == []
+    folders = {"py": DOCS.parent / "onboard" / "model", "sql": DOCS.parent / "sql" / "state"}
+    assert [file for *_, file in modelled if not (folders[file.split(".")[1]] / file).is_file()] == []
 
 
 def test_citations_carry_their_document_over_semicolons():

@@ -52,6 +52,7 @@ def test_every_reading_command_works_and_changes_nothing(warehouse, tmp_path):
         ["diff", "--at", "2025-03-04"],
         ["quality"],
         ["query", "brakes"],
+        ["query", "model-agreement"],
         ["prune", "--dry-run", "--before", "2025-03-04"],
     ):
         result = call(*line, "-w", warehouse)
@@ -76,6 +77,8 @@ def test_it_grows_to_what_one_run_gives(warehouse, tmp_path):
     folder, grown = warehouse.parent, shutil.copytree(warehouse, tmp_path / "grown")
     result = trackrecord.run([folder / "read", folder / "later"], grown)
     assert result.records > 0
+    assert any("`trackrecord recheck` renews them" in note for note in result.notes)
     trackrecord.recheck(grown)
+    assert rows(grown, "SELECT recheck_due FROM warehouse") == [(None,)]
     trackrecord.run([folder / "read", folder / "later"], tmp_path / "clean")
     assert_same(snapshot(grown), snapshot(tmp_path / "clean"))

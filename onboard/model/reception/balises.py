@@ -39,7 +39,9 @@ def meet(m: Model, index: int) -> None:
     direction = group.read_direction
     if direction < 0:  # 3.4.2.3.2.2 and 3.6.3.1.4
         unknowable = train.linking_known and group.balises == 1
-        direction = m.links[entry].direction if entry >= 0 else placing.NO_ORIENTATION if unknowable else group.direction
+        direction = (
+            m.links[entry].direction if entry >= 0 else placing.NO_ORIENTATION if unknowable else group.direction
+        )
     elif train.mode == terms.RV:  # 3.6.3.1.3: its orientation counts, not its movement
         direction = group.facing if group.facing >= 0 else 1 - direction
     for telegram in m.messages[group.first : group.until]:
@@ -147,7 +149,11 @@ def _against_linking(m: Model, group: Group, entry: int) -> int:
     if group.read_direction >= 0 and group.read_direction != link.direction:
         return reasons.WRONG_WAY
     # How wide the window was depends on the train's own confidence interval, so its LRBG decides.
-    return reasons.OUTSIDE_WINDOW if not group.reported and linking.is_outside_window(m, link, group) else reasons.UNDECIDED
+    return (
+        reasons.OUTSIDE_WINDOW
+        if not group.reported and linking.is_outside_window(m, link, group)
+        else reasons.UNDECIDED
+    )
 
 
 @step
@@ -156,7 +162,9 @@ def _inconsistency(m: Model, group: Group) -> int:
     present, counter, reason = 0, -1, reasons.UNDECIDED
     for telegram in m.messages[group.first : group.until]:
         # One bit for each place that it stands for: its own, and the one that it duplicates.
-        present |= (2 | 4 * (telegram.m_dup == _DUPLICATES_NEXT) | (telegram.m_dup == _DUPLICATES_PREVIOUS)) << telegram.number
+        present |= (
+            2 | 4 * (telegram.m_dup == _DUPLICATES_NEXT) | (telegram.m_dup == _DUPLICATES_PREVIOUS)
+        ) << telegram.number
         if telegram.ignored:
             continue
         if telegram.fault >= terms.SPARE_VALUE:

@@ -6,7 +6,16 @@ from trackrecord.onboard.model import journal, position, reasons, terms
 from trackrecord.onboard.model.compiling import step
 from trackrecord.onboard.model.layouts import Model, Packet
 from trackrecord.onboard.model.reception import filters, placing
-from trackrecord.onboard.model.stores import authority, buffer, covers, linking, orders, profiles, restrictions, sessions
+from trackrecord.onboard.model.stores import (
+    authority,
+    buffer,
+    covers,
+    linking,
+    orders,
+    profiles,
+    restrictions,
+    sessions,
+)
 
 _ANSWER_S = 10
 _STOP_ACKNOWLEDGED = 147
@@ -25,7 +34,9 @@ def evaluate(m: Model, first: int, until: int) -> None:
                 _judge(m, packet, 0)
                 if packet.reason == reasons.UNDECIDED:
                     take(m, index)
-                    immediate |= train.ordered_levels * (packet.kind == terms.LEVEL_ORDER and orders.is_immediate(packet))
+                    immediate |= train.ordered_levels * (
+                        packet.kind == terms.LEVEL_ORDER and orders.is_immediate(packet)
+                    )
         for index in range(first, until):
             packet = m.packets[index]
             if _is_due(packet, infill) and packet.kind == terms.CONDITIONAL_ORDER:

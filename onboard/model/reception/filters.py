@@ -1,4 +1,4 @@
-"""The three filters of 4.8.1: by level and sender, by supervising RBC, and by mode. Each gives a reason or UNDECIDED."""
+"""The filters of 4.8.1: by level and sender, by supervising RBC, and by mode. Each gives a reason or UNDECIDED."""
 
 from math import isnan
 

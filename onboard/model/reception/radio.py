@@ -120,8 +120,16 @@ def _note_border(m: Model) -> None:
     if event.row < 0:
         leave_rbc(m)
         event.row, event.amount = train.row, train.supervising
-        train.leaving, train.leaving_rbc, train.leaving_m = train.handover, train.supervising, train.at_m + _LONGEST_TRAIN_M
-        if train.supervising < 0 or not sessions.of(m, train.supervising).open or sessions.of(m, train.accepting).called:
+        train.leaving, train.leaving_rbc, train.leaving_m = (
+            train.handover,
+            train.supervising,
+            train.at_m + _LONGEST_TRAIN_M,
+        )
+        if (
+            train.supervising < 0
+            or not sessions.of(m, train.supervising).open
+            or sessions.of(m, train.accepting).called
+        ):
             leave_rbc(m)
 
 
@@ -153,7 +161,11 @@ def _error_follows(m: Model, index: int) -> bool:
     for record in m.messages[index + 1 :]:
         if record.now_s > message.now_s + 1 or record.row >= m.train.until_row or record.sender == message.sender:
             break
-        if record.sender == terms.RECORDER and record.number == _RADIO_ERROR and (record.peer < 0 or record.peer == message.peer):
+        if (
+            record.sender == terms.RECORDER
+            and record.number == _RADIO_ERROR
+            and (record.peer < 0 or record.peer == message.peer)
+        ):
             return record.value in (_INCONSISTENT, _OUT_OF_SEQUENCE)
     return False
 

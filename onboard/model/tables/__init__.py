@@ -70,7 +70,10 @@ def _grid(name: str, names: Sequence[str], columns: Sequence[str]) -> NDArray[np
     editions = (table, {row: cells | changes.get(row, {}) for row, cells in table.items()})
     yes = "A" if name.startswith("by_") else "DR"
     grid = [
-        [[_cell(cells[row].get(each) or cells[row].get(_LIKE.get(each, ""), ""), yes) for each in columns] for row in names]
+        [
+            [_cell(cells[row].get(each) or cells[row].get(_LIKE.get(each, ""), ""), yes) for each in columns]
+            for row in names
+        ]
         for cells in editions
     ]
     return np.array(grid, np.int32)

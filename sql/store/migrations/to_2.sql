@@ -1,4 +1,5 @@
 ALTER TABLE warehouse ADD COLUMN key_check VARCHAR;
+ALTER TABLE warehouse ADD COLUMN recheck_due BOOLEAN;
 ALTER TABLE recordings ADD COLUMN file_sha256 VARCHAR;
 ALTER TABLE recordings ADD COLUMN settings JSON;
 ALTER TABLE recordings ADD COLUMN decoder_version INTEGER;
@@ -21,6 +22,8 @@ CREATE TABLE raw.unlisted_copies (recording_id BIGINT NOT NULL);
 CREATE TABLE raw.pruned (nid_engine INTEGER NOT NULL, first_us BIGINT NOT NULL, last_us BIGINT NOT NULL);
 
 CREATE TABLE raw.sealed_findings (rule VARCHAR NOT NULL, record_id BIGINT NOT NULL);
+
+UPDATE warehouse SET recheck_due = true WHERE EXISTS (FROM journeys);
 
 -- Pseudonyms are stored, with a key that is not known here.
 UPDATE warehouse SET key_check = '' WHERE EXISTS (FROM records WHERE regexp_full_match(driver_id, 'driver-[0-9a-f]{12}'));
