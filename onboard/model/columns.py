@@ -30,7 +30,7 @@ def seconds(raw: NDArray[Any]) -> Metres:
 
 def identity(table: pa.Table, name: str, bits: int = 14) -> Numbers:
     """NID_C and another number as one, or -1."""
-    return np.maximum(arrays.numbers_of(table["nid_c"]) << bits | arrays.numbers_of(table[name]), -1)
+    return (arrays.numbers_of(table["nid_c"]) << bits | arrays.numbers_of(table[name])).clip(-1)
 
 
 class Elements(NamedTuple):
@@ -51,7 +51,7 @@ class Elements(NamedTuple):
     @property
     def places(self) -> Numbers:
         """Each one's place in its packet."""
-        return np.arange(len(self.fields)) - self.spread(self.firsts)
+        return np.arange(len(self.fields)) - np.repeat(self.firsts, self.counts)
 
     def raw(self, name: str) -> Numbers:
         return arrays.numbers_of(self.fields.field(name))

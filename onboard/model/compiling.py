@@ -45,6 +45,14 @@ class Record:
         return np.zeros(count, cls.dtype()).view(np.recarray)
 
 
+def frozen(*columns: Any) -> list[Any]:
+    """Arrays as the kernel takes those that it only reads."""
+    views = [np.ascontiguousarray(column).view() for column in columns]
+    for view in views:
+        view.flags.writeable = False
+    return views
+
+
 def step(function: _Function) -> _Function:
     """A function that the kernel may call. It is compiled once, for the types in its annotations, if the kernel is."""
     dispatcher: Any = numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)

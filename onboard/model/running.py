@@ -12,7 +12,7 @@ from trackrecord.decoders.records.headers import VERSION_NAMES
 from trackrecord.onboard import axis
 from trackrecord.onboard.events import Events
 from trackrecord.onboard.model import groups, inputs, layouts, outputs, tables, terms, walk
-from trackrecord.onboard.model.compiling import compiled
+from trackrecord.onboard.model.compiling import compiled, frozen
 from trackrecord.onboard.model.layouts import Model
 from trackrecord.onboard.model.stores import buffer
 from trackrecord.onboard.model.written import Written
@@ -34,12 +34,11 @@ def run(
 ) -> Iterator[tuple[str, pa.Table]]:
     """`firsts` are the rows at which journeys start, `records` is `journey_records`, and `extents` the passages'."""
     steady_us = measured.steady_us
+    state, versions = events.state, arrays.codes_of(events.records["system_version"], VERSION_NAMES)
     along = layouts.Axis(
-        *(events.times, steady_us, measured.distance_m, measured.doubt_m, measured.leg, measured.marks, events.on_axis),
-        *(events.from_jru, events.state.speed_kmh, events.state.mode, events.state.level),
-        arrays.codes_of(events.records["system_version"], VERSION_NAMES),
-        events.state.q_dirlrbg,
-        np.append(firsts, len(events.times)),
+        *frozen(events.times, steady_us, measured.distance_m, measured.doubt_m, measured.leg, measured.marks),
+        *frozen(events.on_axis, events.from_jru, state.speed_kmh, state.mode, state.level, versions, state.q_dirlrbg),
+        *frozen(np.append(firsts, len(events.times))),
     )
     room, model = 1, None
     while model is None or not _had_room(model):
@@ -62,10 +61,12 @@ def run(
 def _model(laid: inputs.Laid, met: Any, room: int) -> Model:
     profiles = layouts.Profile.blank(len(terms.PROFILES))
     profiles.reach_m = profiles.covered_m = -np.inf
+    by_level, by_mode = frozen(tables.by_level(), tables.by_mode())
+    on_entering, on_shortening = frozen(tables.on_entering(), tables.on_shortening())
     return Model(
         layouts.Train.room(1)[0],
         *(laid.messages, laid.packets, met, laid.links, laid.offers, laid.sections),
-        *(tables.by_level(), tables.by_mode(), tables.on_entering(), tables.on_shortening()),
+        *(by_level, by_mode, on_entering, on_shortening),
         open_links=np.zeros(_OPEN_LINKS, np.int32),  # type: ignore[arg-type]
         held_sections=layouts.Section.blank(_SECTIONS),
         timers=layouts.Timer.blank(2),
