@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
+from trackrecord.decoders.definitions.model import FIRST_MESSAGE_FROM_TRAIN
 from trackrecord.decoders.kernel import lookup
 from trackrecord.decoders.records.headers import LEVELS, MODES
 from trackrecord.onboard import READ, axis, clock_steps, contents, events, journeys, passages, traffic
@@ -65,7 +66,7 @@ def tables(decoded: Mapping[str, pa.Table], ask: Ask, *, of_journeys: bool) -> I
     )
     yield "radio_events", arrays.rows_taken(exchanged, np.flatnonzero(~routine))
     extents = passages.extents(reads)
-    received = _received(messages, event_rows, happened, copies, reads, extents)
+    received = _received(messages, event_rows, happened, copies[_telling(exchanged)], reads, extents)
     yield from running.run({**decoded, "messages": messages}, happened, measured, firsts, records, extents, received)
 
 
@@ -113,6 +114,16 @@ def _received(
         np.append(arrays.numbers_of(extents[name])[owners], event_rows[alone]) for name in ("last_row", "row")
     )
     return Received(sources, event_rows[sources], last, first)
+
+
+def _telling(exchanged: pa.Table) -> arrays.Flags:
+    """A routine message from the train matters where it changes the RBC, or gives the time for the next MA's timers."""
+    nids = arrays.values_of(exchanged["nid_message"])
+    telling = ~arrays.among(nids, *_ROUTINE_RADIO[1:]) | arrays.changes(arrays.values_of(exchanged["rbc"]))
+    from_train = nids >= FIRST_MESSAGE_FROM_TRAIN
+    sent, answers = np.flatnonzero(from_train), np.flatnonzero(~from_train & (nids != _ROUTINE_RADIO[0]))
+    telling[sent[(before := sent.searchsorted(answers) - 1)[before >= 0]]] = True
+    return telling
 
 
 def _carrying(ids: Numbers, packets: pa.Table) -> arrays.Flags:

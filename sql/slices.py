@@ -1,7 +1,9 @@
 """A slice: some engines' decoded tables in a database of their own, shown as the warehouse shows them."""
 
+import time
 from collections.abc import Collection, Mapping
 from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -19,6 +21,12 @@ _MOST_COPIED_ROWS = 50_000
 """A copy binds faster than a view on Arrow's memory, but making a larger one costs more than that saves."""
 
 _without_rows: dict[tuple[str, str], str] = {}
+
+
+class Modelled(NamedTuple):
+    stored: dict[str, pa.Table]
+    """The tables of the stored state that needed no SQL."""
+    seconds: float
 
 
 def from_tables(
@@ -46,9 +54,8 @@ def fill(
     tables: Mapping[str, pa.Table],
     only: Collection[str] | None,
     named: Mapping[str, frozenset[str]] | None,
-) -> dict[str, pa.Table]:
-    """Decoded tables that are not given are there all the same, empty; `only` limits which are made. Returns those
-    of the stored state that needed no SQL.
+) -> Modelled:
+    """Decoded tables that are not given are there all the same, empty; `only` limits which are made.
 
     A table in `named` gets only the columns named there. Every statement binds all the columns of what it reads.
     """
@@ -98,19 +105,22 @@ def _show(connection: Connection, name: str, table: pa.Table | None, wanted: fro
     return None
 
 
-def _trace(connection: Connection, tables: Mapping[str, pa.Table], wanted: frozenset[str]) -> dict[str, pa.Table]:
+def _trace(connection: Connection, tables: Mapping[str, pa.Table], wanted: frozenset[str]) -> Modelled:
     if not wanted:
-        return {}
+        return Modelled({}, 0)
     from trackrecord.onboard import tracing
 
     of_journeys, stored = not wanted.isdisjoint(onboard.OF_JOURNEYS), {}
     read = {name: _empty(name) for name in onboard.READ | model.READ} | dict(tables)
     read |= {name: read[name].select(columns) for name, columns in model.READ.items() if of_journeys}
+    traced_at = time.perf_counter()
     for name, table in tracing.tables(read, partial(rows_for, connection), of_journeys=of_journeys):
         if name in state.stored_columns():
             stored[name] = table.select(list(state.stored_columns()[name]))
         connection.register(name, stored.get(name, table))
-    return stored
+        if name not in state.catalogue():  # the model's tables come last
+            traced_at = time.perf_counter()
+    return Modelled(stored, time.perf_counter() - traced_at)
 
 
 @cache

@@ -1,7 +1,7 @@
 """Lets the model be plain, typed Python that Numba compiles as one kernel."""
 
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type_hints
@@ -43,6 +43,13 @@ class Record:
     def room(cls, count: int) -> Any:
         """For the model to write to. What it does not use takes no memory."""
         return np.zeros(count, cls.dtype()).view(np.recarray)
+
+
+def joined(parts: Sequence[Any], order: Any) -> Any:
+    """Arrays of one `Record` as one, in this order. NumPy would copy them field by field."""
+    kind = parts[0].dtype
+    whole = np.concatenate([np.asarray(part).view(f"V{kind.itemsize}") for part in parts])
+    return whole.take(order).view(kind).view(np.recarray)
 
 
 def frozen(*columns: Any) -> list[Any]:

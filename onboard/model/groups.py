@@ -10,6 +10,7 @@ from trackrecord.decoders.arrays import Numbers
 from trackrecord.onboard import axis, journeys
 from trackrecord.onboard.events import Events
 from trackrecord.onboard.model import columns
+from trackrecord.onboard.model.compiling import joined
 from trackrecord.onboard.model.layouts import Group
 
 _SAME_PLACE_M = 40
@@ -47,9 +48,8 @@ def met(extents: pa.Table, events: Events, measured: axis.Axis, firsts: Numbers)
         passed.direction[nearest[there]] = named.direction[there]
     passed.facing = passed.direction
     passed.direction = np.where(passed.read_direction >= 0, passed.read_direction, passed.direction)
-    groups = np.concatenate([passed, named[~seen]])
-    order = np.argsort(groups["due_row"], kind="stable")
-    return Met(groups[order].view(np.recarray), np.where(order < len(passed), order, -1))
+    order = np.argsort(np.append(passed.due_row, named.due_row[~seen]), kind="stable")
+    return Met(joined([passed, named[~seen]], order), np.where(order < len(passed), order, -1))
 
 
 def _passed(extents: pa.Table) -> Any:

@@ -18,6 +18,7 @@ from trackrecord.decoders.language.explanation import FAULT_KINDS
 from trackrecord.decoders.language.versions import VERSION_SOURCES
 from trackrecord.decoders.records.bodies import PEERS
 from trackrecord.onboard.model import columns, contents, tables, terms
+from trackrecord.onboard.model.compiling import joined
 from trackrecord.onboard.model.layouts import Message, Packet
 
 _STAMP_AT, _LRBG_AT = 18, 51
@@ -53,11 +54,13 @@ class Laid(NamedTuple):
 def lay_out(decoded: Mapping[str, pa.Table], received: Received, record_ids: Numbers, steady_us: Numbers) -> Laid:
     """`record_ids` and `steady_us` are by row."""
     table = decoded["messages"]
-    joined = np.concatenate([_messages(table, received, decoded["decode_faults"]), _evidence(decoded, record_ids)])
-    joined["now_s"] = steady_us[np.append(received.timed_rows, joined["row"][len(received.rows) :])] / 1e6
-    order = np.argsort(joined["due_row"].astype(np.int64) << 8 | joined["number"] & 0xFF, kind="stable")
-    messages = joined[order].view(np.recarray)
-    sources = np.append(received.sources, np.full(len(joined) - len(received.sources), -1))[order]
+    both = [_messages(table, received, decoded["decode_faults"]), *_evidence(decoded, record_ids)]
+    both[0].now_s = steady_us[received.timed_rows] / 1e6
+    for records in both[1:]:
+        records.now_s = steady_us[records.row] / 1e6
+    keys = np.concatenate([each.due_row.astype(np.int64) << 8 | each.number & 0xFF for each in both])
+    messages = joined(both, order := np.argsort(keys, kind="stable"))
+    sources = np.append(received.sources, np.full(len(keys) - len(received.sources), -1))[order]
     indexes, ids = np.full(len(table) + 1, -1), arrays.numbers_of(table["message_id"])
     indexes[sources] = np.arange(len(sources))
     indexes[-1] = -1
@@ -134,7 +137,7 @@ def _faults(messages: pa.Table, faults: pa.Table) -> Numbers:
     return found[:-1]
 
 
-def _evidence(decoded: Mapping[str, pa.Table], record_ids: Numbers) -> Any:
+def _evidence(decoded: Mapping[str, pa.Table], record_ids: Numbers) -> list[Any]:
     """The JRU's own records of train data, a service brake, an error, the driver's cover or the desks."""
     found = []
     for number, peer, bits, values in (
@@ -152,7 +155,7 @@ def _evidence(decoded: Mapping[str, pa.Table], record_ids: Numbers) -> Any:
         records.sender, records.number, records.value = terms.RECORDER, number, values
         records.peer = columns.identity(table, peer, bits) if peer else -1
         found.append(records[records.row >= 0])
-    return np.concatenate(found)
+    return found
 
 
 def _kinds_of_train(train_data: pa.Table) -> Numbers:
@@ -168,7 +171,7 @@ def _packets(messages: Any, table: pa.Table, owners: Numbers) -> tuple[Any, Numb
     counts = np.zeros(len(messages), np.int64)
     np.maximum.at(counts, owners, positions + 1)
     kinds, radio = tables.carriers("M")[messages.number], np.isin(messages.sender, (terms.RBC, terms.RIU))
-    itself = radio & ((counts == 0) | ((kinds >= 0) & (messages.number != _GENERAL)))
+    itself = radio & (messages.number != _GENERAL) & ((counts == 0) | (kinds >= 0))
     messages.until = np.cumsum(counts + itself)
     messages.first = messages.until - counts - itself
     packets, lowest = Packet.blank(int(messages.until[-1:].sum())), messages.first + itself

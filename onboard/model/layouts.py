@@ -59,6 +59,8 @@ class Message(Record):
     first: Index
     until: Index
     """Its packets."""
+    reason: Code
+    """Why a radio message was rejected as a whole."""
 
 
 class Packet(Record):

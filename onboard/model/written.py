@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
 from trackrecord.onboard.model import terms
-from trackrecord.onboard.model.layouts import Axis, Model
+from trackrecord.onboard.model.compiling import joined
+from trackrecord.onboard.model.layouts import Axis, Model, Packet
 
 Columns = dict[str, Any]
 
@@ -58,7 +59,16 @@ class Written:
 
     @cached_property
     def packets(self) -> Any:
-        return self.model.packets
+        """The model's, and one for each empty message that it rejected."""
+        messages: Any = self.model.messages
+        rejected = np.flatnonzero(messages.reason >= 0)
+        rejected = rejected[messages.first[rejected] == messages.until[rejected]]
+        if not len(rejected):
+            return self.model.packets
+        empty = Packet.blank(len(rejected))
+        empty.message, empty.reason = rejected, messages.reason[rejected]
+        empty.kind, empty.meant = terms.NO_INFORMATION, True
+        return joined([self.model.packets, empty], np.arange(len(self.model.packets) + len(empty)))
 
     def output(self, name: str) -> Any:
         return getattr(self.model, name)[: getattr(self.model.train, name)]

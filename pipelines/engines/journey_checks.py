@@ -101,11 +101,9 @@ def _judge_windows(
         slices.add(connection, "recalled_records", separation.tables["recalled_records"])
         modelled = slices.fill(connection, separation.tables, agenda.tables, agenda.named)
         separation.tables.clear()  # the slice keeps what it needs
-        outcome.spent({"load": time.perf_counter() - started})
+        outcome.spent({"load": time.perf_counter() - started - modelled.seconds, "state model": modelled.seconds})
         outcome.spent(state.build(connection, state.stored()), "state ")
-        stored = {
-            name: shared_engines.state(name, _table(connection, name, modelled), separation) for name in state.stored()
-        }
+        stored = {name: _state(connection, name, modelled, separation) for name in state.stored()}
         found = _journeys(stored["journeys"], stored["journey_memory"])
         final: list[Journey] = []
         replaced: dict[str, list[int]] = defaultdict(list)
@@ -126,8 +124,9 @@ def _judge_windows(
     return outcome
 
 
-def _table(connection: Connection, name: str, modelled: Mapping[str, pa.Table]) -> pa.Table:
-    return modelled[name] if name in modelled else slices.fetch(connection, f"FROM {name}")
+def _state(connection: Connection, name: str, modelled: slices.Modelled, separation: Separation) -> pa.Table:
+    table = modelled.stored[name] if name in modelled.stored else slices.fetch(connection, f"FROM {name}")
+    return shared_engines.state(name, table, separation)
 
 
 def _store_state(stored: Mapping[str, pa.Table], final: Sequence[Journey], context: Context) -> Outcome:

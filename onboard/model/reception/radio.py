@@ -40,8 +40,9 @@ def receive(m: Model, index: int) -> None:
     session.open, session.used_s = True, train.now_s
     if message.peer == train.accepting >= 0 and train.at_m >= train.border_m:
         hand_over(m)
-    group = position.recall(m, message.reference) if message.reference >= 0 else -1
-    placing.place(m, message, message.reference, group, m.groups[group].direction if group >= 0 else -1)
+    if message.first < message.until:
+        group = position.recall(m, message.reference) if message.reference >= 0 else -1
+        placing.place(m, message, message.reference, group, m.groups[group].direction if group >= 0 else -1)
 
     reason, doubt = _fault(message), -1
     urgent = message.number in (_CONDITIONAL_STOP, _UNCONDITIONAL_STOP)  # 3.16.3.1.4
@@ -172,12 +173,13 @@ def _error_follows(m: Model, index: int) -> bool:
 
 @step
 def _evaluate(m: Model, message: Message, reason: int, doubt: int) -> None:
+    message.reason = reason
     if reason >= 0:
         wholes.reject(m, message.first, message.until, reason)
-        return
-    doubt = reasons.LANGUAGE_UNKNOWN if message.fault == terms.UNKNOWN_PACKET else doubt
-    wholes.hear(m, message.first, message.until, doubt)
-    evaluation.evaluate(m, message.first, message.until)
+    elif message.first < message.until:
+        doubt = reasons.LANGUAGE_UNKNOWN if message.fault == terms.UNKNOWN_PACKET else doubt
+        wholes.hear(m, message.first, message.until, doubt)
+        evaluation.evaluate(m, message.first, message.until)
 
 
 @step
