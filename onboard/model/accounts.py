@@ -9,6 +9,7 @@ import pyarrow as pa
 from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
 from trackrecord.onboard.model import reasons, terms
+from trackrecord.onboard.model.compiling import picked
 from trackrecord.onboard.model.tables import KINDS
 from trackrecord.onboard.model.written import Columns, Written, labels, metres, parted, small, texts
 
@@ -74,7 +75,7 @@ def _received(written: Written, at: Numbers) -> Columns:
     groups: Any = written.model.groups
     messages: Any = written.model.messages
     due_rows = messages.due_row[packets.message[at]]
-    passed = groups[groups.first >= 0]
+    passed = picked(groups, groups.first >= 0)
     opening = np.append(passed.row, -1)[passed.due_row.searchsorted(due_rows)]
     from_balise = messages.sender[packets.message[at]] == terms.BALISE
     return {
@@ -101,7 +102,7 @@ def _received(written: Written, at: Numbers) -> Columns:
 
 def _ordered(written: Written, at: Numbers) -> Columns:
     """Where each order took effect."""
-    packets, rows = written.packets[at], written.message_rows(at)
+    packets, rows = picked(written.packets, at), written.message_rows(at)
     messages: Any = written.model.messages
     distances_m = arrays.values_of(written.records["distance_m"])
     immediate = (packets.start_m == 0) & ~packets.infill

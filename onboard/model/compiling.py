@@ -45,11 +45,20 @@ class Record:
         return np.zeros(count, cls.dtype()).view(np.recarray)
 
 
-def joined(parts: Sequence[Any], order: Any) -> Any:
-    """Arrays of one `Record` as one, in this order. NumPy would copy them field by field."""
-    kind = parts[0].dtype
-    whole = np.concatenate([np.asarray(part).view(f"V{kind.itemsize}") for part in parts])
-    return whole.take(order).view(kind).view(np.recarray)
+def picked(records: Any, at: Any) -> Any:
+    """`records[at]`, which NumPy would copy field by field."""
+    return (
+        _whole(records).take(np.flatnonzero(at) if at.dtype == np.bool_ else at).view(records.dtype).view(np.recarray)
+    )
+
+
+def joined(parts: Sequence[Any]) -> Any:
+    """Arrays of one `Record` as one."""
+    return np.concatenate(list(map(_whole, parts))).view(parts[0].dtype).view(np.recarray)
+
+
+def _whole(records: Any) -> Any:
+    return np.asarray(records).view(f"V{records.dtype.itemsize}")
 
 
 def frozen(*columns: Any) -> list[Any]:

@@ -110,7 +110,7 @@ def offers(packets: Any, located: Located) -> tuple[Any, Any]:
     sections.time_s[last] = columns.seconds(arrays.numbers_of(table["t_sectiontimer"]))
     packets.first[at], packets.start_m[at] = np.arange(len(table)), 0
     packets.end_m[at] = sections.start_m[last] + columns.distance(table, "l_endsection")
-    packets.kind[np.setdiff1d(np.flatnonzero(packets.kind == terms.AUTHORITY), at)] = -1  # it could not be decoded
+    packets.kind[(packets.kind == terms.AUTHORITY) & (packets.first < 0)] = -1  # it could not be decoded
     return found, sections
 
 

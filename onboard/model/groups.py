@@ -10,7 +10,7 @@ from trackrecord.decoders.arrays import Numbers
 from trackrecord.onboard import axis, journeys
 from trackrecord.onboard.events import Events
 from trackrecord.onboard.model import columns
-from trackrecord.onboard.model.compiling import joined
+from trackrecord.onboard.model.compiling import joined, picked
 from trackrecord.onboard.model.layouts import Group
 
 _SAME_PLACE_M = 40
@@ -28,9 +28,9 @@ class Met(NamedTuple):
 def met(extents: pa.Table, events: Events, measured: axis.Axis, firsts: Numbers) -> Met:
     """`firsts` are the rows at which journeys start."""
     passed, named = _passed(extents), _named(events, measured)
-    legs = np.cumsum(np.isin(np.arange(len(measured.leg)), firsts, kind="table") | arrays.changes(measured.leg))
+    legs = np.union1d(firsts, np.flatnonzero(arrays.changes(measured.leg)))
     passed.leg, named.leg = measured.leg[passed.row], measured.leg[named.row]
-    keys = [legs[each.row] << 24 | each.identity for each in (passed, named)]
+    keys = [legs.searchsorted(each.row, "right") << 24 | each.identity for each in (passed, named)]
     ranks = np.unique(np.concatenate(keys), return_inverse=True)[1] << 32 | np.append(passed.row, named.row)
     order = np.argsort(ranks[: len(passed)])
     after = ranks[order].searchsorted(ranks[len(passed) :], "right")
@@ -49,7 +49,7 @@ def met(extents: pa.Table, events: Events, measured: axis.Axis, firsts: Numbers)
     passed.facing = passed.direction
     passed.direction = np.where(passed.read_direction >= 0, passed.read_direction, passed.direction)
     order = np.argsort(np.append(passed.due_row, named.due_row[~seen]), kind="stable")
-    return Met(joined([passed, named[~seen]], order), np.where(order < len(passed), order, -1))
+    return Met(picked(joined([passed, picked(named, ~seen)]), order), np.where(order < len(passed), order, -1))
 
 
 def _passed(extents: pa.Table) -> Any:

@@ -1,12 +1,12 @@
 """Lays out the messages and packets that each train met, in the order in which the model reads them."""
 
-import zlib
 from collections.abc import Mapping
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
@@ -18,12 +18,14 @@ from trackrecord.decoders.language.explanation import FAULT_KINDS
 from trackrecord.decoders.language.versions import VERSION_SOURCES
 from trackrecord.decoders.records.bodies import PEERS
 from trackrecord.onboard.model import columns, contents, tables, terms
-from trackrecord.onboard.model.compiling import joined
+from trackrecord.onboard.model.columns import Elements
+from trackrecord.onboard.model.compiling import joined, picked
 from trackrecord.onboard.model.layouts import Message, Packet
 
 _STAMP_AT, _LRBG_AT = 18, 51
 """Bits into a radio message (8.4.4.6.1, 8.4.4.7.1)."""
 _UNKNOWN_LRBG = (1 << 24) - 1
+_PRIME = (1 << 40) - 87
 _INFILL_MA, _GENERAL = 37, 24
 _WRONG_LENGTHS = ("packet_length", "message_length", "truncated", "unterminated")
 _REJECTED, _REJECTED_IN_VERSION_1 = 3, 1
@@ -54,13 +56,15 @@ class Laid(NamedTuple):
 def lay_out(decoded: Mapping[str, pa.Table], received: Received, record_ids: Numbers, steady_us: Numbers) -> Laid:
     """`record_ids` and `steady_us` are by row."""
     table = decoded["messages"]
-    both = [_messages(table, received, decoded["decode_faults"]), *_evidence(decoded, record_ids)]
-    both[0].now_s = steady_us[received.timed_rows] / 1e6
-    for records in both[1:]:
-        records.now_s = steady_us[records.row] / 1e6
-    keys = np.concatenate([each.due_row.astype(np.int64) << 8 | each.number & 0xFF for each in both])
-    messages = joined(both, order := np.argsort(keys, kind="stable"))
-    sources = np.append(received.sources, np.full(len(keys) - len(received.sources), -1))[order]
+    evidence = joined(_evidence(decoded, record_ids))
+    given = np.append(received.sources, np.full(len(evidence), -1))
+    rows, due_rows, timed_rows = (np.append(each, evidence.row) for each in received[1:])
+    n_pig = np.append(arrays.values_of(table["n_pig"]), -1)[given]
+    order = np.argsort(due_rows << 4 | n_pig & 0xF, kind="stable")
+    sources = given[order]
+    messages = _messages(table, sources, decoded["decode_faults"])
+    messages[sources < 0] = picked(evidence, order[sources < 0] - len(received.sources))
+    messages.row, messages.due_row, messages.now_s = rows[order], due_rows[order], steady_us[timed_rows[order]] / 1e6
     indexes, ids = np.full(len(table) + 1, -1), arrays.numbers_of(table["message_id"])
     indexes[sources] = np.arange(len(sources))
     indexes[-1] = -1
@@ -96,36 +100,34 @@ def lay_out(decoded: Mapping[str, pa.Table], received: Received, record_ids: Num
     return Laid(messages, packets, contents.links(packets, located), *contents.offers(packets, located), sources)
 
 
-def _messages(table: pa.Table, received: Received, faults: pa.Table) -> Any:
-    def of(name: str) -> Numbers:
-        return arrays.numbers_of(arrays.taken(table[name], received.sources))
+def _messages(table: pa.Table, sources: Numbers, faults: pa.Table) -> Any:
+    """A source of -1 gives a message that is to be overwritten."""
 
-    found = Message.blank(len(received.sources))
-    found.row, found.due_row, found.shift_m = received.rows, received.due_rows, 0
-    media, number = arrays.codes_of(table["medium"], MEDIA)[received.sources], of("nid_message")
+    def of(name: str, *labels: str) -> Any:
+        values = arrays.codes_of(table[name], labels) if labels else arrays.values_of(table[name])
+        return values.take(sources, mode="clip") if len(values) else np.full(len(sources), -1)
+
+    found, media, number = Message.blank(len(sources)), of("medium", *MEDIA), of("nid_message")
     balise, loop = media == MEDIA.index("balise"), media == MEDIA.index("loop")
-    infill = (arrays.codes_of(table["peer"], PEERS)[received.sources] == PEERS.index("riu")) | (number == _INFILL_MA)
+    infill = (of("peer", *PEERS) == PEERS.index("riu")) | (number == _INFILL_MA)
     senders = [balise, loop, number >= FIRST_MESSAGE_FROM_TRAIN, infill]
     found.sender = np.select(senders, [terms.BALISE, terms.LOOP, terms.TRAIN, terms.RIU], terms.RBC)
-    found.number = np.where(balise, of("n_pig"), number)
-    found.peer = np.maximum(
-        of("nid_c") << 14 | np.select([balise, loop], [of("nid_bg"), of("nid_loop")], of("nid_rbc")), -1
-    )
-    found.m_dup, found.m_mcount, found.fault = of("m_dup"), of("m_mcount"), _faults(table, faults)[received.sources]
+    found.number, found.shift_m = np.where(balise, of("n_pig"), number), 0
+    identities = np.select([balise, loop], [of("nid_bg"), of("nid_loop")], of("nid_rbc"))
+    found.peer = np.maximum(of("nid_c").astype(np.int32) << 14 | identities, -1)
+    found.m_dup, found.m_mcount, found.fault = of("m_dup"), of("m_mcount"), _faults(table, faults)[sources]
     data, starts, ends = arrays.spans_of(table["payload"])
-    radio = np.flatnonzero(~balise & ~loop)
-    starts, ends = starts[received.sources[radio]], ends[received.sources[radio]]
+    radio = np.flatnonzero(~balise & ~loop & (sources >= 0))
+    starts, ends = starts[sources[radio]], ends[sources[radio]]
     lrbg = peek(data, starts + _LRBG_AT, ends, 24)
-    found.stamp[radio], found.reference[radio] = (
-        peek(data, starts + _STAMP_AT, ends, 32),
-        np.where(lrbg == _UNKNOWN_LRBG, -1, lrbg),
-    )
+    found.stamp[radio] = peek(data, starts + _STAMP_AT, ends, 32)
+    found.reference[radio] = np.where(lrbg == _UNKNOWN_LRBG, -1, lrbg)
     return found
 
 
-def _faults(messages: pa.Table, faults: pa.Table) -> Numbers:
-    """The gravest of each message. What a newer or a guessed version does not define may be no fault."""
-    found = np.zeros(len(messages) + 1, np.int64)
+def _faults(messages: pa.Table, faults: pa.Table) -> NDArray[np.int8]:
+    """The gravest of each message, and one for row -1. What a newer or guessed version lacks may be no fault."""
+    found = np.zeros(len(messages) + 1, np.int8)
     rows = lookup.rows_of(arrays.numbers_of(faults["message_id"]), arrays.numbers_of(messages["message_id"]))
     faulty, kinds = arrays.rows_taken(messages, rows), arrays.codes_of(faults["kind"], FAULT_KINDS)
     unsure = arrays.codes_of(faulty["version_source"], VERSION_SOURCES) == VERSION_SOURCES.index("fit")
@@ -134,7 +136,7 @@ def _faults(messages: pa.Table, faults: pa.Table) -> Numbers:
     broken |= ~np.asarray(faulty["complete"].fill_null(True), np.bool_) & (kinds == FAULT_KINDS.index("unknown_packet"))
     spare = (kinds == FAULT_KINDS.index("spare_value")) & ~unsure
     np.maximum.at(found, rows, np.select([broken, spare], [terms.BROKEN, terms.SPARE_VALUE], terms.UNKNOWN_PACKET))
-    return found[:-1]
+    return found
 
 
 def _evidence(decoded: Mapping[str, pa.Table], record_ids: Numbers) -> list[Any]:
@@ -154,14 +156,18 @@ def _evidence(decoded: Mapping[str, pa.Table], record_ids: Numbers) -> list[Any]
         records.row = records.due_row = lookup.rows_of(arrays.numbers_of(table["record_id"]), record_ids)
         records.sender, records.number, records.value = terms.RECORDER, number, values
         records.peer = columns.identity(table, peer, bits) if peer else -1
-        found.append(records[records.row >= 0])
+        found.append(picked(records, records.row >= 0))
     return found
 
 
 def _kinds_of_train(train_data: pa.Table) -> Numbers:
     """Equal where category, axle load, gauge and traction are (3.18.3.7)."""
-    rows = train_data.drop_columns("record_id").to_pylist()
-    return np.array([zlib.crc32(repr(row).encode()) for row in rows], np.int64)
+    systems = Elements.of(train_data, "traction_systems")
+    codes = (systems.raw("m_voltage") + 1 << 24) + (systems.raw("nid_ctraction") + 1 << 12) + systems.raw("m_traction")
+    kinds = systems.reduced(np.add, codes * codes % _PRIME, 0)
+    for name in ("nc_cdtrain", "nc_train", "m_axleloadcat", "m_axleload", "m_loadinggauge"):
+        kinds = (kinds << 17 | arrays.numbers_of(train_data[name]) + 1 & 0x1FFFF) % _PRIME
+    return np.asarray(kinds, np.int64)
 
 
 def _packets(messages: Any, table: pa.Table, owners: Numbers) -> tuple[Any, Numbers]:
@@ -170,7 +176,7 @@ def _packets(messages: Any, table: pa.Table, owners: Numbers) -> tuple[Any, Numb
     owners, positions = owners[to_train], arrays.numbers_of(table["position"])[to_train]
     counts = np.zeros(len(messages), np.int64)
     np.maximum.at(counts, owners, positions + 1)
-    kinds, radio = tables.carriers("M")[messages.number], np.isin(messages.sender, (terms.RBC, terms.RIU))
+    kinds, radio = tables.carriers("M")[messages.number], arrays.among(messages.sender, terms.RBC, terms.RIU)
     itself = radio & (messages.number != _GENERAL) & ((counts == 0) | (kinds >= 0))
     messages.until = np.cumsum(counts + itself)
     messages.first = messages.until - counts - itself

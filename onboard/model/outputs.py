@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from trackrecord.decoders import arrays
 from trackrecord.onboard.model import accounts, reasons, terms
+from trackrecord.onboard.model.compiling import picked
 from trackrecord.onboard.model.position import ANTENNA_M
 from trackrecord.onboard.model.written import Columns, Written, metres, parted, small, texts
 
@@ -74,8 +75,8 @@ def _references(written: Written, extents: pa.Table) -> Columns:
 def _linking(written: Written, extents: pa.Table) -> Columns:
     groups: Any = written.model.groups
     links: Any = written.model.links
-    links = links[links.listed]
-    links = links[np.argsort(written.packets.taken_row[links.packet], kind="stable")]
+    listed = np.flatnonzero(links.listed)
+    links = picked(links, listed[np.argsort(written.packets.taken_row[links.packet[listed]], kind="stable")])
     rows = np.append(groups.row, -1)
     found_rows, previous_rows = rows[links.found], rows[links.previous]
 
@@ -153,7 +154,7 @@ def _authorities(written: Written) -> Columns:
 
 def _restrictions(written: Written) -> Columns:
     held = written.output("restrictions")
-    packets = written.packets[held.packet]
+    packets = picked(written.packets, held.packet)
     return {
         **written.taken(held.packet, written.message_rows(held.packet), held.row),
         "nid_tsr": small(packets.identity),

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
 from trackrecord.onboard.model import terms
-from trackrecord.onboard.model.compiling import joined
+from trackrecord.onboard.model.compiling import joined, picked
 from trackrecord.onboard.model.layouts import Axis, Model, Packet
 
 Columns = dict[str, Any]
@@ -68,14 +68,14 @@ class Written:
         empty = Packet.blank(len(rejected))
         empty.message, empty.reason = rejected, messages.reason[rejected]
         empty.kind, empty.meant = terms.NO_INFORMATION, True
-        return joined([self.model.packets, empty], np.arange(len(self.model.packets) + len(empty)))
+        return joined([self.model.packets, empty])
 
     def output(self, name: str) -> Any:
         return getattr(self.model, name)[: getattr(self.model.train, name)]
 
     def events(self, kind: int) -> Any:
         events = self.output("events")
-        return events[events.kind == kind]
+        return picked(events, events.kind == kind)
 
     def at(self, rows: NDArray[Any], *names: str, **renamed: str) -> Columns:
         """Columns of the records in these rows, or NULL for -1."""

@@ -32,6 +32,7 @@ KINDS = tuple(rows("carriers"))
 STORES = tuple(rows("on_entering"))
 
 
+@cache
 def carriers(prefix: str) -> NDArray[np.int16]:
     """The kind of information in each packet (P) or message (M) by its number, or -1."""
     kinds = np.full(257, -1, np.int16)
