@@ -97,7 +97,7 @@ class Written:
         return labels(np.where(packets < 0, -1, messages.sender[self.packets.message[packets]]), terms.SENDERS)
 
     def field(self, packets: NDArray[Any], name: str) -> NDArray[Any]:
-        values = self.packets[name][packets]
+        values = (self.packets if len(self.packets) else Packet.blank(1))[name][packets]
         return np.where(packets < 0, np.nan if values.dtype.kind == "f" else -1, values)
 
     def reference(self, packets: NDArray[Any]) -> Columns:

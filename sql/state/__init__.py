@@ -15,9 +15,6 @@ from trackrecord.sql.connections import Connection, repeat
 from trackrecord.sql.statements import Statement
 from trackrecord.sql.views import decoded
 
-_AS_WRITTEN = "SET disabled_optimizers = 'join_order, build_side_probe_side'; {}\n; RESET disabled_optimizers"
-"""Each join hashes its right side. For a table whose sizes DuckDB guesses badly."""
-
 _without_rows: dict[str, str] = {}
 
 
@@ -87,8 +84,7 @@ def build(connection: Connection, wanted: str | Iterable[str]) -> dict[str, floa
                 repeat(connection, f"CREATE TABLE {table.name} AS {_no_rows(connection, table)}")
             else:
                 kind = "VIEW" if table.header.get("view") else "TABLE"
-                create = f"CREATE {kind} {table.name} AS {table.sql}"
-                repeat(connection, _AS_WRITTEN.format(create) if table.header.get("joins_as_written") else create)
+                repeat(connection, f"CREATE {kind} {table.name} AS {table.sql}")
         except duckdb.Error as error:
             error.add_note(f"while building the table {table.name}")
             raise

@@ -20,7 +20,8 @@ def shapes(named):
     with slices.from_tables({}, only=runner.columns_named(RULES), named=named) as connection:
         runner.define_macros(connection)
         runner.provide(connection, {*state.catalogue(), *(name for rule in RULES for name in rule.sources)})
-        queries = {name: each.sql for name, each in state.catalogue().items()} | {rule.id: rule.query for rule in RULES}
+        queries = {name: each.sql or f"FROM {name}" for name, each in state.catalogue().items()}
+        queries |= {rule.id: rule.query for rule in RULES}
         bound = {name: connection.sql(query) for name, query in queries.items()}
         return {name: list(zip(each.columns, map(str, each.types), strict=True)) for name, each in bound.items()}
 
@@ -77,21 +78,9 @@ def test_tables_left_in_arrow_give_the_same_warehouse(faulty_fleet, faulty_wareh
     monkeypatch.setattr(slices, "add", add := Mock(wraps=slices.add))
     trackrecord.run(faulty_fleet.folder, tmp_path / "warehouse", workers=1)
     copied = {call.args[1] for call in add.call_args_list}
-    assert "packet_5" in copied
+    assert "packet_27" in copied
     assert "records" not in copied
     warehouses.assert_same(warehouses.snapshot(tmp_path / "warehouse"), warehouses.snapshot(faulty_warehouse))
-
-
-def test_joins_as_written_give_the_same_rows(faulty_fleet):
-    pinned = [table for table in state.catalogue().values() if table.header.get("joins_as_written")]
-    with load_files(faulty_fleet.jru_files[:3]) as connection:
-        for table in pinned:
-            state.build(connection, [table.name])
-            compared = "SELECT COLUMNS(lambda name: name <> 'id') FROM {} ORDER BY ALL"
-            built = connection.execute(compared.format(table.name)).fetchall()
-            assert built == connection.execute(compared.format(f"({table.sql})")).fetchall() != []
-        assert connection.execute("SELECT current_setting('disabled_optimizers')").fetchall() == [("",)]
-    assert pinned
 
 
 def test_a_slice_and_the_warehouse_agree_on_sequence(faulty_fleet, faulty_warehouse):

@@ -25,8 +25,10 @@ def flipped(record, chance):
 
 def exercise(folder, warehouse, engine, at):
     result = trackrecord.run(folder, warehouse)
-    for (view,) in rows(warehouse, "SELECT view_name FROM duckdb_views() WHERE schema_name = 'main' AND NOT internal"):
-        rows(warehouse, f"SELECT count(hash(whole)) FROM {view} AS whole")
+    views = rows(warehouse, "SELECT view_name FROM duckdb_views() WHERE schema_name = 'main' AND NOT internal")
+    with trackrecord.open_warehouse(warehouse) as connection:
+        for (view,) in views:
+            connection.execute(f"SELECT count(hash(whole)) FROM {view} AS whole").fetchall()
     page = ["-o", str(warehouse / "page.html")]
     for line in (
         ["incident", "--engine", str(engine), "--at", at, *page],

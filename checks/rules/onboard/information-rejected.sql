@@ -4,7 +4,7 @@ title = "A train had to reject an authority or a restriction, and did not get it
 severity = "warning"
 clause = "SUBSET-026 4.8, 3.7.2.3"
 scope = "journey"
-yields_to = ["data-before-train-data-ack"]
+yields_to = ["data-before-train-data-ack", "balise-missing-in-group", "group-inconsistent"]
 explanation = """The information was for this train's direction, level and mode, and yet the standard made it reject it: \
 an MA that the profiles do not cover, a TSR in a group that linking leaves out, data before the train data was \
 acknowledged, and the like. An MA comes in time if it follows within `again_s`, or before the train has slowed down; a \
@@ -80,7 +80,7 @@ SELECT
     record_id, failed, clause,
     concat(if(authority, 'The MA', upper(subject[1]) || subject[2:]), ' ' || number, ' was rejected: ', reason) AS summary,
     {position: position, nid_packet: nid_packet, number: number, start_m: start_m, end_m: end_m, reason: reason} AS evidence,
-    concat_ws(' ', nid_packet, clause) AS content
+    concat_ws(' ', nid_packet, clause) AS content, [whole_id] AS explained_by
 FROM judged
 UNION ALL
-SELECT min(record_id), false, NULL, NULL, NULL, NULL FROM movement_authorities GROUP BY journey_id
+SELECT min(record_id), false, NULL, NULL, NULL, NULL, NULL FROM movement_authorities GROUP BY journey_id
