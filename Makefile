@@ -3,7 +3,7 @@ BIN := .venv/bin
 
 NEWEST_PYTHON ?= python3.14
 
-.PHONY: demo test lint typecheck bounds bench flink
+.PHONY: demo kernels test test-all lint typecheck bounds bench flink
 
 # compileall uses every core, which pip does not. Without bytecode, a run spends three times as long on its imports.
 # A library may ship a file that does not compile, which does no harm.
@@ -16,7 +16,14 @@ NEWEST_PYTHON ?= python3.14
 demo: .venv/installed
 	$(BIN)/trackrecord demo
 
-test: .venv/installed
+# Otherwise each worker of the tests would compile them for itself.
+kernels: .venv/installed
+	$(BIN)/python -m tests.kernels
+
+test: kernels
+	$(BIN)/pytest -n 2 --dist loadfile -m 'not long'
+
+test-all: kernels
 	$(BIN)/pytest -n 2 --dist loadfile
 
 # A quick test on the lowest versions that pyproject.toml allows, and on the newest Python that Beam supports.

@@ -51,6 +51,7 @@ def test_every_page_and_command_is_listed():
     assert [name for name in COMMANDS if f"`{name}" not in (ROOT / "docs/commands.md").read_text()] == []
 
 
+@pytest.mark.long
 def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
     (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/commands.md").read_text(), re.DOTALL)
     monkeypatch.chdir(tmp_path)

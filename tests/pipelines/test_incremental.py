@@ -44,7 +44,9 @@ def nights(faulty_fleet, tmp_path_factory):
     return folders
 
 
-@pytest.mark.parametrize("order", [(0, 1, 2), (2, 0, 1)], ids=["punctual", "late"])
+@pytest.mark.parametrize(
+    "order", [pytest.param((0, 1, 2), marks=pytest.mark.long), (2, 0, 1)], ids=["punctual", "late"]
+)
 def test_overlapping_nights_equal_one_run(nights, order, faulty_fleet, faulty_warehouse, tmp_path):
     results = [trackrecord.run(nights[night], tmp_path) for night in order]
     assert sum(result.records for result in results) == rows(faulty_warehouse, "SELECT count(*) FROM records")[0][0]
@@ -55,6 +57,7 @@ def test_overlapping_nights_equal_one_run(nights, order, faulty_fleet, faulty_wa
     assert_same(snapshot(tmp_path), snapshot(faulty_warehouse))
 
 
+@pytest.mark.long
 def test_a_late_log_leaves_the_other_engines_of_a_stored_part_alone(tmp_path_factory, tmp_path):
     night = one_night.simulated(tmp_path_factory)
     for suffix in ("jru", "csv"):

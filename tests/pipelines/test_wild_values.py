@@ -4,6 +4,7 @@ import json
 import random
 from datetime import datetime, timedelta
 
+import pytest
 from click.testing import CliRunner
 
 import trackrecord
@@ -53,6 +54,7 @@ def test_flipped_bits_in_a_fleet(faulty_fleet, tmp_path, seed=1):
     assert result.findings["error"] > 100
 
 
+@pytest.mark.long
 def test_the_random_conformance_vectors_as_a_journey(shared, tmp_path):
     vectors = [json.loads(line) for line in (shared / "conformance/language.jsonl").read_text().splitlines()]
     vectors = [vector for vector in vectors if vector["kind"] != "loop"]

@@ -55,6 +55,7 @@ def test_every_log_format_holds_the_same_messages(tmp_path):
         assert [framed(path)[1] for path in fleet.rbc_files] == expected
 
 
+@pytest.mark.long
 def test_every_issue_gives_the_same_messages_and_findings(tmp_path):
     forms = zip(ISSUES, ("length-prefixed", "cbf", "eva", "hex"), strict=True)
     first, *others = (messages_and_findings(journey(tmp_path / i, issue=i, container=c)) for i, c in forms)

@@ -80,7 +80,8 @@ SELECT
     record_id, failed, clause,
     concat(if(authority, 'The MA', upper(subject[1]) || subject[2:]), ' ' || number, ' was rejected: ', reason) AS summary,
     {position: position, nid_packet: nid_packet, number: number, start_m: start_m, end_m: end_m, reason: reason} AS evidence,
-    concat_ws(' ', nid_packet, clause) AS content, [whole_id] AS explained_by
+    concat_ws(' ', nid_packet, clause) AS content,
+    (SELECT list(t.record_id) FROM balise_reads AS t WHERE t.passage_id = judged.passage_id) AS explained_by
 FROM judged
 UNION ALL
 SELECT min(record_id), false, NULL, NULL, NULL, NULL, NULL FROM movement_authorities GROUP BY journey_id

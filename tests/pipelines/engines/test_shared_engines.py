@@ -60,6 +60,7 @@ def test_it_is_reported(own, whole):
     assert notes == [f"more than one train used NID_ENGINE {engine}" for engine in (0, 16777215, 7)]
 
 
+@pytest.mark.long
 def test_split_nights_equal_one_run(fleet, whole, tmp_path):
     for files in (fleet.jru_files[5:], fleet.rbc_files + fleet.jru_files[:5]):
         run(files, tmp_path / "split")

@@ -58,6 +58,7 @@ def upload(s3, night, source):
             s3.put_object(Bucket="depot", Key=f"night 1/{name}", Body=content)
 
 
+@pytest.mark.long
 def test_two_runs_through_buckets_give_the_tables_of_a_local_run(night, s3, tmp_path):
     settings = night.settings(Runner("local", ["--temp_location=s3://scratch/beam"]))
     for source in (".jru", ".csv"):

@@ -54,6 +54,7 @@ def night(tmp_path_factory):
     return one_night.simulated(tmp_path_factory)
 
 
+@pytest.mark.long
 def test_rounds_give_the_tables_of_one_run(night, tmp_path, monkeypatch):
     folder, warehouse, looked_up = tmp_path / "in", tmp_path / "warehouse", []
     store, mark = decoding.store, Desk.mark

@@ -47,6 +47,7 @@ def test_other_engines_the_order_of_rows_and_threads_change_nothing(trains, tmp_
         assert shown(mixed, 2) == shown(alone)
 
 
+@pytest.mark.long
 def test_a_journey_cut_over_two_nights_gives_the_same_state_and_findings(trains, tmp_path):
     config = tmp_path / "trackrecord.toml"
     config.write_text("[quality]\nenabled = false\n")

@@ -50,6 +50,7 @@ def started(command, night, options):
     return subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
 
 
+@pytest.mark.long
 def test_watch_finishes_its_batch_on_sigterm(night, options, tmp_path):
     with started("watch", night, options) as process:
         try:
