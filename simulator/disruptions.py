@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator
 
 from trackrecord.simulator import radio_messages as messages
-from trackrecord.simulator.clockwork import Procedure, Reach
+from trackrecord.simulator.clockwork import Procedure, Reach, until
 from trackrecord.simulator.level1 import Level1Run
 from trackrecord.simulator.level2 import Level2Run
 from trackrecord.simulator.lines import VERSION_1, Group
@@ -157,7 +157,7 @@ class DisruptedLevel2Run(Level2Run):
         self.motion.authority_m = end_m
         self.at_stop.add(end_m)
         if self.draw.random() < 0.5:
-            yield from self._halted_at(end_m)
+            yield from until(lambda: self.standing)  # a lost connection may stop it short of the signal
         yield self.draw.uniform(20, 45)
         self.at_stop.remove(end_m)
         self._drive(self._may_move)

@@ -9,9 +9,11 @@ from types import SimpleNamespace
 import pytest
 
 from tests.loading import load_files
-from trackrecord.simulator import simulate
+from trackrecord.simulator import faults, simulate
 from trackrecord.simulator.lines import build
 from trackrecord.simulator.route import route
+from trackrecord.simulator.run import Circumstances
+from trackrecord.simulator.script import script
 
 RECORDS = """
     SELECT
@@ -223,3 +225,10 @@ def test_only_level_2_trains_are_in_the_logs_of_the_mixed_line(tmp_path):
     fleet = simulate(tmp_path, lines=["mixed"], trains=2, hours=0)
     assert [path.name[:8] for path in fleet.rbc_files] == ["100-1001", "100-1002"]
     assert {line.split(",")[1] for path in fleet.rbc_files for line in path.read_text().splitlines()[1:]} == {"1001"}
+
+
+def test_a_train_that_a_radio_hole_halts_before_a_conditional_stop_goes_on():
+    line = build("level2", 0, 0)
+    holed = route(faults.on_track("radio-hole", line, None)[1].apply(line), False)
+    run = script(holed, Circumstances(2, 0, disruption="conditional-stop"), "3.3.0")
+    assert 0 < run.duration_ms < 30 * 60_000
