@@ -14,7 +14,7 @@ OF_JOURNEYS = frozenset(
         # The model's, which sql/state/modelled.toml describes.
         *("balise_passages", "group_references", "linking", "linking_entries", "movement_authorities", "withdrawals"),
         *("tsrs", "track_updates", "information", "received_packets", "border_packets", "model_disagreements"),
-        *("radio_pauses", "passed_borders", "covers_held"),
+        *("radio_pauses", "passed_borders", "covers_held", "landmarks", "session_totals"),
     }
 )
 TABLES = OF_JOURNEYS | {

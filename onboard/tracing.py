@@ -58,13 +58,14 @@ def tables(decoded: Mapping[str, pa.Table], ask: Ask, *, of_journeys: bool) -> I
     yield "balise_reads", reads.drop_columns(["row", "message_row"])
     copies = traffic.copies(messages, event_rows, happened, records, ask)
     rows = event_rows[copies]
-    exchanged = traffic.table(messages, copies, records, rows, journeys.recorded_until(happened, firsts, rows))
-    yield "radio_traffic", exchanged
+    by_session = traffic.table(messages, copies, records, rows, journeys.recorded_until(happened, firsts, rows))
+    yield "radio_traffic", (exchanged := by_session.table)
     routine = (
         arrays.among(arrays.values_of(exchanged["nid_message"]), *_ROUTINE_RADIO)
         & ~_carrying(ids, decoded["packets"])[copies]
     )
     yield "radio_events", arrays.rows_taken(exchanged, np.flatnonzero(~routine))
+    yield "session_totals", traffic.session_totals(by_session)
     extents = passages.extents(reads)
     received = _received(messages, event_rows, happened, copies[_telling(exchanged)], reads, extents)
     yield from running.run({**decoded, "messages": messages}, happened, measured, firsts, records, extents, received)

@@ -1,5 +1,7 @@
 """Each message between train and RBC once, with its session."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
@@ -19,6 +21,16 @@ _OF_THE_RECORD = (
 )
 _OF_THE_MESSAGE = ("source", "nid_c", "nid_rbc", "nid_message", "m_version", "version_source")
 _SESSION_KEPT = 300_000_000
+_OPENING_OR_CLOSING = (32, 38, 39, 146, 154, 155, 156)
+_AUTHORISING = (2, 3, 28, 33)
+
+
+class Traffic(NamedTuple):
+    table: pa.Table
+    order: Numbers
+    """Its rows, session by session."""
+    firsts: Numbers
+    """Where each session starts in `order`."""
 
 
 def copies(messages: pa.Table, rows: Numbers, events: Events, records: pa.Table, ask: Ask) -> Numbers:
@@ -46,7 +58,7 @@ def _only_logged(events: Events, journey_ids: Numbers, recorded: Numbers, logged
     return single
 
 
-def table(messages: pa.Table, chosen: Numbers, records: pa.Table, rows: Numbers, recorded_until: pa.Array) -> pa.Table:
+def table(messages: pa.Table, chosen: Numbers, records: pa.Table, rows: Numbers, recorded_until: pa.Array) -> Traffic:
     """The `chosen` messages, whose records are at `rows`."""
     messages = arrays.rows_taken(messages.select(_OF_THE_MESSAGE), chosen)
     placed = arrays.rows_taken(records.select(_OF_THE_RECORD), rows)
@@ -54,6 +66,9 @@ def table(messages: pa.Table, chosen: Numbers, records: pa.Table, rows: Numbers,
     rbc = np.where((nid_c < 0) | (nid_rbc < 0), -1, nid_c.astype(np.int32) << 14 | nid_rbc)
     in_session = arrays.codes_of(messages["version_source"], VERSION_SOURCES) == VERSION_SOURCES.index("session")
     versions = arrays.values_of(messages["m_version"])
+    order, firsts = _sessions(placed, rbc, nids)
+    sessions = np.empty(len(order), np.int64)
+    sessions[order] = arrays.spread(arrays.numbers_of(placed["record_id"])[order[firsts]], firsts, len(order))
     own = {
         "from_jru": arrays.flags(arrays.codes_of(messages["source"], SOURCES) == SOURCES.index("jru")),
         "nid_c": messages["nid_c"],
@@ -62,14 +77,34 @@ def table(messages: pa.Table, chosen: Numbers, records: pa.Table, rows: Numbers,
         "nid_message": messages["nid_message"],
         "to_train": arrays.flags(nids < FIRST_MESSAGE_FROM_TRAIN),
         "m_version": arrays.nullable(versions, valid=in_session & (versions >= 0)),
-        "session_id": _sessions(placed, rbc, nids),
+        "session_id": sessions,
         "recorded_until": recorded_until,
     }
-    return arrays.beside(placed, pa.table(own))
+    return Traffic(arrays.beside(placed, pa.table(own)), order, firsts)
 
 
-def _sessions(placed: pa.Table, rbc: NDArray[np.int32], nids: NDArray[np.int16]) -> Numbers:
-    """The record of message 155 or 38, or of the journey's first message with that RBC if those were not recorded."""
+def session_totals(traffic: Traffic) -> pa.Table:
+    table, order, firsts = traffic
+    lasts = np.append(firsts, len(order))[1:] - 1
+    nids, versions = (arrays.values_of(table[name]).take(order) for name in ("nid_message", "m_version"))
+    working = np.append(np.flatnonzero(~arrays.among(nids, *_OPENING_OR_CLOSING)), len(order))
+    working = working[working.searchsorted(firsts)]
+    last = arrays.rows_taken(table.select(["sequence", "event_time"]), order[lasts])
+    totals = {
+        "last_sequence": last["sequence"],
+        "ended_at": last["event_time"],
+        "messages": lasts + 1 - firsts,
+        "m_version": arrays.nullable(np.maximum.reduceat(versions, firsts)),
+        "authorised": arrays.flags(np.logical_or.reduceat(arrays.among(nids, *_AUTHORISING), firsts)),
+        "working_at": table["event_time"].take(
+            arrays.nullable(np.where(working <= lasts, order[np.minimum(working, lasts)], -1))
+        ),
+    }
+    return arrays.beside(arrays.rows_taken(table, order[firsts]), pa.table(totals))
+
+
+def _sessions(placed: pa.Table, rbc: NDArray[np.int32], nids: NDArray[np.int16]) -> tuple[Numbers, Numbers]:
+    """One starts at message 155 or 38, or at the journey's first message with that RBC if those were not recorded."""
     links = np.cumsum(arrays.changes(arrays.numbers_of(placed["journey_id"]))) << 32 | rbc + 1
     order = np.argsort(links, kind="stable")
     nids = nids.take(order)
@@ -79,7 +114,4 @@ def _sessions(placed: pa.Table, rbc: NDArray[np.int32], nids: NDArray[np.int16])
     # Message 38 is the RBC's initiation up to version 2.1, and its answer to message 159 since.
     initiates = np.isin(before, (39, 156)) | (times[order[rows]] - times[order[rows - 1]] > _SESSION_KEPT)
     opens[rows] = np.where(nids[rows] == 38, initiates, np.isin(before, (39, 40)))
-    firsts = np.flatnonzero(opens)
-    sessions = np.empty(len(order), np.int64)
-    sessions[order] = arrays.spread(arrays.numbers_of(placed["record_id"])[order[firsts]], firsts, len(order))
-    return sessions
+    return order, np.flatnonzero(opens)

@@ -8,13 +8,13 @@ import pyarrow as pa
 
 from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
+from trackrecord.onboard import axis
 from trackrecord.onboard.model import reasons, terms
 from trackrecord.onboard.model.compiling import picked
 from trackrecord.onboard.model.tables import KINDS
 from trackrecord.onboard.model.written import Columns, Written, labels, metres, parted, small, texts
 
-_END_OF_INFORMATION = 255
-_UNREAD = (0, 44, 136, 145, 200, 254, 255)
+_UNREAD = (0, 44, 136, 145, 200, 254)
 """No rule asks what became of these packets, which fill many telegrams."""
 _OF_BORDERS = (3, 41, 42, 45, 46, 131, 203)
 _NUMBERED = (terms.TSR, terms.TSR_REVOCATION, terms.CONDITIONAL_STOP, terms.UNCONDITIONAL_STOP, terms.STOP_REVOCATION)
@@ -26,11 +26,13 @@ _SLACK_M = 25
 
 def tables(written: Written) -> Iterator[tuple[str, Columns]]:
     packets = written.packets
-    yield "information", _information(written, np.flatnonzero(packets.number != _END_OF_INFORMATION))
+    yield "information", _information(written, np.arange(len(packets)))
     read = (packets.number >= 0) & ~np.isin(packets.number, _UNREAD)
     yield "received_packets", _received(written, np.flatnonzero(read))
     bordering = np.flatnonzero(np.isin(packets.number, _OF_BORDERS) & packets.heard)
-    yield "border_packets", _received(written, bordering) | _ordered(written, bordering)
+    ordered, reached = _ordered(written, bordering)
+    yield "border_packets", _received(written, bordering) | ordered
+    yield "landmarks", _landmarks(written, np.append(written.message_rows(bordering), reached))
     cut = written.events(terms.WITHDRAWAL)
     explained = _explained(written, cut) | written.at(cut.until_row, "record_id")
     yield "withdrawals", explained | {"eoa_m": metres(cut.amount)} | written.at(cut.row, "distance_m")
@@ -100,8 +102,8 @@ def _received(written: Written, at: Numbers) -> Columns:
     }
 
 
-def _ordered(written: Written, at: Numbers) -> Columns:
-    """Where each order took effect."""
+def _ordered(written: Written, at: Numbers) -> tuple[Columns, Numbers]:
+    """Where each order took effect, and the rows of those records."""
     packets, rows = picked(written.packets, at), written.message_rows(at)
     messages: Any = written.model.messages
     distances_m = arrays.values_of(written.records["distance_m"])
@@ -125,7 +127,15 @@ def _ordered(written: Written, at: Numbers) -> Columns:
         **written.at(packets.ended_row, replaced_sequence="sequence"),
         **written.at(reached, reached_sequence="sequence", reached_id="record_id"),
         **written.at(np.where(ahead, passed, -1), passed_id="record_id"),
-    }
+    }, reached
+
+
+def _landmarks(written: Written, of_orders: Numbers) -> Columns:
+    groups: Any = written.model.groups
+    marked = np.append((written.axis.marks & axis.NEW_LEVEL > 0) | arrays.changes(written.axis.version), False)
+    for rows in (of_orders, groups.row, written.events(terms.HANDOVER).row):
+        marked[rows] = True
+    return written.at(np.flatnonzero(marked[:-1]), *_STATE, "lrbg_nid_c", "lrbg_nid_bg")
 
 
 def _explained(written: Written, events: Any) -> Columns:

@@ -27,6 +27,7 @@ _STAMP_AT, _LRBG_AT = 18, 51
 _UNKNOWN_LRBG = (1 << 24) - 1
 _PRIME = (1 << 40) - 87
 _INFILL_MA, _GENERAL = 37, 24
+_END_OF_INFORMATION = 255
 _WRONG_LENGTHS = ("packet_length", "message_length", "truncated", "unterminated")
 _REJECTED, _REJECTED_IN_VERSION_1 = 3, 1
 """Q_EMERGENCYSTOP (7.5.1.107, 6.5.1.5.34.3)."""
@@ -73,7 +74,11 @@ def lay_out(decoded: Mapping[str, pa.Table], received: Received, record_ids: Num
         at = indexes[lookup.rows_of(arrays.numbers_of(decoded[name][key]), ids)]
         return arrays.rows_taken(decoded[name], np.flatnonzero(at >= 0)), at[at >= 0]
 
-    packets, lowest = _packets(messages, *of_messages("packets"))
+    listed = decoded["packets"]
+    at = indexes[lookup.rows_of(arrays.numbers_of(listed["message_id"]), ids)]
+    kept = np.flatnonzero((at >= 0) & (arrays.values_of(listed["nid_packet"]) != _END_OF_INFORMATION))
+    kept = kept[messages.sender[at[kept]] < terms.TRAIN]
+    packets, lowest = _packets(messages, arrays.rows_taken(listed, kept), at[kept])
 
     @cache
     def located(name: str) -> tuple[pa.Table, Numbers]:
@@ -172,8 +177,7 @@ def _kinds_of_train(train_data: pa.Table) -> Numbers:
 
 def _packets(messages: Any, table: pa.Table, owners: Numbers) -> tuple[Any, Numbers]:
     """Also where each message's position 0 lies. A message that is information itself comes before its packets."""
-    to_train = messages.sender[owners] < terms.TRAIN
-    owners, positions = owners[to_train], arrays.numbers_of(table["position"])[to_train]
+    positions = arrays.numbers_of(table["position"])
     counts = np.zeros(len(messages), np.int64)
     np.maximum.at(counts, owners, positions + 1)
     kinds, radio = tables.carriers("M")[messages.number], arrays.among(messages.sender, terms.RBC, terms.RIU)
@@ -183,14 +187,14 @@ def _packets(messages: Any, table: pa.Table, owners: Numbers) -> tuple[Any, Numb
     packets, lowest = Packet.blank(int(messages.until[-1:].sum())), messages.first + itself
     packets.message, packets.q_dir = np.repeat(np.arange(len(messages)), counts + itself), terms.BOTH
     packets.kind[messages.first[itself]] = kinds[itself]
-    at, numbers = lowest[owners] + positions, arrays.numbers_of(table["nid_packet"])[to_train]
-    q_dir = arrays.numbers_of(table["q_dir"])[to_train]
+    at, numbers = lowest[owners] + positions, arrays.numbers_of(table["nid_packet"])
+    q_dir = arrays.numbers_of(table["q_dir"])
     packets.position[at], packets.number[at], packets.q_dir[at] = (
         positions,
         numbers,
         np.where(q_dir < 0, terms.BOTH, q_dir),
     )
-    packets.kind[at] = np.where(np.asarray(table["known"], np.bool_)[to_train], tables.carriers("P")[numbers], -1)
+    packets.kind[at] = np.where(np.asarray(table["known"], np.bool_), tables.carriers("P")[numbers], -1)
     with_permission = (
         (packets.kind == terms.SH_LIST) & (kinds[packets.message] == terms.SH_AUTHORISED) & radio[packets.message]
     )

@@ -80,4 +80,4 @@ SELECT
     r.speed_kmh, r.mode, r.level, coalesce(c.nid_c, r.lrbg_nid_c) AS lrbg_nid_c, coalesce(c.nid_bg, r.lrbg_nid_bg) AS lrbg_nid_bg,
     c.order_record_id, c.announced_at
 FROM crossings AS c
-JOIN journey_records AS r USING (record_id)
+JOIN landmarks AS r USING (record_id)

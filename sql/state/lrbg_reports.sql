@@ -1,5 +1,6 @@
 /*
 description = "Where each LRBG lies on the journey's axis, from the first position that the train gives against it."
+view = true
 */
 SELECT
     record_id, journey_id, nid_engine, leg, sequence, event_time, lrbg_nid_c AS nid_c, lrbg_nid_bg AS nid_bg,

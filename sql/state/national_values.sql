@@ -59,7 +59,7 @@ WITH states AS (
     SELECT r.journey_id, r.nid_engine, c.sequence, c.record_id, r.event_time, r.distance_m,
         c.* EXCLUDE (nid_engine, sequence, record_id)
     FROM national_value_changes AS c
-    JOIN journey_records AS r USING (record_id)
+    JOIN landmarks AS r USING (record_id)
 ),
 
 -- A set that is only repeated starts no new stretch.

@@ -24,16 +24,7 @@ messages = "Messages in both directions."
 lrbg_nid_c = "Country or region of the LRBG at the start."
 lrbg_nid_bg = "The LRBG at the start."
 */
-WITH totals AS (
-    SELECT
-        session_id, max(sequence) AS last_sequence, max(event_time) AS ended_at, count(*) AS messages,
-        max(m_version) AS m_version, bool_or(nid_message IN (2, 3, 28, 33)) AS authorised,
-        min(CASE WHEN nid_message NOT IN (32, 38, 39, 146, 154, 155, 156) THEN event_time END) AS working_at
-    FROM radio_traffic
-    GROUP BY session_id
-),
-
-steps AS (
+WITH steps AS (
     SELECT
         session_id,
         list(DISTINCT nid_message) AS seen,
@@ -45,15 +36,15 @@ steps AS (
 )
 
 SELECT
-    t.session_id, f.journey_id, f.nid_engine, if(f.from_jru, 'jru', 'rbc') AS source, f.nid_c, f.nid_rbc,
-    f.sequence, t.last_sequence, f.event_time AS started_at,
+    f.session_id, f.journey_id, f.nid_engine, if(f.from_jru, 'jru', 'rbc') AS source, f.nid_c, f.nid_rbc,
+    f.sequence, f.last_sequence, f.event_time AS started_at,
     CASE
         WHEN f.nid_message NOT IN (32, 38, 154, 155) THEN f.event_time
-        WHEN 154 NOT IN s.seen THEN coalesce(s.reported_at, t.working_at)
+        WHEN 154 NOT IN s.seen THEN coalesce(s.reported_at, f.working_at)
     END AS established_at,
-    t.ended_at,
+    f.ended_at,
     CASE WHEN f.nid_message IN (38, 155) THEN epoch(s.reported_at - f.event_time) END AS setup_s,
-    (t.m_version // 16) || '.' || (t.m_version % 16) AS system_version,
+    (f.m_version // 16) || '.' || (f.m_version % 16) AS system_version,
     CASE f.nid_message WHEN 155 THEN 'train' WHEN 38 THEN 'rbc' END AS opened_by,
     CASE WHEN 154 IN s.seen THEN 'incompatible' WHEN established_at IS NULL THEN 'unanswered' ELSE 'established' END AS outcome,
     CASE
@@ -63,13 +54,12 @@ SELECT
     END AS closed_by,
     CASE
         WHEN (157 IN s.seen) IS NOT TRUE THEN NULL
-        WHEN t.authorised THEN 'authorised'
+        WHEN f.authorised THEN 'authorised'
         WHEN 40 IN s.seen THEN 'rejected'
         WHEN s.ordered_sequence < coalesce(s.mission_end_sequence, s.ordered_sequence + 1) THEN 'disconnected'
         WHEN list_has_any(s.seen, [8, 41, 43]) THEN 'accepted'
         ELSE 'unanswered'
     END AS start_of_mission,
-    t.messages, f.lrbg_nid_c, f.lrbg_nid_bg
-FROM (SELECT * FROM radio_traffic WHERE record_id = session_id) AS f
-JOIN totals AS t USING (session_id)
+    f.messages, f.lrbg_nid_c, f.lrbg_nid_bg
+FROM session_totals AS f
 LEFT JOIN steps AS s USING (session_id)

@@ -230,5 +230,5 @@ def test_only_level_2_trains_are_in_the_logs_of_the_mixed_line(tmp_path):
 def test_a_train_that_a_radio_hole_halts_before_a_conditional_stop_goes_on():
     line = build("level2", 0, 0)
     holed = route(faults.on_track("radio-hole", line, None)[1].apply(line), False)
-    run = script(holed, Circumstances(2, 0, disruption="conditional-stop"), "3.3.0")
+    run = script(holed, Circumstances(2, 0, disruption="conditional-stop"), 330)
     assert 0 < run.duration_ms < 30 * 60_000
