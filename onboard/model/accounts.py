@@ -14,8 +14,8 @@ from trackrecord.onboard.model.compiling import picked
 from trackrecord.onboard.model.tables import KINDS
 from trackrecord.onboard.model.written import Columns, Written, labels, metres, parted, small, texts
 
-_UNREAD = (0, 44, 136, 145, 200, 254)
-"""No rule asks what became of these packets, which fill many telegrams."""
+_UNREAD = (0, 3, 42, 44, 45, 57, 58, 131, 136, 145, 200, 203, 254)
+"""No rule seeks these packets in `received_packets`, and they fill many messages."""
 _OF_BORDERS = (3, 41, 42, 45, 46, 131, 203)
 _NUMBERED = (terms.TSR, terms.TSR_REVOCATION, terms.CONDITIONAL_STOP, terms.UNCONDITIONAL_STOP, terms.STOP_REVOCATION)
 _PLACE = ("journey_id", "nid_engine", "record_id", "sequence", "event_time")

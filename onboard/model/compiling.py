@@ -1,7 +1,7 @@
 """Lets the model be plain, typed Python that Numba compiles as one kernel."""
 
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type_hints
@@ -14,6 +14,7 @@ from trackrecord.onboard.model.references import Reference
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _SCALARS = {int: "i8", float: "f8", bool: "?"}
+_PIECE = 4096
 _OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True}
 
 Code = Annotated[int, "i2"]
@@ -38,6 +39,17 @@ class Record:
         for name, (kind, *_) in (cls.dtype().fields or {}).items():
             one[name] = {"i": -1, "f": np.nan, "b": False}[kind.kind]
         return np.tile(one.view(np.uint8), count).view(cls.dtype()).view(np.recarray)
+
+    @classmethod
+    def of(cls, columns: Mapping[str, Any]) -> Any:
+        """Blank apart from these fields. They are written piece by piece, while a piece is in the processor's cache."""
+        records, blank = np.empty(len(next(iter(columns.values()))), cls.dtype()), _whole(cls.blank(_PIECE))
+        for start in range(0, len(records), _PIECE):
+            piece = records[start : start + _PIECE]
+            _whole(piece)[:] = blank[: len(piece)]
+            for name, values in columns.items():
+                piece[name] = values[start : start + _PIECE]
+        return records.view(np.recarray)
 
     @classmethod
     def room(cls, count: int) -> Any:

@@ -63,9 +63,10 @@ def lay_out(decoded: Mapping[str, pa.Table], received: Received, record_ids: Num
     n_pig = np.append(arrays.values_of(table["n_pig"]), -1)[given]
     order = np.argsort(due_rows << 4 | n_pig & 0xF, kind="stable")
     sources = given[order]
-    messages = _messages(table, sources, decoded["decode_faults"])
-    messages[sources < 0] = picked(evidence, order[sources < 0] - len(received.sources))
-    messages.row, messages.due_row, messages.now_s = rows[order], due_rows[order], steady_us[timed_rows[order]] / 1e6
+    fields, own = _messages(table, sources, decoded["decode_faults"]), np.flatnonzero(sources < 0)
+    for name in ("sender", "number", "peer"):
+        fields[name][own] = evidence[name][order[own] - len(received.sources)]
+    fields |= {"row": rows[order], "due_row": due_rows[order], "now_s": steady_us[timed_rows[order]] / 1e6}
     indexes, ids = np.full(len(table) + 1, -1), arrays.numbers_of(table["message_id"])
     indexes[sources] = np.arange(len(sources))
     indexes[-1] = -1
@@ -77,8 +78,10 @@ def lay_out(decoded: Mapping[str, pa.Table], received: Received, record_ids: Num
     listed = decoded["packets"]
     at = indexes[lookup.rows_of(arrays.numbers_of(listed["message_id"]), ids)]
     kept = np.flatnonzero((at >= 0) & (arrays.values_of(listed["nid_packet"]) != _END_OF_INFORMATION))
-    kept = kept[messages.sender[at[kept]] < terms.TRAIN]
-    packets, lowest = _packets(messages, arrays.rows_taken(listed, kept), at[kept])
+    kept = kept[fields["sender"][at[kept]] < terms.TRAIN]
+    packets, lowest = _packets(fields, arrays.rows_taken(listed, kept), at[kept])
+    messages = Message.of(fields)
+    messages.value[own] = evidence.value[order[own] - len(received.sources)]
 
     @cache
     def located(name: str) -> tuple[pa.Table, Numbers]:
@@ -105,29 +108,33 @@ def lay_out(decoded: Mapping[str, pa.Table], received: Received, record_ids: Num
     return Laid(messages, packets, contents.links(packets, located), *contents.offers(packets, located), sources)
 
 
-def _messages(table: pa.Table, sources: Numbers, faults: pa.Table) -> Any:
-    """A source of -1 gives a message that is to be overwritten."""
+def _messages(table: pa.Table, sources: Numbers, faults: pa.Table) -> dict[str, Any]:
+    """Fields of `Message`. Those for a source of -1 mean nothing."""
 
     def of(name: str, *labels: str) -> Any:
         values = arrays.codes_of(table[name], labels) if labels else arrays.values_of(table[name])
         return values.take(sources, mode="clip") if len(values) else np.full(len(sources), -1)
 
-    found, media, number = Message.blank(len(sources)), of("medium", *MEDIA), of("nid_message")
+    media, number = of("medium", *MEDIA), of("nid_message")
     balise, loop = media == MEDIA.index("balise"), media == MEDIA.index("loop")
     infill = (of("peer", *PEERS) == PEERS.index("riu")) | (number == _INFILL_MA)
     senders = [balise, loop, number >= FIRST_MESSAGE_FROM_TRAIN, infill]
-    found.sender = np.select(senders, [terms.BALISE, terms.LOOP, terms.TRAIN, terms.RIU], terms.RBC)
-    found.number, found.shift_m = np.where(balise, of("n_pig"), number), 0
     identities = np.select([balise, loop], [of("nid_bg"), of("nid_loop")], of("nid_rbc"))
-    found.peer = np.maximum(of("nid_c").astype(np.int32) << 14 | identities, -1)
-    found.m_dup, found.m_mcount, found.fault = of("m_dup"), of("m_mcount"), _faults(table, faults)[sources]
     data, starts, ends = arrays.spans_of(table["payload"])
-    radio = np.flatnonzero(~balise & ~loop & (sources >= 0))
+    radio, (stamps, references) = np.flatnonzero(~balise & ~loop & (sources >= 0)), np.full((2, len(sources)), -1)
     starts, ends = starts[sources[radio]], ends[sources[radio]]
-    lrbg = peek(data, starts + _LRBG_AT, ends, 24)
-    found.stamp[radio] = peek(data, starts + _STAMP_AT, ends, 32)
-    found.reference[radio] = np.where(lrbg == _UNKNOWN_LRBG, -1, lrbg)
-    return found
+    stamps[radio], references[radio] = peek(data, starts + _STAMP_AT, ends, 32), peek(data, starts + _LRBG_AT, ends, 24)
+    references[references == _UNKNOWN_LRBG] = -1
+    return {
+        "sender": np.select(senders, [terms.BALISE, terms.LOOP, terms.TRAIN, terms.RIU], terms.RBC).astype(np.int8),
+        "number": np.where(balise, of("n_pig"), number),
+        "peer": np.maximum(of("nid_c").astype(np.int32) << 14 | identities, -1),
+        "stamp": stamps,
+        "reference": references,
+        "shift_m": np.zeros(len(sources), np.int8),
+        "fault": _faults(table, faults)[sources],
+        **{name: of(name) for name in ("m_dup", "m_mcount")},
+    }
 
 
 def _faults(messages: pa.Table, faults: pa.Table) -> NDArray[np.int8]:
@@ -175,28 +182,24 @@ def _kinds_of_train(train_data: pa.Table) -> Numbers:
     return np.asarray(kinds, np.int64)
 
 
-def _packets(messages: Any, table: pa.Table, owners: Numbers) -> tuple[Any, Numbers]:
-    """Also where each message's position 0 lies. A message that is information itself comes before its packets."""
-    positions = arrays.numbers_of(table["position"])
-    counts = np.zeros(len(messages), np.int64)
+def _packets(messages: dict[str, Any], table: pa.Table, owners: Numbers) -> tuple[Any, Numbers]:
+    """Also where each message's position 0 lies. A message that is information itself comes before its packets.
+
+    It adds `first` and `until` to the fields of the messages.
+    """
+    positions, counts = arrays.values_of(table["position"]), np.zeros(len(messages["number"]), np.int16)
     np.maximum.at(counts, owners, positions + 1)
-    kinds, radio = tables.carriers("M")[messages.number], arrays.among(messages.sender, terms.RBC, terms.RIU)
-    itself = radio & (messages.number != _GENERAL) & ((counts == 0) | (kinds >= 0))
-    messages.until = np.cumsum(counts + itself)
-    messages.first = messages.until - counts - itself
-    packets, lowest = Packet.blank(int(messages.until[-1:].sum())), messages.first + itself
-    packets.message, packets.q_dir = np.repeat(np.arange(len(messages)), counts + itself), terms.BOTH
-    packets.kind[messages.first[itself]] = kinds[itself]
-    at, numbers = lowest[owners] + positions, arrays.numbers_of(table["nid_packet"])
-    q_dir = arrays.numbers_of(table["q_dir"])
-    packets.position[at], packets.number[at], packets.q_dir[at] = (
+    kinds, radio = tables.carriers("M")[messages["number"]], arrays.among(messages["sender"], terms.RBC, terms.RIU)
+    itself = radio & (messages["number"] != _GENERAL) & ((counts == 0) | (kinds >= 0))
+    messages["until"] = until = np.cumsum(counts + itself)
+    messages["first"] = first = until - counts - itself
+    at, owning = (lowest := first + itself)[owners] + positions, np.repeat(np.arange(len(counts)), counts + itself)
+    position, number, kind, q_dir = np.full((4, len(owning)), -1, np.int16)
+    position[at], number[at], q_dir[at] = (
         positions,
-        numbers,
-        np.where(q_dir < 0, terms.BOTH, q_dir),
+        *(arrays.values_of(table[name]) for name in ("nid_packet", "q_dir")),
     )
-    packets.kind[at] = np.where(np.asarray(table["known"], np.bool_), tables.carriers("P")[numbers], -1)
-    with_permission = (
-        (packets.kind == terms.SH_LIST) & (kinds[packets.message] == terms.SH_AUTHORISED) & radio[packets.message]
-    )
-    packets.kind[with_permission] = terms.SH_AUTHORISED
-    return packets, lowest
+    q_dir[q_dir < 0], kind[first[itself]] = terms.BOTH, kinds[itself]
+    kind[at] = np.where(np.asarray(table["known"], np.bool_), tables.carriers("P")[number[at]], -1)
+    kind[(kind == terms.SH_LIST) & (kinds[owning] == terms.SH_AUTHORISED) & radio[owning]] = terms.SH_AUTHORISED
+    return Packet.of({"message": owning, "position": position, "number": number, "kind": kind, "q_dir": q_dir}), lowest

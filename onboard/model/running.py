@@ -47,8 +47,9 @@ def run(
             groups.met(extents, events, measured, firsts),
         )
         passed = met.groups.due_row[met.passages >= 0]
-        met.groups.first[met.passages >= 0] = laid.messages.due_row.searchsorted(passed)
-        met.groups.until[met.passages >= 0] = laid.messages.due_row.searchsorted(passed, "right")
+        due_rows = np.ascontiguousarray(laid.messages.due_row)
+        met.groups.first[met.passages >= 0] = due_rows.searchsorted(passed)
+        met.groups.until[met.passages >= 0] = due_rows.searchsorted(passed, "right")
         model = _model(laid, met.groups, room * (len(laid.packets) + 8 * len(firsts) + 64))
         shortest_s = arrays.numbers_of(decoded["packet_3"]["t_nvcontact"]).min(initial=255) - _EARLY_TRIP_S
         model.train.shortest_pause_s = min(_SHORTEST_PAUSE_S, shortest_s)
