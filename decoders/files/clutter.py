@@ -67,6 +67,8 @@ def kind_of(head: bytes, path: str) -> str | None:
 
 
 def _lists_checksums(head: bytes, name: str) -> bool:
+    if b"\0" in head[:4096] and text.detect_encoding(head).unit == 1:
+        return False
     sample = text.decode_head(head[:4096])
     whole = sample.split("\n")[: -1 if len(head) > 4096 else None]
     lines = [line.strip() for line in whole if line.strip() and not line.startswith(("#", ";"))]

@@ -41,9 +41,11 @@ def choose(stream: BinaryIO, size: int, head: bytes, name: str, options: ReadOpt
 
 def _without_blank_opening(head: bytes) -> bytes:
     """Thousands of blanks show no format, and patterns would try every way through them."""
-    if not text.decode_head(head[: 4 * _LONG_BLANK])[:_LONG_BLANK].isspace() or len(head) < 4 * _LONG_BLANK:
-        return head
     encoding = text.detect_encoding(head)
+    if len(head) < 4 * _LONG_BLANK or not encoding.decode(head[:16]).lstrip("\ufeff")[:1].isspace():
+        return head
+    if not text.decode_head(head[: 4 * _LONG_BLANK])[:_LONG_BLANK].isspace():
+        return head
     return encoding.decode(head).lstrip("\ufeff").lstrip().encode(encoding.codec)
 
 

@@ -1,5 +1,6 @@
 """Lets the model be plain, typed Python that Numba compiles as one kernel."""
 
+import threading
 import zlib
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
@@ -15,6 +16,7 @@ from trackrecord.onboard.model.references import Reference
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _SCALARS = {int: "i8", float: "f8", bool: "?"}
 _PIECE = 4096
+_compiling = threading.Lock()
 _OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True}
 
 Code = Annotated[int, "i2"]
@@ -97,8 +99,13 @@ def step(function: _Function) -> _Function:
     return cast(_Function, dispatcher)
 
 
-@cache
 def compiled(function: _Function) -> _Function:
+    with _compiling:  # workers that come meanwhile wait for the first
+        return _compiled(function)
+
+
+@cache
+def _compiled(function: _Function) -> _Function:
     """Numba's cache watches only the function's own file, so its name stands for all the model's files."""
     sources = b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.rglob("*.*[yt]"))))
     function.__qualname__ += f"_{zlib.crc32(sources + repr(numba.config.BOUNDSCHECK).encode()):08x}"

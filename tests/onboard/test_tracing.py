@@ -1,8 +1,13 @@
 """The tables that NumPy works out, against what they mean in SQL."""
 
+import re
+import time
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from tests.loading import load_files
+from trackrecord.onboard.model import compiling
 from trackrecord.sql import state
 
 MEANINGS = {
@@ -43,3 +48,17 @@ def test_a_traced_table_has_the_rows_of_its_meaning(connection, table):
     expected = connection.sql(f"FROM ({MEANINGS[table]}) ORDER BY ALL")
     traced = connection.sql(f"SELECT {', '.join(expected.columns)} FROM {table} ORDER BY ALL")
     assert traced.fetchall() == expected.fetchall() != []
+
+
+def test_workers_that_start_together_share_one_kernel(monkeypatch):
+    def slowly(*_, **__):
+        time.sleep(0.05)
+        return lambda function: function.__qualname__
+
+    def idle() -> None: ...
+
+    monkeypatch.setattr(compiling.numba, "njit", slowly)
+    with ThreadPoolExecutor(2) as workers:
+        first, second = workers.map(compiling.compiled, [idle, idle])
+    assert first == second
+    assert re.fullmatch(r".*idle_[0-9a-f]{8}", first)
