@@ -13,7 +13,7 @@ RUN pip install --no-cache-dir --constraint /source/constraints.txt "/source[${E
 ENV NUMBA_CACHE_DIR=/var/cache/numba
 USER 10001
 WORKDIR /data
-# Compiles the decoder once, so that containers need not on a processor like this one.
+# Compiles the kernels once, so that containers need not on a processor like this one.
 RUN trackrecord simulate /tmp/warm/in --hours 0.1 \
     && trackrecord run /tmp/warm/in --warehouse /tmp/warm/warehouse \
     && rm -r /tmp/warm
