@@ -99,17 +99,17 @@ def step(function: _Function) -> _Function:
     return cast(_Function, dispatcher)
 
 
-def compiled(function: _Function) -> _Function:
+def compiled(function: Callable[..., None]) -> Callable[..., None]:
     with _compiling:  # workers that come meanwhile wait for the first
         return _compiled(function)
 
 
 @cache
-def _compiled(function: _Function) -> _Function:
+def _compiled(function: Callable[..., None]) -> Callable[..., None]:
     """Numba's cache watches only the function's own file, so its name stands for all the model's files."""
     sources = b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.rglob("*.*[yt]"))))
     function.__qualname__ += f"_{zlib.crc32(sources + repr(numba.config.BOUNDSCHECK).encode()):08x}"
-    kernel: _Function
+    kernel: Callable[..., None]
     try:
         kernel = numba.njit(_signature(function), nogil=True, cache=True, **_OPTIONS)(function)
     except (RuntimeError, OSError):  # no folder that Numba may write its cache to, or no room there
