@@ -73,6 +73,7 @@ def test_a_statement_without_what_it_needs_gives_no_row(faulty_fleet, suffix):
     assert [row["rule"] for row in counts if row["evaluated"] or row["not_evaluable"]] == []
 
 
+@pytest.mark.long
 def test_tables_left_in_arrow_give_the_same_warehouse(faulty_fleet, faulty_warehouse, tmp_path, monkeypatch):
     monkeypatch.setattr(slices, "_MOST_COPIED_ROWS", 0)
     monkeypatch.setattr(slices, "add", add := Mock(wraps=slices.add))

@@ -130,6 +130,7 @@ class History:
         assert_same(actual, expected)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(int(os.environ.get("TRACKRECORD_HISTORIES", "1"))))
 def test_any_history_ends_as_one_clean_run(seed, tmp_path_factory, tmp_path):
     history = History(downloads.simulated(tmp_path_factory), tmp_path, seed)

@@ -65,6 +65,7 @@ def test_a_late_log_leaves_the_other_engines_of_a_stored_part_alone(tmp_path_fac
     assert_same(snapshot(tmp_path), night.tables)
 
 
+@pytest.mark.long
 def test_small_batches_equal_one_large_one(faulty_fleet, faulty_warehouse, tmp_path):
     engine = list(faulty_fleet.engines)[2]
     files = inputs.find(path for path in faulty_fleet.jru_files if path.name.startswith(f"{engine}-"))
@@ -74,6 +75,7 @@ def test_small_batches_equal_one_large_one(faulty_fleet, faulty_warehouse, tmp_p
     assert_same(snapshot(tmp_path / "small"), snapshot(tmp_path / "large"))
 
 
+@pytest.mark.long
 def test_known_content_is_not_read_again_under_any_name(faulty_fleet, faulty_warehouse, tmp_path):
     warehouse = shutil.copytree(faulty_warehouse, tmp_path / "warehouse")
     again = trackrecord.run(faulty_fleet.folder, warehouse)
@@ -95,6 +97,7 @@ def test_a_record_that_occurred_twice_is_kept_twice_and_a_repeated_download_is_n
     assert rows(tmp_path / "w", "SELECT list(second(time) ORDER BY sequence) FROM records") == [([0, 5, 5, 10, 15],)]
 
 
+@pytest.mark.long
 def test_a_log_that_has_grown_is_continued(faulty_fleet, tmp_path):
     lines = max(faulty_fleet.rbc_files, key=lambda path: path.stat().st_size).read_text().splitlines(keepends=True)
     log, config = tmp_path / "rbc.csv", light_config(tmp_path)
@@ -105,6 +108,7 @@ def test_a_log_that_has_grown_is_continued(faulty_fleet, tmp_path):
     assert rows(tmp_path / "w", "SELECT records, size FROM recordings") == [(len(lines) - 1, log.stat().st_size)]
 
 
+@pytest.mark.long
 def test_recheck_applies_the_configuration_to_what_is_stored(faulty_warehouse, tmp_path):
     warehouse = shutil.copytree(faulty_warehouse, tmp_path / "warehouse")
     decoded = "SELECT path FROM raw.parquet_files WHERE table_name IN ('records', 'messages') ORDER BY path"
@@ -124,6 +128,7 @@ def test_recheck_applies_the_configuration_to_what_is_stored(faulty_warehouse, t
     assert_same(snapshot(warehouse), snapshot(faulty_warehouse))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("order", [("opening", "later"), ("later", "opening")])
 def test_a_session_gives_its_version_across_runs_and_days(order, tmp_path):
     lines = {

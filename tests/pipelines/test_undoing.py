@@ -47,6 +47,7 @@ def log(path, time):
     return path
 
 
+@pytest.mark.long
 def test_a_new_time_zone_is_told_and_applied_by_reread(days, tmp_path):
     path, config, warehouse = log(tmp_path / "rbc.csv", "2025-03-03 08:00:00"), tmp_path / "zone.toml", tmp_path / "w"
     config.write_text(days.config.read_text() + '[[rbc_profile]]\nname = "a"\ntime_zone = "Europe/Amsterdam"\n')
@@ -105,6 +106,7 @@ def test_pruned_records_stay_out_until_they_are_reread(days, stored, warehouse, 
     assert_same(snapshot(warehouse), snapshot(stored / "w"))
 
 
+@pytest.mark.long
 def test_recheck_after_a_prune_keeps_the_later_findings(faulty_warehouse, tmp_path):
     warehouse = shutil.copytree(faulty_warehouse, tmp_path / "w")
     ((vanished,),) = rows(warehouse, "SELECT min(event_time) FROM findings WHERE rule = 'tsr-vanished'")

@@ -42,6 +42,7 @@ def exercise(folder, warehouse, engine, at):
     return result
 
 
+@pytest.mark.long
 def test_flipped_bits_in_a_fleet(faulty_fleet, tmp_path, seed=1):
     chance, count = random.Random(seed), 0
     (tmp_path / "in").mkdir()

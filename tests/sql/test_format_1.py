@@ -61,6 +61,7 @@ def test_every_reading_command_works_and_changes_nothing(warehouse, tmp_path):
     assert (warehouse / "trackrecord.duckdb").read_bytes() == before
 
 
+@pytest.mark.long
 def test_a_killed_migration_leaves_format_1_and_the_next_keeps_every_row(warehouse, tmp_path):
     copy = shutil.copytree(warehouse, tmp_path / "w")
     assert subprocess.run([sys.executable, "-c", KILLED, copy], check=False).returncode == -signal.SIGKILL

@@ -6,6 +6,8 @@ import trackrecord
 from tests.namesakes import simulate
 from tests.warehouses import assert_same, rows, snapshot
 
+pytestmark = pytest.mark.long
+
 FINDINGS = "SELECT nid_engine, event_time, rule, summary, fingerprint FROM findings WHERE rule <> 'tsr-vanished'"
 JOURNEYS = "SELECT nid_engine, started_at, ended_at, jru_records, distance_m FROM journeys WHERE jru_records > 0"
 # On level1, level2 and border in turn: 0 twice on one line, 7 on two lines, and 16777215 twice under one RBC.
@@ -60,7 +62,6 @@ def test_it_is_reported(own, whole):
     assert notes == [f"more than one train used NID_ENGINE {engine}" for engine in (0, 16777215, 7)]
 
 
-@pytest.mark.long
 def test_split_nights_equal_one_run(fleet, whole, tmp_path):
     for files in (fleet.jru_files[5:], fleet.rbc_files + fleet.jru_files[:5]):
         run(files, tmp_path / "split")

@@ -14,6 +14,8 @@ from trackrecord.pipelines import launcher
 from trackrecord.pipelines.files import inputs
 from trackrecord.pipelines.runners import Runner, arguments
 
+pytestmark = pytest.mark.long
+
 TWO_TASKS = 1500
 
 
@@ -48,7 +50,6 @@ def test_the_cluster_gives_the_tables_of_a_local_run(night, runner, tmp_path):
     assert_same(snapshot(tmp_path), night.tables)
 
 
-@pytest.mark.long
 def test_killing_a_worker_in_mid_run_changes_nothing(night, runner, client, tmp_path):
     pids, killed = client.run(os.getpid), []
 

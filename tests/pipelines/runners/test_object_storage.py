@@ -99,6 +99,7 @@ def test_a_workers_own_message_comes_back_through_the_bucket(night, s3, tmp_path
         launcher.ingest(inputs.find([night.folder]), tmp_path, settings)
 
 
+@pytest.mark.long
 def test_storage_that_cannot_be_reached_is_a_failure_to_retry_and_no_wrong_call(s3, tmp_path, monkeypatch):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))  # the port is ours, and nothing listens on it

@@ -12,6 +12,8 @@ from trackrecord.pipelines.watch import following
 from trackrecord.pipelines.watch.following import Batch, Idle, Pace, Setback
 from trackrecord.sql.store.publishing import drafting
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture(scope="module")
 def night(tmp_path_factory):

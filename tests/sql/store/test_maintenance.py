@@ -1,10 +1,13 @@
 import shutil
 from datetime import datetime
 
+import pytest
+
 import trackrecord
 from tests.warehouses import assert_same, light_config, rows, snapshot
 
 
+@pytest.mark.long
 def test_compact_merges_files_and_changes_no_row(faulty_fleet, tmp_path):
     config, files = light_config(tmp_path), sorted(faulty_fleet.jru_files)
     for path in (files[0], files[3]):

@@ -9,6 +9,8 @@ import trackrecord
 from tests.warehouses import assert_same, rows, snapshot
 from trackrecord.sql.store import packing
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture(scope="module", autouse=True)
 def every_kind_apart(faulty_warehouse):
@@ -37,7 +39,6 @@ def test_the_timeline_reads_every_kind(by_kind, faulty_warehouse):
     assert "supervision" in {kind for _, kind, *_ in rows(by_kind, query)}
 
 
-@pytest.mark.long
 def test_compacting_and_pruning_keep_and_count_every_kind(by_kind, faulty_warehouse, tmp_path):
     warehouse, limit = shutil.copytree(by_kind, tmp_path / "w"), datetime(2025, 3, 4)
     trackrecord.compact(warehouse)

@@ -81,6 +81,7 @@ def assert_tidy(warehouse):
     assert not (warehouse / parts.STAGING).exists()
 
 
+@pytest.mark.long
 def test_a_killed_run_leaves_the_warehouse_whole_and_the_next_finishes(halves, warehouse):
     _, whole, config, before, after = halves
     line = [sys.executable, "-c", KILLER, whole, warehouse, config]
@@ -111,6 +112,7 @@ def test_a_folder_that_cannot_be_written_is_named(halves, tmp_path):
         trackrecord.run(halves[1], tmp_path / "file" / "w", config=halves[2])
 
 
+@pytest.mark.long
 def test_an_open_reader_blocks_no_run_and_keeps_its_state(halves, warehouse):
     with trackrecord.open_warehouse(warehouse) as reader:
         journeys = reader.execute("FROM journeys").fetchall()

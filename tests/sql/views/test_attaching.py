@@ -9,6 +9,8 @@ from trackrecord.sql.connections import connect, literal
 from trackrecord.sql.store import maintenance
 from trackrecord.sql.warehouse import DATABASE, open_warehouse
 
+pytestmark = pytest.mark.long
+
 
 def counts(connection, name):
     listed = "SELECT schema_name, view_name FROM duckdb_views() WHERE database_name = ? AND NOT internal"
