@@ -1,7 +1,7 @@
 """The on-board of SUBSET-026 3.6.0 as a state machine: one compiled pass over each engine's records.
 
-`inputs` lays the decoded tables out as `layouts` says, `walk` goes through them, and `outputs` makes tables of what it
-wrote. `reception/` decides what becomes of each packet, by the standard's `tables/`; `stores/` hold what was taken.
+`inputs/` lays the decoded tables out as `layouts` says, `walk` goes through them, and `outputs/` makes tables of what
+it wrote. `reception/` decides what becomes of each packet, by the standard's `tables/`; `stores/` hold what was taken.
 """
 
 _OF_A_PACKET = ("message_id", "position", "q_scale")

@@ -16,6 +16,7 @@ from trackrecord.onboard.model.references import Reference
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _SCALARS = {int: "i8", float: "f8", bool: "?"}
 _PIECE = 4096
+_NOT_COMPILED = {"inputs", "outputs", "running.py"}
 _compiling = threading.Lock()
 _OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True}
 
@@ -106,8 +107,10 @@ def compiled(function: Callable[..., None]) -> Callable[..., None]:
 
 @cache
 def _compiled(function: Callable[..., None]) -> Callable[..., None]:
-    """Numba's cache watches only the function's own file, so its name stands for all the model's files."""
-    sources = b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.rglob("*.*[yt]"))))
+    """Numba's cache watches only the function's own file, so its name stands for all that it may have compiled."""
+    folders = (Path(__file__).parent, Path(function.__code__.co_filename).parent)
+    files = sorted({path for folder in folders for path in folder.rglob("*.*[yt]")})
+    sources = b"".join(path.read_bytes() for path in files if _NOT_COMPILED.isdisjoint(path.parts[-2:]))
     function.__qualname__ += f"_{zlib.crc32(sources + repr(numba.config.BOUNDSCHECK).encode()):08x}"
     kernel: Callable[..., None]
     try:

@@ -11,11 +11,13 @@ from trackrecord.decoders.arrays import Numbers
 from trackrecord.decoders.records.headers import VERSION_NAMES
 from trackrecord.onboard import axis
 from trackrecord.onboard.events import Events
-from trackrecord.onboard.model import groups, inputs, layouts, outputs, tables, terms, walk
+from trackrecord.onboard.model import layouts, tables, terms, walk
 from trackrecord.onboard.model.compiling import compiled, frozen
+from trackrecord.onboard.model.inputs import groups, messages
 from trackrecord.onboard.model.layouts import Model
+from trackrecord.onboard.model.outputs import stores
+from trackrecord.onboard.model.outputs.written import Written
 from trackrecord.onboard.model.stores import buffer
-from trackrecord.onboard.model.written import Written
 
 _SHORTEST_PAUSE_S, _EARLY_TRIP_S = 20, 3
 """As in `radio_gaps`."""
@@ -30,7 +32,7 @@ def run(
     firsts: Numbers,
     records: pa.Table,
     extents: pa.Table,
-    received: inputs.Received,
+    received: messages.Received,
 ) -> Iterator[tuple[str, pa.Table]]:
     """`firsts` are the rows at which journeys start, `records` is `journey_records`, and `extents` the passages'."""
     steady_us = measured.steady_us
@@ -43,7 +45,7 @@ def run(
     room, model = 1, None
     while model is None or not _had_room(model):
         laid, met = (
-            inputs.lay_out(decoded, received, events.ids, steady_us),
+            messages.lay_out(decoded, received, events.ids, steady_us),
             groups.met(extents, events, measured, firsts),
         )
         passed = met.groups.due_row[met.passages >= 0]
@@ -56,10 +58,10 @@ def run(
         compiled(walk.walk)(along, arrays.changes(events.engines[firsts]), model)
         room *= 4
     written = Written(model, records, decoded["messages"], laid.sources, firsts, along)
-    return outputs.tables(written, arrays.rows_taken(extents, met.passages))
+    return stores.tables(written, arrays.rows_taken(extents, met.passages))
 
 
-def _model(laid: inputs.Laid, met: Any, room: int) -> Model:
+def _model(laid: messages.Laid, met: Any, room: int) -> Model:
     profiles = layouts.Profile.blank(len(terms.PROFILES))
     profiles.reach_m = profiles.covered_m = -np.inf
     by_level, by_mode = frozen(tables.by_level(), tables.by_mode())

@@ -9,8 +9,8 @@ from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
 from trackrecord.onboard import axis, journeys
 from trackrecord.onboard.events import Events
-from trackrecord.onboard.model import columns
 from trackrecord.onboard.model.compiling import joined, picked
+from trackrecord.onboard.model.inputs import columns
 from trackrecord.onboard.model.layouts import Group
 
 _SAME_PLACE_M = 40

@@ -17,9 +17,10 @@ from trackrecord.decoders.kernel.instructions import MEDIA
 from trackrecord.decoders.language.explanation import FAULT_KINDS
 from trackrecord.decoders.language.versions import VERSION_SOURCES
 from trackrecord.decoders.records.bodies import PEERS
-from trackrecord.onboard.model import columns, contents, tables, terms
-from trackrecord.onboard.model.columns import Elements
+from trackrecord.onboard.model import tables, terms
 from trackrecord.onboard.model.compiling import joined, picked
+from trackrecord.onboard.model.inputs import columns, contents
+from trackrecord.onboard.model.inputs.columns import Elements
 from trackrecord.onboard.model.layouts import Message, Packet
 
 _STAMP_AT, _LRBG_AT = 18, 51

@@ -7,10 +7,11 @@ import numpy as np
 import pyarrow as pa
 
 from trackrecord.decoders import arrays
-from trackrecord.onboard.model import accounts, reasons, terms
+from trackrecord.onboard.model import reasons, terms
 from trackrecord.onboard.model.compiling import picked
+from trackrecord.onboard.model.outputs import accounts
+from trackrecord.onboard.model.outputs.written import Columns, Written, metres, parted, small, texts
 from trackrecord.onboard.model.position import ANTENNA_M
-from trackrecord.onboard.model.written import Columns, Written, metres, parted, small, texts
 
 _REACTIONS = ("trip", "service brake", "none")
 _OUTCOMES = ("found", "unknown", "not reached", "missed")

@@ -8,8 +8,9 @@ import pyarrow as pa
 
 from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
-from trackrecord.onboard.model import columns, terms
-from trackrecord.onboard.model.columns import Elements
+from trackrecord.onboard.model import terms
+from trackrecord.onboard.model.inputs import columns
+from trackrecord.onboard.model.inputs.columns import Elements
 from trackrecord.onboard.model.layouts import Link, Offer, Section
 
 Located = Callable[[str], tuple[pa.Table, Numbers]]

@@ -11,8 +11,8 @@ from trackrecord.decoders.arrays import Numbers
 from trackrecord.onboard import axis
 from trackrecord.onboard.model import reasons, terms
 from trackrecord.onboard.model.compiling import picked
+from trackrecord.onboard.model.outputs.written import Columns, Written, labels, metres, parted, small, texts
 from trackrecord.onboard.model.tables import KINDS
-from trackrecord.onboard.model.written import Columns, Written, labels, metres, parted, small, texts
 
 _UNREAD = (0, 3, 42, 44, 45, 57, 58, 131, 136, 145, 200, 203, 254)
 """No rule seeks these packets in `received_packets`, and they fill many messages."""

@@ -1,0 +1,1 @@
+"""Lays the decoded tables out for the kernel. None of it is compiled."""

@@ -1,0 +1,1 @@
+"""Makes tables of what the kernel wrote. None of it is compiled."""
