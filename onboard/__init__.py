@@ -14,7 +14,8 @@ OF_JOURNEYS = frozenset(
         # The model's, which sql/state/modelled.toml describes.
         *("balise_passages", "group_references", "linking", "linking_entries", "movement_authorities", "withdrawals"),
         *("tsrs", "track_updates", "information", "received_packets", "border_packets", "model_disagreements"),
-        *("radio_pauses", "passed_borders", "covers_held", "landmarks", "session_totals"),
+        *("radio_pauses", "passed_borders", "covers_held", "landmarks", "session_totals", "route_groups"),
+        *("mode_intervals", "level_intervals", "radio_supervision", "list_loads"),
     }
 )
 TABLES = OF_JOURNEYS | {

@@ -13,7 +13,7 @@ from trackrecord.decoders.records.headers import LEVELS, MODES
 from trackrecord.onboard import READ, axis, clock_steps, contents, events, journeys, passages, traffic
 from trackrecord.onboard.events import Ask, Events, State
 from trackrecord.onboard.model import running
-from trackrecord.onboard.model.inputs.messages import Received
+from trackrecord.onboard.model.inputs.headers import Received
 
 _CARRIED = ("speed_kmh", "mode", "level", "lrbg_nid_c", "lrbg_nid_bg")
 _MARKS = {"new_leg": axis.NEW_LEG, "new_lrbg": axis.NEW_LRBG, "new_mode": axis.NEW_MODE, "new_level": axis.NEW_LEVEL}

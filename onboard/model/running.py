@@ -13,7 +13,7 @@ from trackrecord.onboard import axis
 from trackrecord.onboard.events import Events
 from trackrecord.onboard.model import layouts, tables, terms, walk
 from trackrecord.onboard.model.compiling import compiled, frozen
-from trackrecord.onboard.model.inputs import groups, messages
+from trackrecord.onboard.model.inputs import groups, headers, messages
 from trackrecord.onboard.model.layouts import Model
 from trackrecord.onboard.model.outputs import stores
 from trackrecord.onboard.model.outputs.written import Written
@@ -32,7 +32,7 @@ def run(
     firsts: Numbers,
     records: pa.Table,
     extents: pa.Table,
-    received: messages.Received,
+    received: headers.Received,
 ) -> Iterator[tuple[str, pa.Table]]:
     """`firsts` are the rows at which journeys start, `records` is `journey_records`, and `extents` the passages'."""
     steady_us = measured.steady_us

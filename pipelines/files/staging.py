@@ -48,9 +48,6 @@ class Stage:
         if frames.source == "jru" and table.num_rows:
             # Issues with one header share their records, and which of them it is gets decided later.
             layout = issue_text(issues.family_of(issue_number(layout)))
-            data, names = drivers.split(table["data"], frames.layout)
-            names = pseudonyms.hidden(names, self._secret) if self._secret else names
-            table = arrays.beside(table, pa.table({"data": data, "driver_id": names}))
         for start in range(0, table.num_rows, self._most):
             rows = table.slice(start, self._most)
             if self._rows + rows.num_rows > self._most:
@@ -61,6 +58,7 @@ class Stage:
     def flush(self) -> None:
         for (source, layout), tables in self._waiting.items():
             table = pa.concat_tables(tables).unify_dictionaries()
+            table = self._without_drivers(table, layout) if source == "jru" else table
             engines = arrays.values_of(table["nid_engine"])
             if not arrays.is_ordered(engines):
                 order = np.argsort(engines, kind="stable")
@@ -77,3 +75,8 @@ class Stage:
             self.pieces += [Piece(path, source, layout, *row) for row in found]
         self._waiting.clear()
         self._rows = 0
+
+    def _without_drivers(self, table: pa.Table, layout: str) -> pa.Table:
+        data, names = drivers.split(table["data"], layout)
+        names = pseudonyms.hidden(names, self._secret) if self._secret else names
+        return arrays.beside(table, pa.table({"data": data, "driver_id": names}))

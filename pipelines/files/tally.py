@@ -13,6 +13,8 @@ from trackrecord.decoders.files.containers.headers import BASELINE_3
 from trackrecord.sql.store import parts
 from trackrecord.sql.store.deliveries import Delivery
 
+_SIGNS = len(issues.Signs._fields)
+
 
 class Tally:
     """Serves one recording, batch by batch."""
@@ -20,7 +22,7 @@ class Tally:
     def __init__(self, recording: int) -> None:
         self._recording = recording
         self._found: dict[int, Delivery] = {}
-        self._signs: dict[int, Numbers] = defaultdict(lambda: np.zeros(4, np.int64))
+        self._signs: dict[int, Numbers] = defaultdict(lambda: np.zeros(_SIGNS, np.int64))
 
     def add(self, table: pa.Table, layout: str) -> None:
         engines, times = arrays.values_of(table["nid_engine"]), arrays.numbers_of(table["event_time"])
@@ -32,11 +34,13 @@ class Tally:
             self._found[engine] = held._replace(first=first, last=last, records=held.records + rows)
         if issues.family_of(issue) == BASELINE_3:
             older, newer, *hints = issues.signs(table["data"])
-            for sign, shown in enumerate(
-                (np.concatenate([*older.values()]), np.concatenate([*newer.values()]), *hints)
-            ):
-                for engine, count in zip(*np.unique(engines[shown], return_counts=True), strict=True):
-                    self._signs[int(engine)][sign] += count
+            shown = (np.concatenate([*older.values()]), np.concatenate([*newer.values()]), *hints)
+            signs = np.repeat(np.arange(_SIGNS), list(map(len, shown)))
+            keys, counts = np.unique(
+                engines[np.concatenate(shown)].astype(np.int64) * _SIGNS + signs, return_counts=True
+            )
+            for key, count in zip(keys.tolist(), counts.tolist(), strict=True):
+                self._signs[key // _SIGNS][key % _SIGNS] += count
 
     def deliveries(self) -> list[Delivery]:
         return [self._with_signs(delivery) for delivery in self._found.values()]

@@ -27,13 +27,26 @@ parts AS (
     SELECT nid_engine, part FROM applied WHERE nid_engine IN (SELECT nid_engine FROM national_value_sets WHERE added IS NULL)
 ),
 
+-- Each journey meets few sets, so they are laid along it once. Before the first, there is none.
+holding AS (
+    SELECT
+        j.journey_id AS held_in, a.*, s.whole_id, s.recalled, s.doubtful, s.countries, s.nid_c AS sender_nid_c,
+        CASE WHEN NOT s.recalled AND s.journey_id = j.journey_id AND NOT s.immediate THEN s.target_m + s.tolerance_m END AS unsure_until_m,
+        s.leg AS given_in_leg
+    FROM (
+        SELECT *, lead(from_sequence, 1, 9223372036854775807) OVER (PARTITION BY nid_engine, part ORDER BY from_sequence) AS until_sequence
+        FROM (FROM applied SEMI JOIN parts USING (nid_engine, part) UNION ALL SELECT *, -1, NULL FROM parts)
+    ) AS a
+    JOIN journeys AS j ON j.nid_engine = a.nid_engine AND j.last_sequence >= a.from_sequence AND j.first_sequence < a.until_sequence
+    LEFT JOIN national_value_sets AS s USING (set_number)
+),
+
 -- A record recalled for a packet says nothing of the groups that the train met since.
 groups AS (
     SELECT
         g.record_id, g.passage_id, g.journey_id, g.nid_engine, g.leg, g.sequence, g.event_time, g.nid_c, g.nid_bg,
-        g.location_m, g.passage_id IS NOT NULL AND NOT g.unsure AS certain, p.part
+        g.location_m, g.passage_id IS NOT NULL AND NOT g.unsure AS certain
     FROM group_references AS g
-    JOIN parts AS p USING (nid_engine)
     WHERE NOT g.rejected AND NOT g.covered AND (
         g.record_id NOT IN (SELECT record_id FROM recalled_records)
         OR g.passage_id IN (SELECT record_id FROM recalled_records WHERE position IS NULL)
@@ -42,19 +55,17 @@ groups AS (
 
 compared AS (
     SELECT
-        g.*, a.set_number, s.whole_id = g.passage_id AND NOT s.recalled AS gave,
+        g.*, s.part, s.set_number, s.whole_id = g.passage_id AND NOT s.recalled AS gave,
         CASE
             -- What the train makes of a set with no country is undefined (040 6.2.1.5).
             WHEN s.doubtful OR coalesce(len(s.countries), 0) = 0 THEN NULL
-            WHEN g.nid_c IN s.countries OR (g.passage_id IS NULL AND g.nid_c = s.nid_c) THEN false
+            WHEN g.nid_c IN s.countries OR (g.passage_id IS NULL AND g.nid_c = s.sender_nid_c) THEN false
             -- Odometry cannot tell on which side of a set's starting place a group close to it lies.
-            WHEN NOT s.recalled AND s.journey_id = g.journey_id AND s.leg = g.leg AND NOT s.immediate
-                AND g.location_m <= s.target_m + s.tolerance_m THEN NULL
+            WHEN s.given_in_leg = g.leg AND g.location_m <= s.unsure_until_m THEN NULL
             ELSE true
         END AS outside
     FROM groups AS g
-    ASOF LEFT JOIN applied AS a ON a.nid_engine = g.nid_engine AND a.part = g.part AND a.from_sequence <= g.sequence
-    LEFT JOIN national_value_sets AS s ON s.set_number = a.set_number
+    JOIN holding AS s ON s.held_in = g.journey_id AND g.sequence >= s.from_sequence AND g.sequence < s.until_sequence
 ),
 
 announced AS (
@@ -82,7 +93,7 @@ givers AS (
 )
 
 SELECT
-    c.* EXCLUDE (gave, outside),
+    c.* EXCLUDE (leg, gave, outside),
     CASE
         WHEN g.record_id IS NOT NULL THEN g.outside_before IS TRUE
         WHEN NOT (c.part = 1 AND c.outside AND c.record_id IN (SELECT record_id FROM early)) THEN c.outside

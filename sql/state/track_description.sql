@@ -13,7 +13,7 @@ WITH outlived AS (
     JOIN track_updates AS u
         ON u.journey_id = e.journey_id AND u.store = e.store AND u.cleared_sequence IS NOT DISTINCT FROM e.cleared_sequence
         AND u.sequence >= e.next_sequence AND u.from_m <= e.start_m AND (u.record_id <> e.record_id OR u.position > e.position)
-    WHERE e.later_from_m <= e.start_m AND coalesce(e.next_from_m > e.start_m, true)
+    WHERE e.later_from_m < coalesce(e.next_from_m, 'infinity') AND e.later_from_m <= e.start_m AND coalesce(e.next_from_m > e.start_m, true)
     GROUP BY ALL
 )
 

@@ -130,6 +130,8 @@ def _fill_profiles(packets: Any, located: Located) -> None:
         packets.end_m[at] = listed.reduced(np.minimum, np.where(ends, along_m, np.inf), 0)
     for number, (profile, name, stem) in _AREAS.items():
         table, at = located(f"packet_{number}")
+        if not len(at):
+            continue
         listed = Elements.of(table, name)
         resumed_m = np.nan_to_num(columns.distance(table, "d_trackinit")) if "d_trackinit" in table.column_names else 0
         along_m, lengths_m = listed.along(f"d_{stem}"), listed.distance(f"l_{stem}")

@@ -14,12 +14,16 @@ from trackrecord.onboard.model.compiling import picked
 from trackrecord.onboard.model.outputs.written import Columns, Written, labels, metres, parted, small, texts
 from trackrecord.onboard.model.tables import KINDS
 
-_UNREAD = (0, 3, 42, 44, 45, 57, 58, 131, 136, 145, 200, 203, 254)
-"""No rule seeks these packets in `received_packets`, and they fill many messages."""
+_SOUGHT = (6, 12, 39, 41, 51, 66, 68, 88, 137, 206, 239)
+"""The packets that rules seek in `received_packets`."""
+_SOUGHT_IN_TROUBLE = (5, 15, 16, 21, 27, 52, 65, 71, 80)
+"""These fill most messages, and matter only beside a rejection, infill or an unlinked group."""
 _OF_BORDERS = (3, 41, 42, 45, 46, 131, 203)
 _NUMBERED = (terms.TSR, terms.TSR_REVOCATION, terms.CONDITIONAL_STOP, terms.UNCONDITIONAL_STOP, terms.STOP_REVOCATION)
 _PLACE = ("journey_id", "nid_engine", "record_id", "sequence", "event_time")
 _STATE = (*_PLACE, "source", "leg", "distance_m", "speed_kmh", "mode", "level")
+_INFILL_REFERENCE = 136
+_FAULTS = np.array([each.fault for each in reasons.ALL])
 _SLACK_M = 25
 """The odometry's 5 m, the group's length and the antenna's offset."""
 
@@ -27,8 +31,7 @@ _SLACK_M = 25
 def tables(written: Written) -> Iterator[tuple[str, Columns]]:
     packets = written.packets
     yield "information", _information(written, np.arange(len(packets)))
-    read = (packets.number >= 0) & ~np.isin(packets.number, _UNREAD)
-    yield "received_packets", _received(written, np.flatnonzero(read))
+    yield "received_packets", _received(written, _sought(written))
     bordering = np.flatnonzero(np.isin(packets.number, _OF_BORDERS) & packets.heard)
     ordered, reached = _ordered(written, bordering)
     yield "border_packets", _received(written, bordering) | ordered
@@ -49,6 +52,18 @@ def tables(written: Written) -> Iterator[tuple[str, Columns]]:
         "position": small(written.field(covers.packet, "position"))
     }
     yield "covers_held", written.at(covers.row, "journey_id", "nid_engine") | laid
+
+
+def _sought(written: Written) -> Numbers:
+    packets, number = written.packets, np.ascontiguousarray(written.packets.number)
+    groups: Any = written.model.groups
+    troubling = packets.infill | (packets.meant & _FAULTS[packets.reason])
+    rows = written.message_rows(np.arange(len(packets)))
+    troubled = written.journey_ends(np.append(rows[troubling], groups.row[~groups.linked]))
+    sought = arrays.among(number, *_SOUGHT) | (troubling & (number >= 0) & (number != _INFILL_REFERENCE))
+    if len(troubled):
+        sought |= arrays.among(number, *_SOUGHT_IN_TROUBLE) & np.isin(written.journey_ends(rows), troubled)
+    return np.flatnonzero(sought)
 
 
 def _information(written: Written, at: Numbers) -> Columns:
@@ -77,8 +92,8 @@ def _received(written: Written, at: Numbers) -> Columns:
     groups: Any = written.model.groups
     messages: Any = written.model.messages
     due_rows = messages.due_row[packets.message[at]]
-    passed = picked(groups, groups.first >= 0)
-    opening = np.append(passed.row, -1)[passed.due_row.searchsorted(due_rows)]
+    passed = groups.first >= 0
+    opening = np.append(groups.row[passed], -1)[groups.due_row[passed].searchsorted(due_rows)]
     from_balise = messages.sender[packets.message[at]] == terms.BALISE
     return {
         **written.at(rows, *_STATE, message_id="record_id"),
@@ -92,7 +107,7 @@ def _received(written: Written, at: Numbers) -> Columns:
         "nid_packet": small(packets.number[at]),
         "applies": pa.array(applies == 1, mask=applies < 0),
         "accepted": arrays.flags(packets.taken_row[at] >= 0),
-        "at_fault": arrays.flags(packets.meant[at] & np.array([each.fault for each in reasons.ALL])[reason]),
+        "at_fault": arrays.flags(packets.meant[at] & _FAULTS[reason]),
         "infill": arrays.flags(packets.infill[at]),
         "origin_m": metres(origin_m),
         "start_m": metres(origin_m + packets.start_m[at]),

@@ -1,33 +1,40 @@
 """The tables of what each train held and met. `sql/state/modelled.toml` describes them."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from trackrecord.decoders import arrays
+from trackrecord.decoders.records.headers import LEVELS
 from trackrecord.onboard.model import reasons, terms
 from trackrecord.onboard.model.compiling import picked
-from trackrecord.onboard.model.outputs import accounts
+from trackrecord.onboard.model.outputs import accounts, loads, stretches
 from trackrecord.onboard.model.outputs.written import Columns, Written, metres, parted, small, texts
 from trackrecord.onboard.model.position import ANTENNA_M
 
 _REACTIONS = ("trip", "service brake", "none")
 _OUTCOMES = ("found", "unknown", "not reached", "missed")
+_BASES = ("read", "reported", "announced")
+_OF_THE_ROUTE = ("journey_id", "nid_engine", "leg", "event_time", "nid_c", "nid_bg", "direction")
 _UNDER_WAY = ("FS", "OS", "LS", "AD")
 
 
 def tables(written: Written, extents: pa.Table) -> Iterator[tuple[str, pa.Table]]:
     """`extents` has a row for each group, which is NULL unless it is a passage."""
     yield "balise_passages", _passages(written, extents)
-    yield "group_references", pa.table(_references(written, extents))
-    yield "linking", pa.table(_linking(written, extents))
+    yield "group_references", (references := pa.table(_references(written, extents)))
+    yield "linking", (linking := pa.table(_linking(written, extents)))
+    yield "route_groups", _route(references, linking)
     yield "linking_entries", pa.table(_entries(written))
     yield "movement_authorities", pa.table(_authorities(written))
     yield "tsrs", pa.table(_restrictions(written))
     yield "track_updates", pa.table(_updates(written))
-    yield from ((name, pa.table(columns)) for name, columns in accounts.tables(written))
+    yield "list_loads", pa.table(loads.table(written))
+    for name, columns in chain(accounts.tables(written), stretches.tables(written)):
+        yield name, pa.table(columns)
 
 
 def _passages(written: Written, extents: pa.Table) -> pa.Table:
@@ -120,6 +127,16 @@ def _linking(written: Written, extents: pa.Table) -> Columns:
         "measured_m": metres(np.where(links.nid_bg == terms.UNKNOWN_GROUP, np.nan, measured_m)),
         "doubt_m": metres(doubt_m),
     }
+
+
+def _route(references: pa.Table, linking: pa.Table) -> pa.Table:
+    unseen = (arrays.codes_of(linking["outcome"], _OUTCOMES) > 0) & arrays.known(linking["expected_m"])
+    announced = arrays.rows_taken(linking.select([*_OF_THE_ROUTE, "expected_m"]), np.flatnonzero(unseen))
+    met = references.select([*_OF_THE_ROUTE, "location_m"])
+    bases = np.append(~arrays.known(references["passage_id"]), np.full(len(announced), _BASES.index("announced")))
+    levels = np.append(arrays.codes_of(references["level"], LEVELS), np.full(len(announced), -1))
+    route = pa.concat_tables([met, announced.rename_columns(met.column_names)])
+    return route.append_column("basis", texts(bases, _BASES)).append_column("level", texts(levels, LEVELS))
 
 
 def _entries(written: Written) -> Columns:

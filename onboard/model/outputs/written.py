@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
 from trackrecord.onboard.model import terms
-from trackrecord.onboard.model.compiling import joined, picked
+from trackrecord.onboard.model.compiling import compiled, frozen, joined, picked
 from trackrecord.onboard.model.layouts import Axis, Model, Packet
 
 Columns = dict[str, Any]
@@ -83,18 +83,24 @@ class Written:
         table = arrays.rows_taken(self.records.select(list(wanted.values())), rows.astype(np.int64))
         return dict(zip(wanted, table.columns, strict=True))
 
-    def message_rows(self, packets: NDArray[Any]) -> Numbers:
+    @cached_property
+    def _carriers(self) -> tuple[Numbers, Numbers, Numbers]:
+        """Of each packet's message: its row, its source and its sender. Packet -1 has -1."""
         messages: Any = self.model.messages
-        return np.asarray(messages.row[self.packets.message[packets]], np.int64)
+        at = np.ascontiguousarray(self.packets.message)
+        rows, sources, senders = (np.append(each[at], -1) for each in (messages.row, self.sources, messages.sender))
+        return rows, sources, senders
+
+    def message_rows(self, packets: NDArray[Any]) -> Numbers:
+        return np.asarray(self._carriers[0][packets])
 
     def of_message(self, packets: NDArray[Any], *names: str) -> Columns:
         """Columns of the decoded messages that hold these packets, or NULL for -1."""
-        rows = np.where(packets < 0, -1, self.sources[self.packets.message[packets]])
-        return dict(zip(names, arrays.rows_taken(self.messages.select(names), rows).columns, strict=True))
+        table = arrays.rows_taken(self.messages.select(names), self._carriers[1][packets])
+        return dict(zip(names, table.columns, strict=True))
 
     def sender(self, packets: NDArray[Any]) -> pa.Array:
-        messages: Any = self.model.messages
-        return labels(np.where(packets < 0, -1, messages.sender[self.packets.message[packets]]), terms.SENDERS)
+        return labels(self._carriers[2][packets], terms.SENDERS)
 
     def field(self, packets: NDArray[Any], name: str) -> NDArray[Any]:
         values = (self.packets if len(self.packets) else Packet.blank(1))[name][packets]
@@ -120,14 +126,32 @@ class Written:
     def journey_ends(self, rows: NDArray[Any]) -> Numbers:
         return np.append(self.firsts, len(self.records))[self.firsts.searchsorted(rows, "right")]
 
+    def journey_lengths(self, rows: NDArray[Any]) -> NDArray[Any]:
+        """The metres run in the journey of each row, or -1."""
+        return np.asarray(self._lengths_m[self.firsts.searchsorted(rows, "right") - 1])
+
+    @cached_property
+    def _lengths_m(self) -> NDArray[Any]:
+        return np.asarray(np.maximum.reduceat(self.axis.at_m, self.firsts))
+
     def first_beyond(self, rows: Numbers, places_m: NDArray[Any]) -> Numbers:
         """For each row, the first record of its leg that gives the train's state at or beyond a place, or -1."""
         found = np.full(len(rows), -1)
-        for index, (row, end) in enumerate(zip(rows.tolist(), self.journey_ends(rows).tolist(), strict=True)):
-            # A line of a log that lies between two records is placed by the speed, so the axis is only nearly in order.
-            beyond = row + int(self.axis.at_m[row:end].searchsorted(places_m[index]))
-            while beyond < end and not (self.axis.on_axis[beyond] and self.axis.at_m[beyond] >= places_m[index]):
-                beyond += 1
-            if beyond < end and self.axis.leg[beyond] == self.axis.leg[row]:
-                found[index] = beyond
+        compiled(_find_beyond)(self.axis, *frozen(rows, self.journey_ends(rows), places_m), found)
         return found
+
+
+def _find_beyond(
+    axis: Axis,
+    rows: Annotated[Any, "i8", 1],
+    ends: Annotated[Any, "i8", 1],
+    places_m: Annotated[Any, "f8", 1],
+    found: list[int],
+) -> None:
+    for index, first in enumerate(rows):
+        for row in range(first, ends[index]):
+            if axis.leg[row] != axis.leg[first]:
+                break
+            if axis.on_axis[row] and axis.at_m[row] >= places_m[index]:
+                found[index] = row
+                break
