@@ -22,22 +22,38 @@ entries AS (
     JOIN jru_25 AS e USING (record_id)
 ),
 
-samples AS (
+-- Each interval is cut where the national values change, or the driver enters a speed.
+cuts AS (
+    SELECT journey_id, sequence FROM intervals
+    UNION SELECT journey_id, sequence FROM national_values
+    UNION SELECT journey_id, sequence FROM entries
+),
+
+stretches AS (
     SELECT
-        a.record_id, a.source, a.sequence, a.event_time, a.distance_m, a.mode, a.speed_kmh,
+        c.*, least(lead(c.sequence) OVER (PARTITION BY i.record_id ORDER BY c.sequence), i.end_sequence, 9223372036854775807) AS until_sequence,
         i.record_id AS interval_id, v.record_id AS set_id, v.basis,
-        CASE a.mode
+        CASE i.mode
             WHEN 'SR' THEN v.v_nvstff_kmh
             WHEN 'OS' THEN v.v_nvonsight_kmh
             WHEN 'LS' THEN v.v_nvlimsuperv_kmh
             WHEN 'SH' THEN v.v_nvshunt_kmh
             ELSE v.v_nvunfit_kmh
         END AS national_kmh,
-        a.mode = 'SR' AND coalesce(e.sequence >= i.sequence, false) AS entered, e.v_sr_kmh
-    FROM (SELECT * FROM journey_axis WHERE mode IN ('SR', 'OS', 'LS', 'SH', 'UN') AND speed_kmh > 0) AS a
-    ASOF JOIN intervals AS i ON i.journey_id = a.journey_id AND i.sequence <= a.sequence
-    ASOF JOIN national_values AS v ON v.journey_id = a.journey_id AND v.sequence <= a.sequence
-    ASOF LEFT JOIN entries AS e ON e.journey_id = a.journey_id AND e.sequence <= a.sequence
+        i.mode = 'SR' AND coalesce(e.sequence >= i.sequence, false) AS entered, e.v_sr_kmh
+    FROM cuts AS c
+    JOIN intervals AS i ON i.journey_id = c.journey_id AND i.sequence <= c.sequence AND coalesce(i.end_sequence > c.sequence, true)
+    ASOF JOIN national_values AS v ON v.journey_id = c.journey_id AND v.sequence <= c.sequence
+    ASOF LEFT JOIN entries AS e ON e.journey_id = c.journey_id AND e.sequence <= c.sequence
+),
+
+samples AS (
+    SELECT
+        a.record_id, a.source, a.sequence, a.event_time, a.distance_m, a.mode, a.speed_kmh,
+        s.interval_id, s.set_id, s.basis, s.national_kmh, s.entered, s.v_sr_kmh
+    FROM journey_axis AS a
+    JOIN stretches AS s ON s.journey_id = a.journey_id AND a.sequence >= s.sequence AND a.sequence < s.until_sequence
+    WHERE a.mode <> 'FS' AND a.speed_kmh > 0
 ),
 
 areas AS (

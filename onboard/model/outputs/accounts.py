@@ -10,7 +10,6 @@ from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
 from trackrecord.onboard import axis
 from trackrecord.onboard.model import reasons, terms
-from trackrecord.onboard.model.compiling import picked
 from trackrecord.onboard.model.outputs.written import Columns, Written, labels, metres, parted, small, texts
 from trackrecord.onboard.model.tables import KINDS
 
@@ -30,9 +29,9 @@ _SLACK_M = 25
 
 def tables(written: Written) -> Iterator[tuple[str, Columns]]:
     packets = written.packets
-    yield "information", _information(written, np.arange(len(packets)))
+    yield "information", _information(written)
     yield "received_packets", _received(written, _sought(written))
-    bordering = np.flatnonzero(np.isin(packets.number, _OF_BORDERS) & packets.heard)
+    bordering = np.flatnonzero(arrays.among(packets.number, *_OF_BORDERS) & packets.heard)
     ordered, reached = _ordered(written, bordering)
     yield "border_packets", _received(written, bordering) | ordered
     yield "landmarks", _landmarks(written, np.append(written.message_rows(bordering), reached))
@@ -55,8 +54,8 @@ def tables(written: Written) -> Iterator[tuple[str, Columns]]:
 
 
 def _sought(written: Written) -> Numbers:
-    packets, number = written.packets, np.ascontiguousarray(written.packets.number)
-    groups: Any = written.model.groups
+    packets, number = written.packets, written.packets.number
+    groups = written.groups
     troubling = packets.infill | (packets.meant & _FAULTS[packets.reason])
     rows = written.message_rows(np.arange(len(packets)))
     troubled = written.journey_ends(np.append(rows[troubling], groups.row[~groups.linked]))
@@ -66,21 +65,21 @@ def _sought(written: Written) -> Numbers:
     return np.flatnonzero(sought)
 
 
-def _information(written: Written, at: Numbers) -> Columns:
-    packets = written.packets
-    reason, kind = packets.reason[at], packets.kind[at]
+def _information(written: Written) -> Columns:
+    packets, every = written.packets, np.arange(len(written.packets))
+    numbered = arrays.among(packets.kind, *_NUMBERED)
     return {
-        **written.at(written.message_rows(at), *_PLACE),
-        "position": small(packets.position[at]),
-        "nid_packet": small(packets.number[at]),
-        **written.of_message(at, "nid_message"),
-        "subject": labels(kind, KINDS),
-        "number": small(np.where(np.isin(kind, _NUMBERED), packets.identity[at], -1)),
-        "outcome": labels(reason, [each.outcome for each in reasons.ALL]),
-        "reason": labels(reason, [each.words for each in reasons.ALL]),
-        "clause": labels(reason, [each.clause for each in reasons.ALL]),
-        "meant": arrays.flags(packets.meant[at]),
-        **written.at(np.where(reason == reasons.RELEASED, packets.taken_row[at], -1), released_at="event_time"),
+        **written.at(written.message_rows(every), *_PLACE),
+        "position": small(packets.position),
+        "nid_packet": small(packets.number),
+        **written.of_message(every, "nid_message"),
+        "subject": labels(packets.kind, KINDS),
+        "number": small(np.where(numbered, packets.identity, -1)),
+        "outcome": labels(packets.reason, [each.outcome for each in reasons.ALL]),
+        "reason": labels(packets.reason, [each.words for each in reasons.ALL]),
+        "clause": labels(packets.reason, [each.clause for each in reasons.ALL]),
+        "meant": arrays.flags(packets.meant),
+        **written.at(np.where(packets.reason == reasons.RELEASED, packets.taken_row, -1), released_at="event_time"),
     }
 
 
@@ -89,7 +88,7 @@ def _received(written: Written, at: Numbers) -> Columns:
     reason, applies, origin_m = packets.reason[at], packets.applies[at], packets.origin_m[at]
     deletions = np.append(written.events(terms.DELETION).row, len(written.records))
     cleared = deletions[deletions.searchsorted(rows, "right")]
-    groups: Any = written.model.groups
+    groups = written.groups
     messages: Any = written.model.messages
     due_rows = messages.due_row[packets.message[at]]
     passed = groups.first >= 0
@@ -119,7 +118,7 @@ def _received(written: Written, at: Numbers) -> Columns:
 
 def _ordered(written: Written, at: Numbers) -> tuple[Columns, Numbers]:
     """Where each order took effect, and the rows of those records."""
-    packets, rows = picked(written.packets, at), written.message_rows(at)
+    packets, rows = written.packets.at(at), written.message_rows(at)
     messages: Any = written.model.messages
     distances_m = arrays.values_of(written.records["distance_m"])
     immediate = (packets.start_m == 0) & ~packets.infill
@@ -146,7 +145,7 @@ def _ordered(written: Written, at: Numbers) -> tuple[Columns, Numbers]:
 
 
 def _landmarks(written: Written, of_orders: Numbers) -> Columns:
-    groups: Any = written.model.groups
+    groups = written.groups
     marked = np.append((written.axis.marks & axis.NEW_LEVEL > 0) | arrays.changes(written.axis.version), False)
     for rows in (of_orders, groups.row, written.events(terms.HANDOVER).row):
         marked[rows] = True

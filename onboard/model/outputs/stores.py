@@ -10,16 +10,15 @@ import pyarrow as pa
 from trackrecord.decoders import arrays
 from trackrecord.decoders.records.headers import LEVELS
 from trackrecord.onboard.model import reasons, terms
-from trackrecord.onboard.model.compiling import picked
 from trackrecord.onboard.model.outputs import accounts, loads, stretches
-from trackrecord.onboard.model.outputs.written import Columns, Written, metres, parted, small, texts
+from trackrecord.onboard.model.outputs.written import Columns, Fields, Written, metres, parted, small, texts
 from trackrecord.onboard.model.position import ANTENNA_M
 
 _REACTIONS = ("trip", "service brake", "none")
 _OUTCOMES = ("found", "unknown", "not reached", "missed")
 _BASES = ("read", "reported", "announced")
 _OF_THE_ROUTE = ("journey_id", "nid_engine", "leg", "event_time", "nid_c", "nid_bg", "direction")
-_UNDER_WAY = ("FS", "OS", "LS", "AD")
+_UNDER_WAY = (terms.FS, terms.OS, terms.LS, terms.AD)
 
 
 def tables(written: Written, extents: pa.Table) -> Iterator[tuple[str, pa.Table]]:
@@ -38,15 +37,16 @@ def tables(written: Written, extents: pa.Table) -> Iterator[tuple[str, pa.Table]
 
 
 def _passages(written: Written, extents: pa.Table) -> pa.Table:
-    groups: Any = written.model.groups
+    groups = written.groups
     passed = np.flatnonzero(groups.first >= 0)
     table = arrays.rows_taken(extents, passed)
     first_m, at_m, last_m = (arrays.values_of(table[name], np.nan) for name in ("first_m", "distance_m", "last_m"))
-    read = arrays.numbers_of(table["read_bits"])[:, None] >> np.arange(8) & 1
+    read = np.unpackbits(arrays.values_of(table["read_bits"]).astype(np.uint8), bitorder="little").view(np.bool_)
+    read_at = np.flatnonzero(read)
     own = {
         "direction": arrays.nullable(groups.direction[passed], np.int8),
         "balises_read": pa.ListArray.from_arrays(
-            arrays.offsets_of(read.sum(1), np.int32), read.nonzero()[1].astype(np.int32)
+            arrays.offsets_of(np.bincount(read_at >> 3, minlength=len(table)), np.int32), (read_at & 7).astype(np.int32)
         ),
         "location_m": metres(groups.location_m[passed]),
         "before_m": metres(at_m - first_m),
@@ -57,8 +57,8 @@ def _passages(written: Written, extents: pa.Table) -> pa.Table:
 
 
 def _references(written: Written, extents: pa.Table) -> Columns:
-    groups: Any = written.model.groups
-    links: Any = written.model.links
+    groups = written.groups
+    links = written.links
     announcing = np.full(len(groups) + 1, -1)
     announcing[links.found] = np.arange(len(links))
     announcing = announcing[:-1]
@@ -81,24 +81,29 @@ def _references(written: Written, extents: pa.Table) -> Columns:
 
 
 def _linking(written: Written, extents: pa.Table) -> Columns:
-    groups: Any = written.model.groups
-    links: Any = written.model.links
+    groups = written.groups
+    links = written.links
     listed = np.flatnonzero(links.listed)
-    links = picked(links, listed[np.argsort(written.packets.taken_row[links.packet[listed]], kind="stable")])
+    links = links.at(listed[np.argsort(written.packets.taken_row[links.packet[listed]], kind="stable")])
     rows = np.append(groups.row, -1)
     found_rows, previous_rows = rows[links.found], rows[links.previous]
 
+    # The passage's value, or that of the record that names the group.
+    named = written.at(np.where(groups.first < 0, groups.row, -1), "blind_m", "doubt_m")
+    known = {name: np.fmax(*(arrays.values_of(each[name], np.nan) for each in (extents, named))) for name in named}
+    known["distance_m"] = arrays.values_of(extents["distance_m"], np.nan)
+
     def of_group(index: Any, name: str) -> Any:
-        """The passage's value, or that of the record that names the group."""
-        recorded = arrays.values_of(written.at(rows[index], name)[name], np.nan)
-        passed = np.append(arrays.values_of(extents[name], np.nan), np.nan)[index]
-        return np.where(np.isnan(passed), recorded if name != "distance_m" else np.nan, passed)
+        return np.append(known[name], np.nan)[index]
 
     locations_m, passed = np.append(groups.location_m, np.nan), np.append(groups.first >= 0, False)
     blind_m = of_group(links.previous, "blind_m")
     # The LRBG of a recording that starts under way is known to within the antenna's distance from the front end.
-    from_outset = ~passed[links.previous] & passed[links.found] & np.isin(previous_rows, written.firsts)
-    from_outset &= arrays.codes_of(written.at(previous_rows, "mode")["mode"], _UNDER_WAY) >= 0
+    from_outset = ~passed[links.previous] & passed[links.found]
+    outset_rows = previous_rows[from_outset]
+    from_outset[from_outset] = np.isin(outset_rows, written.firsts) & np.isin(
+        written.axis.mode[outset_rows], _UNDER_WAY
+    )
     from_outset &= of_group(links.found, "blind_m") == blind_m
     measured_m = of_group(links.found, "distance_m") - of_group(links.previous, "distance_m")
     measured_m = np.where(from_outset, locations_m[links.found] - locations_m[links.previous], measured_m)
@@ -140,7 +145,7 @@ def _route(references: pa.Table, linking: pa.Table) -> pa.Table:
 
 
 def _entries(written: Written) -> Columns:
-    links: Any = written.model.links
+    links = written.links
     return {
         **written.of_message(links.packet, "message_id"),
         "position": small(written.packets.position[links.packet]),
@@ -172,7 +177,7 @@ def _authorities(written: Written) -> Columns:
 
 def _restrictions(written: Written) -> Columns:
     held = written.output("restrictions")
-    packets = picked(written.packets, held.packet)
+    packets = written.packets.at(held.packet)
     return {
         **written.taken(held.packet, written.message_rows(held.packet), held.row),
         "nid_tsr": small(packets.identity),
@@ -188,7 +193,7 @@ def _restrictions(written: Written) -> Columns:
 
 
 def _updates(written: Written) -> Columns:
-    updates = written.output("updates")
+    updates = Fields.of(written.output("updates"))
     packets, following = updates.packet, np.append(updates.row, -1)[updates.following]
     return {
         **written.taken(packets, updates.record_row, updates.row),
@@ -199,7 +204,7 @@ def _updates(written: Written) -> Columns:
         "store": texts(updates.profile, list(terms.PROFILES)),
         "elements": small(updates.elements),
         **{name: metres(written.field(packets, name)) for name in ("shift_m", "origin_m", "basis_m")},
-        **{name: metres(updates[name]) for name in ("from_m", "later_from_m")},
+        **{name: metres(getattr(updates, name)) for name in ("from_m", "later_from_m")},
         "next_from_m": metres(np.append(updates.from_m, np.nan)[updates.following]),
         **written.at(following, next_sequence="sequence", next_at="event_time"),
         **written.at(updates.cleared_row, cleared_sequence="sequence", cleared_at="event_time"),

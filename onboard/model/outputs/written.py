@@ -16,6 +16,7 @@ from trackrecord.onboard.model.compiling import compiled, frozen, joined, picked
 from trackrecord.onboard.model.layouts import Axis, Model, Packet
 
 Columns = dict[str, Any]
+_PIECE = 4096
 
 
 def metres(values: NDArray[Any], digits: int = 2) -> pa.Array:
@@ -45,6 +46,29 @@ def parted(identities: NDArray[Any], country: str, other: str) -> Columns:
     }
 
 
+class Fields:
+    """Records as a column each, which NumPy reads many times as fast."""
+
+    def __init__(self, columns: Columns) -> None:
+        self.__dict__.update(columns)
+
+    @classmethod
+    def of(cls, records: Any) -> Any:
+        """They are copied piece by piece, while a piece is in the processor's cache."""
+        plain = np.asarray(records)
+        columns = {name: np.empty(len(plain), plain.dtype[name]) for name in plain.dtype.names or ()}
+        for start in range(0, len(plain), _PIECE):
+            for name, column in columns.items():
+                column[start : start + _PIECE] = plain[name][start : start + _PIECE]
+        return cls(columns)
+
+    def __len__(self) -> int:
+        return len(next(iter(vars(self).values())))
+
+    def at(self, rows: NDArray[Any]) -> Any:
+        return Fields({name: column.take(rows) for name, column in vars(self).items()})
+
+
 @dataclass(frozen=True)
 class Written:
     model: Model
@@ -64,11 +88,19 @@ class Written:
         rejected = np.flatnonzero(messages.reason >= 0)
         rejected = rejected[messages.first[rejected] == messages.until[rejected]]
         if not len(rejected):
-            return self.model.packets
+            return Fields.of(self.model.packets)
         empty = Packet.blank(len(rejected))
         empty.message, empty.reason = rejected, messages.reason[rejected]
         empty.kind, empty.meant = terms.NO_INFORMATION, True
-        return joined([self.model.packets, empty])
+        return Fields.of(joined([self.model.packets, empty]))
+
+    @cached_property
+    def groups(self) -> Any:
+        return Fields.of(self.model.groups)
+
+    @cached_property
+    def links(self) -> Any:
+        return Fields.of(self.model.links)
 
     def output(self, name: str) -> Any:
         return getattr(self.model, name)[: getattr(self.model.train, name)]
@@ -87,7 +119,7 @@ class Written:
     def _carriers(self) -> tuple[Numbers, Numbers, Numbers]:
         """Of each packet's message: its row, its source and its sender. Packet -1 has -1."""
         messages: Any = self.model.messages
-        at = np.ascontiguousarray(self.packets.message)
+        at = self.packets.message
         rows, sources, senders = (np.append(each[at], -1) for each in (messages.row, self.sources, messages.sender))
         return rows, sources, senders
 
@@ -103,7 +135,7 @@ class Written:
         return labels(self._carriers[2][packets], terms.SENDERS)
 
     def field(self, packets: NDArray[Any], name: str) -> NDArray[Any]:
-        values = (self.packets if len(self.packets) else Packet.blank(1))[name][packets]
+        values = getattr(self.packets if len(self.packets) else Packet.blank(1), name)[packets]
         return np.where(packets < 0, np.nan if values.dtype.kind == "f" else -1, values)
 
     def reference(self, packets: NDArray[Any]) -> Columns:
