@@ -26,14 +26,15 @@ class Measured:
         return json.loads(self.output)
 
 
-def measure(*arguments: object, cores: int = 2) -> Measured:
-    """Run Python with these arguments on so many cores."""
+def measure(*arguments: object, cores: int = 2, folder: Path | None = None) -> Measured:
+    """Run Python with these arguments on so many cores. With `-m`, it imports from `folder` first."""
     allowed = sorted(os.sched_getaffinity(0))[:cores]
     peaks: dict[int, int] = {}
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         started = time.perf_counter()
         process = subprocess.Popen(
             [sys.executable, *map(str, arguments)],
+            cwd=folder,
             stdout=output,
             stderr=errors,
             env=os.environ | {"PYTHONDONTWRITEBYTECODE": ""},  # an installed package has its bytecode

@@ -17,7 +17,7 @@ from benchmarks.processes import Measured, measure, median
 from trackrecord.simulator import simulate
 
 _TELEGRAM = "A0027F8C6034BFC0"
-_STAGES = ("frame", "decode", "write", "load", "state", "rule")
+STAGES = ("frame", "decode", "write", "load", "state", "rule")
 
 
 @dataclass
@@ -72,7 +72,7 @@ def throughput(bench: Bench) -> None:
         f"  The warehouse is {fleets.size(fleets.HOME / 'warehouse-full') / fleets.size(source):.2f} of the recordings"
     )
     steps = bench.full.result["steps"]
-    for stage in _STAGES:
+    for stage in STAGES:
         print(f"  {stage:<8}{sum(s for name, s in steps.items() if name.startswith(stage)):6.1f} s of the workers")
 
 

@@ -10,18 +10,19 @@ OF_JOURNEYS = frozenset(
         *("balise_reads", "radio_traffic"),
         "journey_extents",  # what `journeys` is made from
         "version_changes",  # the records at which the operated version changes
-        "radio_events",  # `radio_traffic` without the routine messages, unless they carry such a packet
         # The model's, which sql/state/modelled.toml describes.
         *("balise_passages", "group_references", "linking", "linking_entries", "movement_authorities", "withdrawals"),
         *("tsrs", "track_updates", "information", "received_packets", "border_packets", "model_disagreements"),
-        *("radio_pauses", "passed_borders", "covers_held", "landmarks", "session_totals", "route_groups"),
-        *("mode_intervals", "level_intervals", "radio_supervision", "list_loads"),
+        *("radio_pauses", "passed_borders", "covers_held", "landmarks", "session_steps", "radio_sessions"),
+        *("route_groups", "mode_intervals", "level_intervals", "radio_supervision", "list_loads", "country_checks"),
+        *("national_value_packets", "national_value_states", "national_values_held"),
     }
 )
 TABLES = OF_JOURNEYS | {
     "passage_telegrams",  # each telegram's passage
     "message_occurrences",  # for each message, the `exemplar_id` under which its content is judged
     "exemplars",  # those messages
+    "exemplar_packets",
 }
 
 READ = {
@@ -35,7 +36,7 @@ READ = {
         *("m_version", "language", "version_source", "payload", "nid_engine", "sequence", "event_time"),
         *("n_total", "m_dup", "m_mcount", "q_link", "system_version", "direction", "complete", "nid_loop"),
     ),
-    "packets": ("message_id", "position", "nid_packet", "q_dir", "l_packet", "known"),
+    "packets": ("message_id", "position", "nid_packet", "q_dir", "l_packet", "bit_offset", "decoded_bits", "known"),
     "decode_faults": ("message_id", "kind"),
 }
 """The columns that they take from the decoded tables."""

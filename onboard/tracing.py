@@ -10,7 +10,7 @@ from trackrecord.decoders.arrays import Numbers
 from trackrecord.decoders.definitions.model import FIRST_MESSAGE_FROM_TRAIN
 from trackrecord.decoders.kernel import lookup
 from trackrecord.decoders.records.headers import LEVELS, MODES
-from trackrecord.onboard import READ, axis, clock_steps, contents, events, journeys, passages, traffic
+from trackrecord.onboard import READ, axis, clock_steps, contents, events, journeys, passages, sessions, traffic
 from trackrecord.onboard.events import Ask, Events, State
 from trackrecord.onboard.model import running
 from trackrecord.onboard.model.inputs.headers import Received
@@ -35,6 +35,9 @@ def tables(decoded: Mapping[str, pa.Table], ask: Ask, *, of_journeys: bool) -> I
     exemplar_ids = contents.exemplar_ids(messages, decoded["packets"], faulty, passed)
     yield "message_occurrences", pa.table({"message_id": ids, "exemplar_id": exemplar_ids})
     yield "exemplars", arrays.rows_taken(messages, np.flatnonzero(ids == exemplar_ids))
+    packets = decoded["packets"].select(READ["packets"])
+    exemplary = np.append(ids == exemplar_ids, False)[lookup.rows_of(arrays.numbers_of(packets["message_id"]), ids)]
+    yield "exemplar_packets", arrays.rows_taken(packets, np.flatnonzero(exemplary))
     if not of_journeys:
         return
     order = _order(decoded["records"])
@@ -49,7 +52,7 @@ def tables(decoded: Mapping[str, pa.Table], ask: Ask, *, of_journeys: bool) -> I
     yield "journey_records", records.drop_columns(_AXIS_ONLY)
     on_axis = records.drop_columns("jru_covers")
     yield "journey_axis", arrays.rows_taken(on_axis, np.flatnonzero(happened.on_axis))
-    yield "axis_changes", arrays.rows_taken(on_axis, np.flatnonzero(measured.marks))
+    yield "axis_changes", arrays.rows_taken(on_axis, np.flatnonzero(measured.marks > 0))
     routine = arrays.among(arrays.values_of(happened.records["nid_message"]), *_ROUTINE)
     yield "axis_events", arrays.rows_taken(on_axis, np.flatnonzero(happened.from_jru & ~routine))
     yield "recorded_stretches", journeys.recorded_stretches(happened)
@@ -59,15 +62,10 @@ def tables(decoded: Mapping[str, pa.Table], ask: Ask, *, of_journeys: bool) -> I
     copies = traffic.copies(messages, event_rows, happened, records, ask)
     rows = event_rows[copies]
     by_session = traffic.table(messages, copies, records, rows, journeys.recorded_until(happened, firsts, rows))
-    yield "radio_traffic", (exchanged := by_session.table)
-    routine = (
-        arrays.among(arrays.values_of(exchanged["nid_message"]), *_ROUTINE_RADIO)
-        & ~_carrying(ids, decoded["packets"])[copies]
-    )
-    yield "radio_events", arrays.rows_taken(exchanged, np.flatnonzero(~routine))
-    yield "session_totals", traffic.session_totals(by_session)
+    yield "radio_traffic", by_session.table
+    yield from sessions.tables(by_session, decoded["packet_42"])
     extents = passages.extents(reads)
-    received = _received(messages, event_rows, happened, copies[_telling(exchanged)], reads, extents)
+    received = _received(messages, event_rows, happened, copies, _telling(by_session.table), reads, extents)
     yield from running.run({**decoded, "messages": messages}, happened, measured, firsts, records, extents, received)
 
 
@@ -103,13 +101,21 @@ def _event_rows(messages: pa.Table, records: pa.Table, order: Numbers) -> Number
 
 
 def _received(
-    messages: pa.Table, event_rows: Numbers, happened: Events, copies: Numbers, reads: pa.Table, extents: pa.Table
+    messages: pa.Table,
+    event_rows: Numbers,
+    happened: Events,
+    copies: Numbers,
+    telling: arrays.Flags,
+    reads: pa.Table,
+    extents: pa.Table,
 ) -> Received:
     """Telegrams, each message with an RBC once, and what the JRU has of loops and infill units."""
     counted, owners = passages.in_extents(reads, extents)
-    others = arrays.codes_of(messages["peer"], ["riu"]) == 0
-    others = np.flatnonzero((others | (arrays.codes_of(messages["medium"], ["loop"]) == 0)) & (event_rows >= 0))
-    alone = np.append(copies, others[happened.from_jru[event_rows[others]]])
+    unplaced = event_rows >= 0
+    unplaced[copies] = unplaced[arrays.numbers_of(reads["message_row"])] = False
+    rest = arrays.rows_taken(messages.select(["peer", "medium"]), others := np.flatnonzero(unplaced))
+    others = others[(arrays.codes_of(rest["peer"], ["riu"]) == 0) | (arrays.codes_of(rest["medium"], ["loop"]) == 0)]
+    alone = np.append(copies[telling], others[happened.from_jru[event_rows[others]]])
     sources = np.append(arrays.numbers_of(reads["message_row"])[counted], alone)
     last, first = (
         np.append(arrays.numbers_of(extents[name])[owners], event_rows[alone]) for name in ("last_row", "row")
@@ -125,13 +131,6 @@ def _telling(exchanged: pa.Table) -> arrays.Flags:
     sent, answers = np.flatnonzero(from_train), np.flatnonzero(~from_train & (nids != _ROUTINE_RADIO[0]))
     telling[sent[(before := sent.searchsorted(answers) - 1)[before >= 0]]] = True
     return telling
-
-
-def _carrying(ids: Numbers, packets: pa.Table) -> arrays.Flags:
-    """Which messages have a packet for the train."""
-    carrying = np.zeros(len(ids) + 1, np.bool_)
-    carrying[lookup.rows_of(arrays.numbers_of(packets["message_id"])[arrays.known(packets["q_dir"])], ids)] = True
-    return carrying[:-1]
 
 
 def _records(happened: Events, firsts: Numbers, measured: axis.Axis) -> pa.Table:

@@ -21,8 +21,6 @@ _OF_THE_RECORD = (
 )
 _OF_THE_MESSAGE = ("source", "nid_c", "nid_rbc", "nid_message", "m_version", "version_source")
 _SESSION_KEPT = 300_000_000
-_OPENING_OR_CLOSING = (32, 38, 39, 146, 154, 155, 156)
-_AUTHORISING = (2, 3, 28, 33)
 
 
 class Traffic(NamedTuple):
@@ -81,26 +79,6 @@ def table(messages: pa.Table, chosen: Numbers, records: pa.Table, rows: Numbers,
         "recorded_until": recorded_until,
     }
     return Traffic(arrays.beside(placed, pa.table(own)), order, firsts)
-
-
-def session_totals(traffic: Traffic) -> pa.Table:
-    table, order, firsts = traffic
-    lasts = np.append(firsts, len(order))[1:] - 1
-    nids, versions = (arrays.values_of(table[name]).take(order) for name in ("nid_message", "m_version"))
-    working = np.append(np.flatnonzero(~arrays.among(nids, *_OPENING_OR_CLOSING)), len(order))
-    working = working[working.searchsorted(firsts)]
-    last = arrays.rows_taken(table.select(["sequence", "event_time"]), order[lasts])
-    totals = {
-        "last_sequence": last["sequence"],
-        "ended_at": last["event_time"],
-        "messages": lasts + 1 - firsts,
-        "m_version": arrays.nullable(np.maximum.reduceat(versions, firsts)),
-        "authorised": arrays.flags(np.logical_or.reduceat(arrays.among(nids, *_AUTHORISING), firsts)),
-        "working_at": table["event_time"].take(
-            arrays.nullable(np.where(working <= lasts, order[np.minimum(working, lasts)], -1))
-        ),
-    }
-    return arrays.beside(arrays.rows_taken(table, order[firsts]), pa.table(totals))
 
 
 def _sessions(placed: pa.Table, rbc: NDArray[np.int32], nids: NDArray[np.int16]) -> tuple[Numbers, Numbers]:

@@ -13,7 +13,7 @@ _RESUMING = (*_OF_A_PACKET, "q_trackinit", "d_trackinit")
 
 READ = {
     "packet_0": ("message_id", "position", "nid_vbcmk"),
-    "packet_3": (*_OF_A_PACKET, "d_validnv", "t_nvcontact"),
+    "packet_3": (*_OF_A_PACKET, "language", "d_validnv", "countries", "t_nvcontact"),
     "packet_5": (*_OF_A_PACKET, "links"),
     "packet_6": ("message_id", "position", "q_vbco", "nid_vbcmk", "nid_c", "t_vbc"),
     "packet_12": (*_OF_AN_MA, "v_main"),
@@ -42,6 +42,7 @@ READ = {
     "packet_136": ("message_id", "position", "nid_c", "nid_bg"),
     "packet_180": ("message_id", "position", "q_lssma"),
     "packet_200": ("message_id", "position", "nid_vbcmk"),
+    "packet_203": ("message_id", "position"),
     "packet_206": (*_RESUMING, "conditions"),
     "packet_239": (*_OF_A_PACKET, "d_traction"),
     "radio_15": ("message_id", "nid_em", "q_scale", "d_ref", "q_dir", "d_emergencystop"),

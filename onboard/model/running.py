@@ -57,8 +57,10 @@ def run(
         model.train.shortest_pause_s = min(_SHORTEST_PAUSE_S, shortest_s)
         compiled(walk.walk)(along, arrays.changes(events.engines[firsts]), model)
         room *= 4
-    written = Written(model, records, decoded["messages"], laid.sources, firsts, along)
-    return stores.tables(written, arrays.rows_taken(extents, met.passages))
+    extents, recalled = arrays.rows_taken(extents, met.passages), decoded.get("recalled_records")
+    return stores.tables(
+        Written(model, records, decoded["messages"], laid.sources, firsts, along, laid.located, extents, recalled)
+    )
 
 
 def _model(laid: messages.Laid, met: Any, room: int) -> Model:

@@ -19,5 +19,5 @@ SELECT
     p.known,
     (list_contains(b.positions, p.position) OR p.position >= b.lost_from) IS NOT TRUE AS sound
 FROM distinct_messages AS m
-JOIN packets AS p ON p.message_id = m.message_id
+JOIN exemplar_packets AS p ON p.message_id = m.message_id
 LEFT JOIN broken_messages AS b ON b.message_id = m.message_id

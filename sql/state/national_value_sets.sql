@@ -24,31 +24,10 @@ WITH braking_parts AS (
             kt_int: coalesce(m_nvktint_factor, 1.1)
         } AS braking
     FROM (SELECT * FROM packet_3 WHERE language >= 32 UNION ALL BY NAME SELECT * FROM packet_203)
-),
-
-complements AS (
-    SELECT whole_id, arg_max({record_id: record_id, position: position, event_time: event_time}, (sequence, position)) AS packet
-    FROM border_packets
-    WHERE nid_packet = 203 AND applies AND accepted
-    GROUP BY whole_id
-),
-
-timed AS (
-    SELECT
-        *, NOT recalled AND (applies IS NULL OR (target_m IS NULL AND NOT immediate)) AS unplaced,
-        CASE
-            WHEN recalled OR unplaced OR reached_id = record_id THEN {sequence: whole_sequence, record_id: record_id}
-            WHEN reached_id IS NOT NULL THEN {sequence: reached_sequence, record_id: reached_id}
-        END AS effect
-    FROM border_packets
-    WHERE nid_packet = 3 AND accepted
 )
 
--- A set still awaited at the end of a journey may take effect in the next, where its place is unknown.
 SELECT
-    row_number() OVER (ORDER BY t.nid_engine, t.sequence, t.position) AS set_number,
-    t.* EXCLUDE (effect, unplaced), t.unplaced OR (t.effect IS NULL AND t.replaced_sequence IS NULL) AS doubtful,
-    coalesce(t.effect.sequence, CASE WHEN doubtful THEN j.last_sequence END) AS from_sequence, t.effect.record_id AS from_id,
+    t.* EXCLUDE (complement_id, complement_position),
     list_sort([e.nid_c FOR e IN p.countries]) AS countries,
     {
         v_nvshunt_kmh: v_nvshunt_kmh, v_nvstff_kmh: v_nvstff_kmh, v_nvonsight_kmh: v_nvonsight_kmh,
@@ -58,11 +37,8 @@ SELECT
         m_nvderun: m_nvderun, q_nvsbtsmperm: q_nvsbtsmperm, q_nvemrrls: q_nvemrrls, q_nvdriver_adhes: q_nvdriver_adhes
     } AS main,
     CASE WHEN p.language >= 32 THEN {v_nvlimsuperv_kmh: v_nvlimsuperv_kmh, q_nvlocacc_m: q_nvlocacc_m} END AS added,
-    b.braking, CASE WHEN p.language < 32 THEN c.packet END AS complement
-FROM timed AS t
-JOIN journeys AS j USING (journey_id)
+    b.braking
+FROM national_value_packets AS t
 JOIN packet_3 AS p ON p.message_id = t.record_id AND p.position = t.position
-LEFT JOIN complements AS c USING (whole_id)
 LEFT JOIN braking_parts AS b
-    ON b.message_id = if(p.language < 32, c.packet.record_id, t.record_id)
-    AND b.position = if(p.language < 32, c.packet.position, t.position)
+    ON b.message_id = coalesce(t.complement_id, t.record_id) AND b.position = coalesce(t.complement_position, t.position)

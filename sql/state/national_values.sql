@@ -50,42 +50,30 @@ kv_int_min = "The lowest step of the correction factor for speed. The packet hol
 kr_int_min = "The lowest step of the correction factor for train length."
 kt_int = "The correction factor for brake build-up time."
 */
-WITH states AS (
-    SELECT j.journey_id, j.nid_engine, j.first_sequence AS sequence, NULL AS change_record_id, j.started_at, 0 AS start_m,
-        c.* EXCLUDE (nid_engine, sequence, record_id)
-    FROM journeys AS j
-    ASOF LEFT JOIN national_value_changes AS c ON c.nid_engine = j.nid_engine AND c.sequence < j.first_sequence
-    UNION ALL
-    SELECT r.journey_id, r.nid_engine, c.sequence, c.record_id, r.event_time, r.distance_m,
-        c.* EXCLUDE (nid_engine, sequence, record_id)
-    FROM national_value_changes AS c
-    JOIN landmarks AS r USING (record_id)
-),
-
 -- A set that is only repeated starts no new stretch.
-digests AS (
+WITH digests AS (
     SELECT set_number, hash(countries, main) AS main, hash(braking) AS braking, hash(added) AS added FROM national_value_sets
 ),
 
 starts AS (
-    SELECT
-        s.* REPLACE (coalesce(s.basis, 'unknown') AS basis, CASE WHEN s.basis = 'given' THEN s.main_set END AS main_set),
-        hash(coalesce(s.basis, 'unknown'), m.main, b.braking, a.added) AS digest
-    FROM states AS s
-    LEFT JOIN digests AS m ON m.set_number = CASE WHEN s.basis = 'given' THEN s.main_set END
-    LEFT JOIN digests AS b ON b.set_number = s.braking_set
-    LEFT JOIN digests AS a ON a.set_number = s.added_set
-    QUALIFY digest IS DISTINCT FROM lag(digest) OVER (PARTITION BY s.journey_id ORDER BY s.sequence, s.change_record_id NULLS FIRST)
+    FROM (
+        SELECT s.*, hash(s.journey_id, s.basis, m.main, b.braking, a.added) AS digest
+        FROM national_value_states AS s
+        LEFT JOIN digests AS m ON m.set_number = s.main_set
+        LEFT JOIN digests AS b ON b.set_number = s.braking_set
+        LEFT JOIN digests AS a ON a.set_number = s.added_set
+        ORDER BY s.ordinal
+    )
+    QUALIFY digest IS DISTINCT FROM lag(digest) OVER ()
 ),
 
 stretches AS (
     SELECT
-        s.*, coalesce(lead(s.started_at) OVER journey, j.ended_at) AS ended_at,
-        coalesce(lead(s.start_m) OVER journey, j.distance_m) AS end_m
-    FROM starts AS s
-    JOIN journeys AS j USING (journey_id)
-    WINDOW journey AS (PARTITION BY s.journey_id ORDER BY s.sequence, s.change_record_id NULLS FIRST)
-    QUALIFY lead(s.sequence) OVER journey IS DISTINCT FROM s.sequence
+        *, lead(journey_id) OVER () = journey_id AS followed,
+        coalesce(CASE WHEN followed THEN lead(started_at) OVER () END, journey_ended_at) AS ended_at,
+        coalesce(CASE WHEN followed THEN lead(start_m) OVER () END, journey_m) AS end_m
+    FROM starts
+    QUALIFY (followed AND lead(sequence) OVER () = sequence) IS NOT TRUE
 ),
 
 -- The default values stand as set 0.

@@ -26,10 +26,6 @@ MEANINGS = {
         FROM radio_traffic AS t
         JOIN journeys AS j USING (journey_id)
         ASOF LEFT JOIN recorded_stretches AS s ON s.nid_engine = t.nid_engine AND s.sequence <= t.sequence""",
-    "radio_events": """
-        FROM radio_traffic
-        WHERE nid_message NOT IN (24, 132, 136, 146)
-            OR record_id IN (SELECT message_id FROM packets WHERE q_dir IS NOT NULL)""",
 }
 
 

@@ -111,7 +111,8 @@ def offers(packets: Any, located: Located) -> tuple[Any, Any]:
     sections.time_s[last] = columns.seconds(arrays.numbers_of(table["t_sectiontimer"]))
     packets.first[at], packets.start_m[at] = np.arange(len(table)), 0
     packets.end_m[at] = sections.start_m[last] + columns.distance(table, "l_endsection")
-    packets.kind[(packets.kind == terms.AUTHORITY) & (packets.first < 0)] = -1  # it could not be decoded
+    offered = np.flatnonzero(packets.kind == terms.AUTHORITY)
+    packets.kind[offered[packets.first[offered] < 0]] = -1  # it could not be decoded
     return found, sections
 
 

@@ -31,6 +31,7 @@ class Laid(NamedTuple):
     sections: Any
     sources: Numbers
     """For each message its row of the decoded `messages`, or -1."""
+    located: contents.Located
 
 
 def lay_out(decoded: Mapping[str, pa.Table], received: Received, record_ids: Numbers, steady_us: Numbers) -> Laid:
@@ -52,11 +53,11 @@ def lay_out(decoded: Mapping[str, pa.Table], received: Received, record_ids: Num
         at = indexes[lookup.rows_of(arrays.numbers_of(decoded[name][key]), ids)]
         return arrays.rows_taken(decoded[name], np.flatnonzero(at >= 0)), at[at >= 0]
 
-    kept, owners = kept[indexes[owners] >= 0], indexes[owners][indexes[owners] >= 0]
-    to_train = messages.sender[owners] != terms.TRAIN
-    lowest = (until := np.ascontiguousarray(messages.until)) - counts[sources]  # where position 0 lies
+    until, at = np.ascontiguousarray(messages.until), indexes[owners]
+    to_train = (at >= 0) & np.append(np.diff(until, prepend=0) > 0, False)[at]
+    lowest = until - counts[sources]  # where each message's position 0 lies
     listed = arrays.rows_taken(listed.select(["position", "nid_packet", "q_dir", "known"]), kept[to_train])
-    packets = _packets(messages, until, listed, lowest[owners[to_train]])
+    packets = _packets(messages, until, listed, lowest[at[to_train]])
 
     @cache
     def located(name: str) -> tuple[pa.Table, Numbers]:
@@ -80,7 +81,8 @@ def lay_out(decoded: Mapping[str, pa.Table], received: Received, record_ids: Num
         messages.recalled[at], positions = True, arrays.numbers_of(rows["position"])
         packets.remembered[(lowest[at] + positions)[positions >= 0]] = True
     contents.fill(packets, located)
-    return Laid(messages, packets, contents.links(packets, located), *contents.offers(packets, located), sources)
+    links, (offers, sections) = contents.links(packets, located), contents.offers(packets, located)
+    return Laid(messages, packets, links, offers, sections, sources, located)
 
 
 def _evidence(decoded: Mapping[str, pa.Table], record_ids: Numbers) -> list[Any]:

@@ -9,8 +9,8 @@ import pyarrow as pa
 
 from trackrecord.decoders import arrays
 from trackrecord.decoders.records.headers import LEVELS
-from trackrecord.onboard.model import reasons, terms
-from trackrecord.onboard.model.outputs import accounts, loads, stretches
+from trackrecord.onboard.model import terms
+from trackrecord.onboard.model.outputs import accounts, borders, loads, stretches
 from trackrecord.onboard.model.outputs.written import Columns, Fields, Written, metres, parted, small, texts
 from trackrecord.onboard.model.position import ANTENNA_M
 
@@ -21,8 +21,8 @@ _OF_THE_ROUTE = ("journey_id", "nid_engine", "leg", "event_time", "nid_c", "nid_
 _UNDER_WAY = (terms.FS, terms.OS, terms.LS, terms.AD)
 
 
-def tables(written: Written, extents: pa.Table) -> Iterator[tuple[str, pa.Table]]:
-    """`extents` has a row for each group, which is NULL unless it is a passage."""
+def tables(written: Written) -> Iterator[tuple[str, pa.Table]]:
+    extents = written.extents
     yield "balise_passages", _passages(written, extents)
     yield "group_references", (references := pa.table(_references(written, extents)))
     yield "linking", (linking := pa.table(_linking(written, extents)))
@@ -32,7 +32,7 @@ def tables(written: Written, extents: pa.Table) -> Iterator[tuple[str, pa.Table]
     yield "tsrs", pa.table(_restrictions(written))
     yield "track_updates", pa.table(_updates(written))
     yield "list_loads", pa.table(loads.table(written))
-    for name, columns in chain(accounts.tables(written), stretches.tables(written)):
+    for name, columns in chain(accounts.tables(written), borders.tables(written), stretches.tables(written)):
         yield name, pa.table(columns)
 
 
@@ -62,21 +62,17 @@ def _references(written: Written, extents: pa.Table) -> Columns:
     announcing = np.full(len(groups) + 1, -1)
     announcing[links.found] = np.arange(len(links))
     announcing = announcing[:-1]
-    version_1 = np.isin(arrays.codes_of(extents["system_version"], ["1.0", "1.1"]), (0, 1))
-    version_1 &= written.axis.version[groups.row] < terms.VERSION_2
-    # In version 1, a train may still check the NID_C of a group that linking rejects (G76 5.1.3.3).
-    unsure = version_1 & (groups.reason == reasons.UNANNOUNCED)
     return {
-        **written.at(groups.row, "record_id", "journey_id", "nid_engine", "leg", "sequence", "event_time", "level"),
+        **written.of_groups(
+            np.arange(len(groups)), "record_id", "journey_id", "nid_engine", "leg", "sequence", "event_time", "level"
+        ),
         **parted(groups.identity, "nid_c", "nid_bg"),
         "direction": arrays.nullable(groups.direction, np.int8),
         "location_m": metres(groups.location_m),
         "passage_id": extents["passage_id"],
         "announced_m": metres(np.append(links.announced_m, np.nan)[announcing]),
         "basis_m": metres(written.field(np.append(links.packet, -1)[announcing], "basis_m")),
-        "rejected": pa.array((groups.reason >= 0) & ~unsure),
-        "unsure": pa.array(unsure),
-        "covered": pa.array((groups.reason == reasons.COVERED) | (groups.doubt == reasons.COVER_UNKNOWN)),
+        "rejected": arrays.flags((groups.reason >= 0) & ~written.unsure),
     }
 
 
@@ -110,9 +106,10 @@ def _linking(written: Written, extents: pa.Table) -> Columns:
     doubt_m = abs(of_group(links.found, "doubt_m") - of_group(links.previous, "doubt_m")) + from_outset * ANTENNA_M
     watched = arrays.values_of(written.at(links.beyond_row, "blind_m")["blind_m"], np.nan) == blind_m
     outcomes = np.select([links.found >= 0, np.isnan(links.expected_m), links.beyond_row < 0, watched], range(4), 1)
-    identities = np.append(groups.identity, -1)
+    identities, packets = np.append(groups.identity, -1), links.packet[opens := arrays.changes(links.packet)]
+    given = pa.table(written.taken(packets, written.message_rows(packets), written.packets.taken_row[packets]))
     return {
-        **written.taken(links.packet, written.message_rows(links.packet), written.packets.taken_row[links.packet]),
+        **dict(zip(given.column_names, arrays.rows_taken(given, np.cumsum(opens) - 1).columns, strict=True)),
         **parted(np.where(links.found >= 0, identities[links.found], links.identity), "nid_c", "nid_bg"),
         "offset_m": metres(links.offset_m, 1),
         "direction": arrays.nullable(links.direction, np.int8),

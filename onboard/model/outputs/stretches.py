@@ -16,7 +16,7 @@ _OPENING = ("journey_id", "nid_engine", "record_id", "sequence")
 
 def tables(written: Written) -> Iterator[tuple[str, Columns]]:
     along = written.axis
-    changes = np.flatnonzero(along.marks & (axis.NEW_MODE | axis.NEW_LEVEL))
+    changes = np.flatnonzero(along.marks & (axis.NEW_MODE | axis.NEW_LEVEL) > 0)
     for name, mark, names in (("mode", axis.NEW_MODE, MODES), ("level", axis.NEW_LEVEL, LEVELS)):
         rows = changes[along.marks[changes] & mark > 0]
         codes, following = getattr(along, name)[rows], _following(written, rows)

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
-from trackrecord.onboard.model import terms
+from trackrecord.onboard.model import reasons, terms
 from trackrecord.onboard.model.compiling import compiled, frozen, joined, picked
+from trackrecord.onboard.model.inputs.contents import Located
 from trackrecord.onboard.model.layouts import Axis, Model, Packet
 
 Columns = dict[str, Any]
@@ -66,7 +67,7 @@ class Fields:
         return len(next(iter(vars(self).values())))
 
     def at(self, rows: NDArray[Any]) -> Any:
-        return Fields({name: column.take(rows) for name, column in vars(self).items()})
+        return Fields({name: column.take(rows, 0) for name, column in vars(self).items()})
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,11 @@ class Written:
     firsts: Numbers
     """The rows at which journeys start."""
     axis: Axis
+    located: Located
+    extents: pa.Table
+    """A row for each group, which is NULL unless it is a passage."""
+    recalled: pa.Table | None
+    """`recalled_records`."""
 
     @cached_property
     def packets(self) -> Any:
@@ -102,6 +108,43 @@ class Written:
     def links(self) -> Any:
         return Fields.of(self.model.links)
 
+    @cached_property
+    def unsure(self) -> arrays.Flags:
+        """In version 1, a train may still check the NID_C of a group that linking rejects (G76 5.1.3.3)."""
+        unsure = self.groups.reason == reasons.UNANNOUNCED
+        unsure &= arrays.codes_of(self.extents["system_version"], ["1.0", "1.1"]) >= 0
+        unsure[unsure] = self.axis.version[self.groups.row[unsure]] < terms.VERSION_2
+        return np.asarray(unsure)
+
+    @cached_property
+    def only_recalled(self) -> arrays.Flags:
+        """The groups of a record that is here for a packet's sake. It says nothing of those met since."""
+        if not self.recalled:
+            return np.zeros(len(self.groups), np.bool_)
+        ids, recalled = (arrays.numbers_of(each["record_id"]) for each in (self._group_records, self.recalled))
+        as_such = np.isin(ids, recalled[~arrays.known(self.recalled["position"])]) & (self.groups.first >= 0)
+        return np.asarray(np.isin(ids, recalled) & ~as_such)
+
+    @cached_property
+    def _group_records(self) -> pa.Table:
+        names = ["record_id", "journey_id", "nid_engine", "leg", "sequence", "event_time", "level"]
+        return arrays.rows_taken(self.records.select(names), self.groups.row.astype(np.int64))
+
+    def of_groups(self, groups: Numbers, *names: str, **renamed: str) -> Columns:
+        """As `at`, for the rows of these groups."""
+        return _taken(self._group_records, groups, dict(zip(names, names, strict=True)) | renamed)
+
+    def passage_rows(self, packets: Numbers) -> Numbers:
+        """The row of the first telegram of each packet's group, or -1."""
+        messages: Any = self.model.messages
+        passed, due_rows = self.groups.first >= 0, messages.due_row[self.packets.message[packets]]
+        opening = np.append(self.groups.row[passed], -1)[self.groups.due_row[passed].searchsorted(due_rows)]
+        return np.where(self._carriers[2][packets] == terms.BALISE, opening, -1)
+
+    def engine_starts(self, rows: NDArray[Any]) -> Numbers:
+        starts = self.firsts[arrays.changes(arrays.values_of(self.records["nid_engine"])[self.firsts])]
+        return np.asarray(starts[starts.searchsorted(rows, "right") - 1])
+
     def output(self, name: str) -> Any:
         return getattr(self.model, name)[: getattr(self.model.train, name)]
 
@@ -111,9 +154,7 @@ class Written:
 
     def at(self, rows: NDArray[Any], *names: str, **renamed: str) -> Columns:
         """Columns of the records in these rows, or NULL for -1."""
-        wanted = dict(zip(names, names, strict=True)) | renamed
-        table = arrays.rows_taken(self.records.select(list(wanted.values())), rows.astype(np.int64))
-        return dict(zip(wanted, table.columns, strict=True))
+        return _taken(self.records, rows, dict(zip(names, names, strict=True)) | renamed)
 
     @cached_property
     def _carriers(self) -> tuple[Numbers, Numbers, Numbers]:
@@ -156,7 +197,7 @@ class Written:
         }
 
     def journey_ends(self, rows: NDArray[Any]) -> Numbers:
-        return np.append(self.firsts, len(self.records))[self.firsts.searchsorted(rows, "right")]
+        return self.axis.journeys[self.firsts.searchsorted(rows, "right")]
 
     def journey_lengths(self, rows: NDArray[Any]) -> NDArray[Any]:
         """The metres run in the journey of each row, or -1."""
@@ -171,6 +212,11 @@ class Written:
         found = np.full(len(rows), -1)
         compiled(_find_beyond)(self.axis, *frozen(rows, self.journey_ends(rows), places_m), found)
         return found
+
+
+def _taken(table: pa.Table, rows: NDArray[Any], wanted: dict[str, str]) -> Columns:
+    table = arrays.rows_taken(table.select(list(wanted.values())), rows.astype(np.int64, copy=False))
+    return dict(zip(wanted, table.columns, strict=True))
 
 
 def _find_beyond(
