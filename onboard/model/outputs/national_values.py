@@ -119,9 +119,8 @@ def _checks(written: Written, sets: Any) -> Any:
     met = met[np.argsort(groups.row[met], kind="stable")]
     parts = [_check(written, sets, met, MAIN)]
     for part in (BRAKING, ADDED):
-        engines = np.intersect1d(
-            *(written.engine_starts(sets.row[each]) for each in (~sets.complete, _gives(sets, part)))
-        )
+        older, giving = (written.engine_starts(sets.row[each]) for each in (~sets.complete, _gives(sets, part)))
+        engines = np.intersect1d(older, giving)
         if len(engines):
             parts.append(_check(written, sets, met[np.isin(written.engine_starts(groups.row[met]), engines)], part))
     return Fields({name: np.concatenate([each[name] for each in parts]) for name in parts[0]})

@@ -197,7 +197,7 @@ class Written:
         }
 
     def journey_ends(self, rows: NDArray[Any]) -> Numbers:
-        return self.axis.journeys[self.firsts.searchsorted(rows, "right")]
+        return np.asarray(self.axis.journeys[self.firsts.searchsorted(rows, "right")])
 
     def journey_lengths(self, rows: NDArray[Any]) -> NDArray[Any]:
         """The metres run in the journey of each row, or -1."""
