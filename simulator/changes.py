@@ -8,8 +8,17 @@ from typing import Any, Literal, NamedTuple
 
 from trackrecord.decoders.language.encoder import Packet, packet
 from trackrecord.simulator.lines import Group, Line, worksite
-from trackrecord.simulator.planting import ANY_LINE, BALISES_FIRST, BY_BALISE, BY_RADIO, Edit, spare_group
-from trackrecord.simulator.route import BOTH_DIRECTIONS, METRES
+from trackrecord.simulator.planting import (
+    ANY_LINE,
+    BALISES_FIRST,
+    BY_BALISE,
+    BY_RADIO,
+    LATE_GROUP,
+    Edit,
+    late_tsr,
+    spare_group,
+)
+from trackrecord.simulator.route import BOTH_DIRECTIONS, LATE_KMH, METRES
 from trackrecord.simulator.run import TRIP_SIGNAL
 
 
@@ -136,6 +145,10 @@ def _lost_coverage(line: Line, draw: Random) -> _Site:
     return _Site(lambda old: old.with_group(number, radio_hole=True), line.group(number))
 
 
+def _sudden_tsr(line: Line, draw: Random) -> _Site:
+    return _Site(late_tsr(ascending=True), line.group(LATE_GROUP), 65, "V_TSR", None, LATE_KMH)
+
+
 def _trips(line: Line, draw: Random) -> _Site:
     return _Site(lambda old: replace(old, trips_often=True), line.group(2 * TRIP_SIGNAL))
 
@@ -165,6 +178,12 @@ CATALOGUE = {
     ),
     "lost-coverage": Change("A radio hole opens.", BY_RADIO, _lost_coverage, "radio-silence", "radio gaps"),
     "more-trips": Change("Half of all runs are tripped.", ANY_LINE, _trips, rate="trips"),
+    "sudden-tsr": Change(
+        "A TSR of 40 km/h is added only 50 m beyond the group that announces it, so trains one way are braked.",
+        ANY_LINE,
+        _sudden_tsr,
+        "restriction-announced-too-late",
+    ),
 }
 
 

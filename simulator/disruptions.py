@@ -107,7 +107,7 @@ class DisruptedLevel2Run(Level2Run):
         stop_m = yield from self._occasion(self._end_with_room)
         self._order_stop(stop_m, _STOP_ACCEPTED)
         self._emergency_stop_pending = True
-        yield from self._route_withheld(stop_m)
+        yield from self._route_withheld(stop_m, danger_point=False)
         yield from self._answer(self.area, 18, m_ack=1, nid_em=_NID_EM)
         self._emergency_stop_pending = False
 
@@ -136,7 +136,7 @@ class DisruptedLevel2Run(Level2Run):
     def _end_without_room(self) -> int | None:
         here = self.motion.places[-1]
         ahead = self._signals_within_authority(here)
-        return ahead[0] if ahead and ahead[0] < here + self.motion.braking_m() / 2 else None
+        return ahead[0] if ahead and ahead[0] < here + self.motion.braking_m() else None
 
     def _signal_just_passed(self) -> int | None:
         lrbg = self._known()[0]
@@ -152,12 +152,11 @@ class DisruptedLevel2Run(Level2Run):
         self._receive(self.area, message)
         self._report(self.area, 147, nid_em=_NID_EM, q_emergencystop=outcome)
 
-    def _route_withheld(self, end_m: int) -> Procedure:
+    def _route_withheld(self, end_m: int, danger_point: bool = True) -> Procedure:
         """Half of the trains come to a stand before the route is set again."""
-        self.motion.authority_m = end_m
+        self.motion.authorise(end_m, danger_point)
         self.at_stop.add(end_m)
         if self.draw.random() < 0.5:
             yield from until(lambda: self.standing)  # a lost connection may stop it short of the signal
         yield self.draw.uniform(20, 45)
-        self.at_stop.remove(end_m)
-        self._drive(self._may_move)
+        self.clear(end_m)

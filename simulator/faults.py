@@ -8,7 +8,16 @@ from typing import Any, Literal
 
 from trackrecord.decoders.language.encoder import packet
 from trackrecord.simulator.lines import BORDER, Line
-from trackrecord.simulator.planting import ANY_LINE, BALISES_FIRST, BY_BALISE, BY_RADIO, Edit, spare_group
+from trackrecord.simulator.planting import (
+    ANY_LINE,
+    BALISES_FIRST,
+    BY_BALISE,
+    BY_RADIO,
+    LATE_GROUP,
+    Edit,
+    late_tsr,
+    spare_group,
+)
 from trackrecord.simulator.route import BOTH_DIRECTIONS, METRES
 
 
@@ -30,11 +39,13 @@ class PlantedFault:
     """When it happened or began. None if it is there from the start."""
     also: tuple[str, ...] = ()
     """Other rules that it rightly raises."""
+    cause: str | None = None
+    """What `brake_interventions` should give for the brake commands or the trip that it brings."""
 
 
 @dataclass(frozen=True)
 class Fault:
-    """A fault of the track has `group`, and `state` or `tsr`. One of a train has neither."""
+    """A fault of the track has `group`, and `state` unless it is a late TSR, or has `tsr`. One of a train has none."""
 
     description: str
     rule: str | None
@@ -45,6 +56,7 @@ class Fault:
     tsr: int | None = None
     """The index of the TSR that goes."""
     also: tuple[str, ...] = ()
+    cause: str | None = None
 
 
 def spare(slot: int) -> Callable[[Line], int]:
@@ -59,6 +71,8 @@ _METAL_MASSES = packet(67, q_dir=1, q_scale=METRES, masses=[{"d_trackcond": 40, 
 _REQUESTS = packet(57, q_dir=BOTH_DIRECTIONS, t_mar=25, t_timeoutrqst=1023, t_cycrqst=20)
 _FOREIGN_DATA = packet(44, q_dir=BOTH_DIRECTIONS, nid_xuser=7, data=bytes(510))
 _SPARE_SCALE = packet(71, q_dir=0, q_scale=3, d_adhesion=100, l_adhesion=200, m_adhesion=1)
+_TRIP_CAUSES = {1: "end of authority", 2: "emergency stop"}
+"""By level."""
 
 CATALOGUE = {
     "too-many-iterations": Fault(
@@ -122,6 +136,7 @@ CATALOGUE = {
         BY_RADIO,
         signal(20),
         {"radio_hole": True},
+        cause="radio contact",
     ),
     "wrong-national-values": Fault(
         "The national values at the border name the country that the train is leaving.",
@@ -132,6 +147,13 @@ CATALOGUE = {
     ),
     "tsr-dropped": Fault("An RBC restarts and no longer sends a TSR.", "tsr-vanished", ("level2",), tsr=0),
     "tsr-revoked": Fault("An RBC revokes a TSR with packet 66, which is no fault.", None, ("level2",), tsr=1),
+    "late-tsr": Fault(
+        "A group announces a TSR of 40 km/h only 50 m ahead, so the emergency brake stops the trains of one direction.",
+        "restriction-announced-too-late",
+        BALISES_FIRST,
+        signal(LATE_GROUP),
+        cause="target speed",
+    ),
     "bad-antenna": Fault(
         "One train misses balises and whole groups all along the line.",
         "linked-group-missed",
@@ -139,8 +161,53 @@ CATALOGUE = {
         also=("balise-missing-in-group",),
     ),
     "drifting-odometry": Fault("One train's odometer reads 11 % short.", "odometry-out-of-tolerance", BALISES_FIRST),
-    "bad-modem": Fault("One train loses the connection twice a run, at varying places.", "radio-silence", BY_RADIO),
+    "bad-modem": Fault(
+        "One train loses the connection twice a run, at varying places.",
+        "radio-silence",
+        BY_RADIO,
+        cause="radio contact",
+    ),
     "trip": Fault("One train is tripped once on the first day, and the emergency brake stops it.", None, ANY_LINE),
+    "overspeed": Fault(
+        "A driver once exceeds the speed limit, and the service brake intervenes.",
+        None,
+        ANY_LINE,
+        cause="ceiling speed",
+    ),
+    "late-braking": Fault(
+        "A driver once does not brake for a lower speed limit, and the service brake intervenes.",
+        None,
+        ANY_LINE,
+        cause="target speed",
+    ),
+    "release-overspeed": Fault(
+        "A driver once exceeds the release speed before a signal that has cleared, and the emergency brake intervenes.",
+        None,
+        BY_BALISE,
+        cause="release speed",
+    ),
+    "authority-overrun": Fault(
+        "A driver once passes the end of authority below the release speed, and the train is tripped.",
+        "end-of-authority-passed",
+        BY_RADIO,
+        cause="end of authority",
+    ),
+    "no-intervention": Fault(
+        "A driver once runs up to 20 km/h above the speed limit, and the on-board does not brake.",
+        "intervention-missing",
+        BALISES_FIRST,
+    ),
+    "needless-brake": Fault(
+        "An on-board once commands the service brake for no reason.",
+        "intervention-unexplained",
+        BALISES_FIRST,
+        cause="unexplained",
+    ),
+    "wrong-permitted-speed": Fault(
+        "An on-board shows a permitted speed that is 20 km/h too high throughout one run.",
+        "supervision-differs",
+        ANY_LINE,
+    ),
 }
 TRAIN_FAULTS = [name for name, fault in CATALOGUE.items() if fault.group is None and fault.tsr is None]
 
@@ -149,13 +216,16 @@ def on_train(name: str, line: Line, engines: list[int]) -> PlantedFault:
     """Each fault goes to another train, as far as the line has trains."""
     fault = CATALOGUE[name]
     victim = engines[(Random(f"{line.name}/victim").randrange(6) + TRAIN_FAULTS.index(name)) % len(engines)]
-    return PlantedFault(name, fault.description, fault.rule, "train", line.kind, nid_engine=victim, also=fault.also)
+    cause = _TRIP_CAUSES[line.levels[0]] if name == "trip" else fault.cause
+    return PlantedFault(name, fault.description, fault.rule, "train", line.kind, victim, also=fault.also, cause=cause)
 
 
 def on_track(name: str, line: Line, onset: datetime) -> tuple[PlantedFault, Edit]:
     """A TSR goes at `onset`. Any other fault has always been there."""
     fault = CATALOGUE[name]
-    if fault.tsr is None:
+    if fault.group and not fault.state:
+        group, edit = line.group(fault.group(line)), Edit(line.kind, None, late_tsr(ascending=False))
+    elif fault.tsr is None:
         assert fault.group and fault.state
         number, state = fault.group(line), fault.state
         group, edit = line.group(number), Edit(line.kind, None, lambda old: old.with_group(number, **state))
@@ -170,4 +240,4 @@ def on_track(name: str, line: Line, onset: datetime) -> tuple[PlantedFault, Edit
     by_radio = fault.tsr is not None or any(key.startswith("radio") for key in fault.state or ())
     truth = PlantedFault(name, fault.description, fault.rule, "track", line.kind, time=edit.time, also=fault.also)
     nid_rbc = line.area_of(group).nid_rbc if by_radio else None
-    return replace(truth, nid_c=group.nid_c, nid_bg=group.nid_bg, nid_rbc=nid_rbc), edit
+    return replace(truth, nid_c=group.nid_c, nid_bg=group.nid_bg, nid_rbc=nid_rbc, cause=fault.cause), edit

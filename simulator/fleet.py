@@ -17,7 +17,7 @@ from trackrecord.simulator import faults as plantable
 from trackrecord.simulator.bit_fields import Sheet
 from trackrecord.simulator.lines import DEFAULT_LINES, LINES, Line, build
 from trackrecord.simulator.planting import Edit, choose
-from trackrecord.simulator.service import SERVICE_BEGINS, Service
+from trackrecord.simulator.service import ONCE, SERVICE_BEGINS, Service
 
 FIRST_ENGINE = 1001
 START = date(2025, 3, 3)
@@ -102,22 +102,19 @@ def simulate(
                 own = [
                     one.name
                     for one in fleet.faults
-                    if one.nid_engine == engine and (one.name != "trip" or day == start)
+                    if one.nid_engine == engine and (one.name not in ONCE or day == start)
                 ]
                 # Each level has trains at both termini.
                 level = line.levels[(index + index // 2) % len(line.levels)]
                 duty = service.duty(engine, level, index % 2 == 0, day, service_h, own)
                 _write_records(fleet, f"{engine}-{day}{suffix}", duty.recording.records, container)
                 logs.append(duty.recording.logs)
-                if duty.tripped_at:
-                    fleet.faults = [
-                        replace(one, time=duty.tripped_at) if one.name == "trip" else one for one in fleet.faults
-                    ]
+                fleet.faults = [replace(one, time=duty.happened.get(one.name, one.time)) for one in fleet.faults]
                 if progress:
                     progress("Simulating", len(fleet.jru_files), trains * days)
             if log_format:
                 _write_logs(fleet, line, day, logs, log_format)
-    fleet.faults = [one for one in fleet.faults if one.name != "trip" or one.time]
+    fleet.faults = [one for one in fleet.faults if one.name not in ONCE or one.time]
     fleet.jru_files.sort()
     fleet.rbc_files.sort()
     return fleet

@@ -18,7 +18,6 @@ class Level1Run(Run):
         if self.mode != FS and not (at_signal and self.mode == SR):
             return
         if aspect != STOP:
-            self.enter(FS)
-            self.motion.authority_m = authority_ends(self.route, self.route.next_signal(group), aspect)[-1]
+            self.authorise(authority_ends(self.route, self.route.next_signal(group), aspect)[-1], group)
         elif at_signal:
             self.clock.start(self.trip())

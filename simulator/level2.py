@@ -5,10 +5,10 @@ from random import Random
 
 from trackrecord.simulator import radio_messages as messages
 from trackrecord.simulator.clockwork import Procedure, Reach, until
+from trackrecord.simulator.interventions import SERVICE
 from trackrecord.simulator.lines import Area, Group
-from trackrecord.simulator.motion import SERVICE_BRAKE
 from trackrecord.simulator.route import METRES, Route
-from trackrecord.simulator.run import FS, SR, TRIP_SIGNAL, Circumstances, Run
+from trackrecord.simulator.run import FS, SR, TR, TRIP_SIGNAL, Circumstances, Run
 
 DELAY_S = (0.2, 0.8)
 """One way through the network. An answer is never scripted sooner than two of the longest."""
@@ -22,6 +22,7 @@ _LEAD_M, _LEAD_SHARE = 5, 0.04
 _START_SELECTED, _NEARING_THE_END = 1, 2
 _VALID_POSITION, _NOT_RELEVANT, _CONNECTION_ERROR, _UNLIMITED = 1, 2, 5, 32767
 _FROM_RBC, _TO_RBC = 9, 10
+_SILENCE = "radio contact"
 _MODEM_SIGNALS = (1, 2, 8, 9, 10)
 """Where a bad modem may fail, counted along the route: clear of the handover."""
 
@@ -34,6 +35,7 @@ class Level2Run(Run):
         """When the train reported which LRBG, and the number of that fix."""
         self._heard_at: dict[Area, float] = {}
         self._silent_until = 0.0
+        self._braked_by_silence = False
         self._needs_fix = 1
         """The RBC gives an MA only once the train has reported this fix, passed in Staff Responsible."""
         self._train_data_pending = False
@@ -67,8 +69,9 @@ class Level2Run(Run):
         yield from self._connected()
         self._report(self.area)
         yield from self._answer(self.area, 6, m_ack=1)
-        yield self.draw.uniform(20, 40)
-        yield from self._answer(self.area, 18, m_ack=1, nid_em=1)
+        if self.tripped:
+            yield self.draw.uniform(20, 40)
+            yield from self._answer(self.area, 18, m_ack=1, nid_em=1)
 
     def end_of_mission(self) -> Procedure:
         yield from self._connected()
@@ -91,7 +94,8 @@ class Level2Run(Run):
     def enter(self, mode: int) -> None:
         changed = mode != self.mode
         super().enter(mode)
-        if changed and mode in (FS, SR):
+        # The acknowledgement of an emergency stop reports that trip.
+        if changed and (mode in (FS, SR) or (mode == TR and not self.tripped)):
             self._report_to_all()
 
     def _send(self, area: Area, message: bytes, answers: int = -1) -> int:
@@ -111,6 +115,7 @@ class Level2Run(Run):
     def _receive(self, area: Area, message: bytes, answers: int = -1) -> int:
         index = self.record(_FROM_RBC, message, answers, nid_c=area.nid_c, nid_rbc=area.nid_rbc)
         self._heard_at[area] = self.clock.now
+        self._release_after_silence()
         if message[6] & 0x20:  # M_ACK, bit 50
             self._send(area, messages.from_train(146, area.version), index)
         return index
@@ -191,11 +196,9 @@ class Level2Run(Run):
                 yield from self._round_trip()
             end_m = min([*self.at_stop, *self.route.ends_beyond(self.motion.places[-1] + reach_m)[:1]])
             if end_m > (self.motion.authority_m if self.mode == FS else 0) and self._may_authorise():
-                self._receive(
-                    self.area, messages.movement_authority(self.route, self.area.version, self._known()[0], end_m)
-                )
-                self.enter(FS)
-                self.motion.authority_m = end_m
+                lrbg = self._known()[0]
+                self._receive(self.area, messages.movement_authority(self.route, self.area.version, lrbg, end_m))
+                self.authorise(end_m, lrbg)
 
     def _may_authorise(self) -> bool:
         """Whether the on-board would take an MA from `area` now: SUBSET-026 4.8.3 [3] and [5], 3.15.1.3.5."""
@@ -257,21 +260,23 @@ class Level2Run(Run):
         reacts = self.mode == FS and bool(self.national_values)  # By default T_NVCONTACT is infinite.
         if reacts:
             self.record(13, nid_c=self.area.nid_c, nid_rbc=self.area.nid_rbc, m_error=_CONNECTION_ERROR)
-            self.record(4, m_brake_command_state=1)
-            self.motion.brake = SERVICE_BRAKE
+            self.command(SERVICE, _SILENCE, True)
+            self._braked_by_silence = True
             self.clock.start(self._withdrawal_at_standstill())
         yield from self._connected()
         self._report_to_all(_CONNECTION_ERROR if reacts else None)
         yield from self._answer(self.area, 24)
-        if reacts:
-            self.record(4, m_brake_command_state=0)
-            if self.mode == FS:
-                self.motion.brake = 0
 
     def _withdrawal_at_standstill(self) -> Procedure:
-        """The MA ends at the train if that brake stops it (SUBSET-026 3.16.3.4.5 b), so the RBC must give another."""
-        while self.motion.brake == SERVICE_BRAKE:
-            if not self.motion.speeds[-1]:
-                self.motion.authority_m = self.motion.places[-1]
-                return
+        """If that brake stops the train, it is released (SUBSET-026 3.14.1.7) and the MA ends there (3.16.3.4.5 b)."""
+        while self._braked_by_silence:
+            if self.motion.speeds[-2] == 0:
+                if self.mode == FS:
+                    self.motion.authorise(0, danger_point=False)
+                self._release_after_silence()
             yield 0.5
+
+    def _release_after_silence(self) -> None:
+        if self._braked_by_silence:
+            self._braked_by_silence = False
+            self.command(SERVICE, _SILENCE, False)

@@ -138,6 +138,8 @@ class Line:
     train_length_m: int
     train_kmh: int
     trips_often: bool = False
+    late_restrictions: tuple[tuple[int, bool], ...] = ()
+    """The groups that announce a TSR just before it begins, each with whether that is for ascending trains."""
 
     def group(self, number: int) -> Group:
         return next(group for group in self.groups if group.number == number)

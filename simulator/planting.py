@@ -1,7 +1,7 @@
 """What faults and trackside changes have in common: a place drawn from the seed, and an edit of the line."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from random import Random
 from typing import Protocol
@@ -13,6 +13,8 @@ ANY_LINE = ("level2", "level1", "border")
 BALISES_FIRST = ("level1", "level2", "border")
 BY_BALISE = ("level1",)
 BY_RADIO = ("level2", "border")
+LATE_GROUP = 18
+"""A signal that no train is held at, but by a disruption."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,10 @@ class Plant(Protocol):
 def spare_group(line: Line, slot: int) -> int:
     """The number of a group that no other slot has, whatever else is planted."""
     return Random(f"{line.name}/spare").sample(SPARE_GROUPS, len(SPARE_GROUPS))[slot]
+
+
+def late_tsr(ascending: bool) -> Callable[[Line], Line]:
+    return lambda line: replace(line, late_restrictions=(*line.late_restrictions, (LATE_GROUP, ascending)))
 
 
 def choose(noun: str, names: Iterable[str], known: Mapping[str, Plant], lines: Mapping[str, Line]) -> dict[str, Line]:

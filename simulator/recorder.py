@@ -14,11 +14,15 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from trackrecord.simulator.bit_fields import Sheet, last_bit
+from trackrecord.simulator.braking import KMH
+from trackrecord.simulator.display import figures_of
 from trackrecord.simulator.level2 import DELAY_S
-from trackrecord.simulator.lines import LOCATION_ACCURACY_M, VERSION_2, Line
+from trackrecord.simulator.lines import VERSION_2, Line
+from trackrecord.simulator.odometry import SLIP, Odometer
 from trackrecord.simulator.script import (
     BASELINE_2,
     BLANK_DRIVER,
+    FIGURES,
     TICK_MS,
     Script,
     blank_record,
@@ -30,8 +34,6 @@ DAY_MS = 86_400_000
 
 _Columns = dict[str, Any]
 _STANDSTILL = 1023
-_SLIP = 0.003
-"""The standard deviation of the odometer's error from one group to the next, on top of the wheel's."""
 _T_TRAIN_MS = 10
 _SOLR = {
     "nid_lrbg": "nid_solr",
@@ -47,10 +49,7 @@ _SOLR = {
 class Train:
     nid_engine: int
     level: int
-    wheel_error: float
-    """The share by which the odometer over-reads."""
-    doubt_share: float = 0.02
-    """How fast the confidence interval grows. It always holds the true position."""
+    odometer: Odometer
 
 
 @dataclass(frozen=True)
@@ -68,13 +67,15 @@ def record(
     counts = [len(one.rows) for one in scripts]
     rows = _joined([one.rows for one in scripts])
     time_ms = rows["time_ms"] + np.repeat(starts, counts)
-    position = _position(train, rows, np.repeat(np.arange(len(scripts)), counts), noise)
+    piece = np.repeat(np.arange(len(scripts)), counts)
+    position = _position(train, rows, piece, [one.slips for one in scripts], noise)
 
     records = Sheet((one.records for one in scripts), rows["size"])
     driver = int.from_bytes(bytes(noise.integers(0, 10, len(BLANK_DRIVER)).tolist()))
     identity = {"nid_engine": train.nid_engine, "driver_id": driver, "m_level": train.level + 1}
     for column, values in (_header(issue, rows, position) | _calendar(day, time_ms) | identity).items():
         records.fill(records.first_bits + _header_bit(issue, column), values)
+    _show(records, issue, scripts, np.flatnonzero(rows["displays"]), position)
     if train.level == 1:
         return Recording(records, ())
 
@@ -94,20 +95,40 @@ def _joined(arrays: list[NDArray[Any]]) -> NDArray[Any]:
     return np.frombuffer(b"".join(array.tobytes() for array in arrays), arrays[0].dtype)
 
 
-def _position(train: Train, rows: NDArray[Any], piece: NDArray[Any], noise: np.random.Generator) -> _Columns:
+def _position(
+    train: Train, rows: NDArray[Any], piece: NDArray[Any], slips: list[bool], noise: np.random.Generator
+) -> _Columns:
     """What the odometer makes of the true movement, in metres and km/h."""
-    slip = noise.normal(0, _SLIP, (piece[-1] + 1, rows["stretch"].max() + 1)).clip(-2.5 * _SLIP, 2.5 * _SLIP)
+    slip = noise.normal(0, SLIP / 2.5, (piece[-1] + 1, rows["stretch"].max() + 1)).clip(-SLIP, SLIP)
+    slip *= np.array(slips)[: len(slip), None]
     slip[:, 0] = 0  # A position is the same before and after a turnback or a night.
-    scale = 1 + train.wheel_error + slip[piece, rows["stretch"]]
+    scale = 1 + train.odometer.error + slip[piece, rows["stretch"]]
     front_m = rows["offset_m"] + rows["moved_m"] * scale
     return {
         "nid_lrbg": rows["nid_lrbg"],
         "q_dirlrbg": rows["q_dirlrbg"],
         "q_dlrbg": rows["q_dirlrbg"] ^ (front_m < 0),
+        "front_m": front_m,
         "distance_m": np.abs(front_m),
-        "doubt_m": LOCATION_ACCURACY_M + 1 + train.doubt_share * rows["run_m"] * scale,
+        "doubt_m": train.odometer.doubt_m(rows["run_m"] * scale),
         "speed_kmh": rows["speed_kmh"] * scale,
     }
+
+
+def _show(records: Sheet, issue: int, scripts: Sequence[Script], rows: NDArray[Any], position: _Columns) -> None:
+    """Fills in the permitted speed and its like, as they follow from this train's own odometer."""
+    displays = _joined([one.displays for one in scripts])
+    now = displays["situation"].copy()
+    now["front_m"] = displays["origin_m"] + position["front_m"][rows]
+    now["doubt_m"], now["speed"] = position["doubt_m"][rows], position["speed_kmh"][rows] / KMH
+    routes = list(dict.fromkeys(one.curves for one in scripts))
+    route = np.repeat([routes.index(one.curves) for one in scripts], [len(one.displays) for one in scripts])
+    for index, curves in enumerate(routes):
+        own = np.flatnonzero(route == index)
+        figures = figures_of(curves, now[own], displays["kind"][own], displays["target"][own])
+        figures["v_perm"] = (figures["v_perm"] + displays["error_kmh"][own]) // (5 if issue == BASELINE_2 else 1)
+        for column, bits in zip(FIGURES, displays["bits"][own].T, strict=True):
+            records.fill((records.first_bits[rows[own]] + bits)[bits > 0], figures[column][bits > 0])
 
 
 def _location(position: _Columns, units_per_metre: int) -> _Columns:

@@ -14,14 +14,17 @@ from trackrecord.decoders.language.encoder import Packet, packet
 from trackrecord.simulator.lines import BORDER, LOCATION_ACCURACY_M, STATION, VERSION_1, Area, Group, Line, Stretch
 
 SIGNAL_BEYOND_GROUP_M = 25
-RELEASE_KMH = 20
+DANGER_POINT_M = 50
+RELEASE_KMH = 30
+LATE_KMH = 40
+"""The speed of a TSR that is announced too late."""
 METRES = 1
 """Q_SCALE."""
 BOTH_DIRECTIONS = 2
 
-_DANGER_POINT_M = 50
 _CONDITIONS_BEYOND_M = 1500
 """A train held at a signal must still hear of a powerless section 17 s ahead (SUBSET-040 4.2.4.7.1)."""
+_LATE_M, _LATE_LENGTH_M, _LATE_NID_TSR = 50, 200, 31
 _NO_REACTION, _MAIN_SWITCH_OFF = 2, 9
 _END_OF_SPEEDS, _END_OF_GRADIENTS, _NO_TIME_OUT, _NOW = 127, 255, 1023, 32767
 
@@ -38,6 +41,12 @@ class Route:
         self.speeds = self._turned(line.speeds)
         self.gradients = [replace(slope, value=order * slope.value) for slope in self._turned(line.gradients)]
         self.restrictions = self._turned(line.restrictions)
+        late = [line.group(number) for number, way in line.late_restrictions if way == ascending]
+        self.late_restrictions = {
+            group: Stretch(self.place(group) + _LATE_M, self.place(group) + _LATE_M + _LATE_LENGTH_M, LATE_KMH)
+            for group in late
+        }
+        """The TSRs that only one group tells of."""
         self.powerless = self._turned([line.powerless])[0]
         self.border, self.station = line.group(BORDER), line.group(STATION)
         self.signal_groups = [group for group in self.groups if group.role == "signal"]
@@ -71,14 +80,14 @@ class Route:
             sections=[{"l_section": length} for length in sections],
             l_endsection=last,
             q_dangerpoint=1,
-            d_dp=_DANGER_POINT_M,
+            d_dp=DANGER_POINT_M,
             v_releasedp=RELEASE_KMH // 5,
             **columns,
         )
 
     def description(self, group: Group, end_m: int) -> list[Packet]:
         """Linking, gradients and speeds from the group up to the danger point beyond `end_m`."""
-        limit_m = end_m + _DANGER_POINT_M
+        limit_m = end_m + DANGER_POINT_M
         gradients = [
             {"d_gradient": step, "q_gdir": int(slope is None or slope >= 0), "g_a": _END_OF_GRADIENTS}
             | ({} if slope is None else {"g_a": abs(slope)})
@@ -97,7 +106,7 @@ class Route:
         here = self.place(group)
         packets = []
         for tsr in self.restrictions:
-            if here < tsr.end_m and tsr.start_m < end_m + _DANGER_POINT_M:
+            if here < tsr.end_m and tsr.start_m < end_m + DANGER_POINT_M:
                 start = max(tsr.start_m, here)
                 values = {"d_tsr": start - here, "l_tsr": tsr.end_m - start, "v_tsr": tsr.value // 5}
                 revocation = packet(66, q_dir=self.direction(group), nid_tsr=tsr.nid_tsr)
@@ -110,6 +119,10 @@ class Route:
             }
             packets.append(self._packet(68, group, conditions=[condition]))
         return packets
+
+    def late_notice(self, group: Group) -> list[Packet]:
+        values = {"nid_tsr": _LATE_NID_TSR + self.ascending, "d_tsr": _LATE_M, "l_tsr": _LATE_LENGTH_M}
+        return [self._packet(65, group, v_tsr=LATE_KMH // 5, **values)] if group in self.late_restrictions else []
 
     def handover(self, group: Group) -> Packet:
         accepting = self.areas[1]

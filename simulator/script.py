@@ -12,13 +12,15 @@ from trackrecord.decoders.definitions import juridical
 from trackrecord.decoders.definitions.model import LONG_TELEGRAM_BITS
 from trackrecord.decoders.language import encoder
 from trackrecord.simulator.bit_fields import last_bit
+from trackrecord.simulator.braking import BRAKE_DATA, INTERFACES, KMH, SITUATION, STOP, Curves
+from trackrecord.simulator.display import CEILING, NO_SPEED, noted
 from trackrecord.simulator.disruptions import DisruptedLevel1Run, DisruptedLevel2Run
+from trackrecord.simulator.lapses import LAPSES
 from trackrecord.simulator.level1 import Level1Run
 from trackrecord.simulator.level2 import Level2Run
-from trackrecord.simulator.motion import KMH
 from trackrecord.simulator.radio_messages import TRAIN_DATA, position_report
-from trackrecord.simulator.route import Route
-from trackrecord.simulator.run import GENERAL_MESSAGE_S, Circumstances, Event
+from trackrecord.simulator.route import RELEASE_KMH, Route
+from trackrecord.simulator.run import GENERAL_MESSAGE_S, Circumstances, Event, Run
 
 TICK_MS = 50
 """The resolution of a recorder's clock."""
@@ -40,6 +42,7 @@ ROW = np.dtype(
         ("run_m", "f4"),
         ("stretch", "i4"),  # from one LRBG to the next; 0 at a terminus
         ("message_size", "i4"),  # of the radio message that the record carries
+        ("displays", "?"),  # whether it has a row of DISPLAY
     ]
 )
 MESSAGE = np.dtype(
@@ -51,10 +54,19 @@ MESSAGE = np.dtype(
         ("answer_bit", "i4"),
     ]
 )
+FIGURES = ("v_perm", "v_sbi", "d_target")
+DISPLAY = np.dtype(
+    [
+        ("situation", SITUATION),
+        ("origin_m", "f8"),  # of the LRBG
+        ("kind", "i1"),
+        ("target", "i1"),
+        ("error_kmh", "i1"),
+        ("bits", "i4", len(FIGURES)),  # where each of the figures ends, or 0 if the record does not have it
+    ]
+)
 
-_BRAKES = {"t_traction_cut_off": 100, "m_nom_rot_mass": 16, "m_brake_percentage": 150}
 _SDM_TYPES_OF_310 = (0, 2, 3)
-_NO_SPEED = 1023
 
 
 @dataclass(frozen=True)
@@ -63,7 +75,12 @@ class Script:
     records: bytes
     messages: NDArray[Any]
     payloads: bytes
-    trip_ms: int | None = None
+    displays: NDArray[Any]
+    curves: Curves
+    slips: bool = True
+    """False if it holds only for the odometer's very reading, as an intervention does."""
+    marked_ms: int | None = None
+    """When the planted trip or lapse happened."""
 
     @property
     def duration_ms(self) -> int:
@@ -74,16 +91,22 @@ class Script:
         times = np.arange(0, duration_ms, 1000 * GENERAL_MESSAGE_S)
         rows = np.repeat(self.rows[-1:], len(times))
         rows["time_ms"] = times
-        return Script(rows, self.records[-rows["size"][0] :] * len(rows), self.messages[:0], b"")
+        records = self.records[-rows["size"][0] :] * len(rows)
+        return Script(rows, records, self.messages[:0], b"", self.displays[:0], self.curves)
 
 
 def script(route: Route, circumstances: Circumstances, issue: int) -> Script:
     kinds = (DisruptedLevel1Run, DisruptedLevel2Run) if circumstances.disruption else (Level1Run, Level2Run)
     run = kinds[circumstances.level - 1](route, circumstances)
+    if circumstances.lapse:
+        run.clock.start(LAPSES[circumstances.lapse](run))
     run.play()
     last_general = max(index for index, event in enumerate(run.events) if event.nid == 1)
     events = run.events[: last_general + 1]
-    records = [(event, record) for event in events for record in _records(issue, event.nid, event.body, event.carries)]
+    notes, displays = _notes(run, issue)
+    # A note stands before the event whose index it has.
+    merged = [event for _, event in sorted([*notes, *enumerate(events)], key=lambda pair: pair[0])]
+    records = [(event, record) for event in merged for record in _records(issue, event.nid, event.body, event.carries)]
     times = np.array([event.time_s for event, _ in records])
     fix = np.array([event.fix for event, _ in records])
     nid_lrbg, q_dirlrbg, origin_m, offset_m, turned_m = np.array(run.fixes)[fix].T
@@ -100,6 +123,7 @@ def script(route: Route, circumstances: Circumstances, issue: int) -> Script:
     rows["run_m"] = rows["moved_m"] + turned_m
     rows["stretch"] = np.where(fix == fix[-1], 0, fix)
     rows["message_size"] = [len(event.carries) if event.nid in (9, 10) else 0 for event, _ in records]
+    rows["displays"] = [event.nid == 20 for event, _ in records]
 
     radio = {index: event for index, event in enumerate(events) if event.nid in (9, 10)}
     return Script(
@@ -107,8 +131,33 @@ def script(route: Route, circumstances: Circumstances, issue: int) -> Script:
         b"".join(record for _, record in records),
         np.array(list(_messages(route, radio)), MESSAGE),
         b"".join(event.carries for event in radio.values()),
-        next((round(event.time_s * 1000) for event in events if event.nid == 3), None),
+        displays,
+        run.curves,
+        circumstances.odometer.spread > 0,
+        None if run.marked_s is None else round(run.marked_s * 1000),
     )
+
+
+def _notes(run: Run, issue: int) -> tuple[list[tuple[int, Event]], NDArray[Any]]:
+    """Each message 20 with the index of the event after it, and what each of their records needs to be filled in."""
+    readings = run.situations(run.moments, *run.odometer.scales)
+    notes, indices, rows = [], [], []
+    for index, shown in noted(run.curves, readings, [moment.braked for moment in run.moments]):
+        moment, aims = run.moments[index], shown.kind != CEILING
+        body = (
+            ("m_sdmtype", shown.kind),
+            ("m_sdmsupstat", shown.status),
+            ("v_target", round(run.curves.target_speeds[shown.target] * KMH) if aims else NO_SPEED),
+            ("v_release", RELEASE_KMH if aims and shown.target == STOP and moment.danger_point else NO_SPEED),
+        )
+        notes.append((moment.events, Event(moment.time_s, 20, body, b"", moment.mode, moment.version, moment.fix, -1)))
+        for nid, _ in _supervision(issue, dict(body)):
+            indices.append(index)
+            origin_m = run.fixes[moment.fix].origin_m
+            rows.append((0, origin_m, shown.kind, shown.target, moment.display_error_kmh, _figure_bits(issue, nid)))
+    displays = np.array(rows, DISPLAY)
+    displays["situation"] = readings[0][indices]
+    return notes, displays
 
 
 def blank_record(
@@ -138,23 +187,33 @@ def _records(issue: int, nid: int, items: tuple[tuple[str, Any], ...], carries: 
     if not definitions or definitions[0].meaning_nid != nid:
         return ()
     if nid == 2:
-        body |= TRAIN_DATA | _BRAKES
+        body |= TRAIN_DATA | BRAKE_DATA
+    if nid in (2, 47):
+        body |= INTERFACES
     if nid == 24 and issue >= 400 and body["q_rbcentry"]:
         body["q_rbcentry"] = 3  # the identity and the telephone number
     return (blank_record(issue, nid, carries, **body),)
 
 
 def _supervision(issue: int, body: dict[str, int]) -> Iterator[tuple[int, dict[str, Any]]]:
+    """With 0 for the figures that depend on the odometer."""
     if issue == BASELINE_2:
-        yield 27, {"v_perm": body["v_perm"] // 5}
-        if body["v_target"] != _NO_SPEED:
+        yield 27, {}
+        if body["v_target"] != NO_SPEED:
             yield 21, {"v_target": body["v_target"] // 5}
-            yield 22, {"q_scale": 1, "d_target": body["d_target"]}
-        return
-    # SUBSET-026 A.3.1: the service brake margin grows from 5.5 km/h at 110 km/h to 10 km/h at 210 km/h.
-    v_sbi = round(body["v_perm"] + 5.5 + 0.045 * max(body["v_perm"] - 110, 0))
-    kind = _SDM_TYPES_OF_310[body["m_sdmtype"]] if issue == 310 else body["m_sdmtype"]
-    yield 20, body | {"m_sdmtype": kind, "m_sdmsupstat": int(kind > 0), "v_sbi": v_sbi}
+            yield 22, {"q_scale": 1}
+    else:
+        yield 20, body | {"m_sdmtype": _SDM_TYPES_OF_310[body["m_sdmtype"]] if issue == 310 else body["m_sdmtype"]}
+
+
+@cache
+def _figure_bits(issue: int, nid: int) -> tuple[int, ...]:
+    def bit(column: str) -> int:
+        blank = dict.fromkeys(FIGURES, 0)
+        zero, one = (blank_record(issue, nid, b"", None, **(blank | {column: raw})) for raw in (0, 1))
+        return 0 if zero == one else last_bit((zero, one).__getitem__)
+
+    return tuple(map(bit, FIGURES))
 
 
 def _messages(route: Route, radio: dict[int, Event]) -> Iterator[tuple[bool, int, int, int, int]]:

@@ -10,7 +10,9 @@ from random import Random
 import numpy as np
 
 from trackrecord.simulator.disruptions import BY_LEVEL
+from trackrecord.simulator.lapses import LAPSES
 from trackrecord.simulator.lines import Line
+from trackrecord.simulator.odometry import DRIFTING, WHEEL_ERROR, Odometer
 from trackrecord.simulator.planting import Edit
 from trackrecord.simulator.recorder import Recording, Train, record
 from trackrecord.simulator.route import route
@@ -20,10 +22,12 @@ from trackrecord.simulator.script import TICK_MS, Script, script
 SERVICE_BEGINS = time(5)
 VARIANTS = 12
 """How many different runs a route has: in driver, stops and signal aspects."""
+ONCE = ("trip", *LAPSES)
+"""The faults that happen in one run."""
 
 _MINUTE_MS = 60_000
-_WHEEL_ERROR = 0.01
-_DRIFT, _DRIFT_DOUBT = -0.11, 0.15
+_ATTEMPTS = 4
+"""In so many runs a lapse seeks its occasion."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,8 @@ class Duty:
     """One train's day."""
 
     recording: Recording
-    tripped_at: datetime | None
+    happened: dict[str, datetime]
+    """When each of the faults did that happen once."""
 
 
 class Service:
@@ -55,12 +60,20 @@ class Service:
         closing_ms = opening_ms + hours * 60 * _MINUTE_MS
         powered_ms = opening_ms + draw.randrange(0, round((10 + 3 * hours) * _MINUTE_MS), TICK_MS)
         now_ms = powered_ms + draw.randrange(1, 3) * _MINUTE_MS
-        usual = Circumstances(level, 0, "bad-antenna" in faults, "bad-modem" in faults)
+        drifts = "drifting-odometry" in faults
+        wheel = Random(f"{self._line.name}/{nid_engine}").uniform(-WHEEL_ERROR, WHEEL_ERROR)
+        train = Train(nid_engine, level, DRIFTING._replace(spread=0) if drifts else Odometer(wheel, 0))
+        odometer = DRIFTING if drifts else Odometer()
+        usual = Circumstances(level, 0, "bad-antenna" in faults, "bad-modem" in faults, odometer=odometer)
         pieces: list[tuple[int, Script]] = []
-        runs, tripped_at = 0, None
-        while runs < 2 or runs % 2 or now_ms < closing_ms:
-            circumstances = replace(usual, variant=draw.randrange(VARIANTS), tripped="trip" in faults and runs == 1)
-            if upsets.random() < self._disruptions and not circumstances.tripped:
+        pending = [name for name in ONCE if name in faults for _ in range(_ATTEMPTS)]
+        runs, happened = 0, {}
+        while runs < 2 or runs % 2 or now_ms < closing_ms or pending:
+            once = pending[0] if pending and runs else None
+            circumstances = replace(usual, variant=draw.randrange(VARIANTS), tripped=once == "trip")
+            if once in LAPSES:
+                circumstances = replace(circumstances, lapse=once, odometer=train.odometer)
+            if upsets.random() < self._disruptions and not once:
                 circumstances = replace(circumstances, disruption=upsets.choice(BY_LEVEL[level]))
             state = bisect_right(changes_ms, now_ms)
             run = self._script(state, home == (runs % 2 == 0), circumstances)
@@ -68,23 +81,20 @@ class Service:
                 # No train runs while the trackside is changed.
                 now_ms += (changes_ms[state] - now_ms) // _MINUTE_MS * _MINUTE_MS + draw.randrange(2, 6) * _MINUTE_MS
                 continue
-            if circumstances.tripped and run.trip_ms:
-                tripped_at = midnight + timedelta(milliseconds=(now_ms + run.trip_ms) // TICK_MS * TICK_MS)
+            if once:
+                pending.remove(once)
+            if once and run.marked_ms:
+                happened[once] = midnight + timedelta(milliseconds=(now_ms + run.marked_ms) // TICK_MS * TICK_MS)
+                pending = [name for name in pending if name != once]
             pieces.append((now_ms, run))
             now_ms += run.duration_ms + draw.randrange(2, 7) * _MINUTE_MS
             runs += 1
         noise = np.random.default_rng(draw.getrandbits(64))
         duty = _with_stand_by(pieces, powered_ms, now_ms)
-        train = self._train(nid_engine, level, faults)
-        return Duty(record(train, self._line, day, duty, self._issue, noise), tripped_at)
+        return Duty(record(train, self._line, day, duty, self._issue, noise), happened)
 
     def _write_script(self, state: int, ascending: bool, circumstances: Circumstances) -> Script:
         return script(route(self._states[state], ascending), circumstances, self._issue)
-
-    def _train(self, nid_engine: int, level: int, faults: Collection[str]) -> Train:
-        if "drifting-odometry" in faults:
-            return Train(nid_engine, level, _DRIFT, _DRIFT_DOUBT)
-        return Train(nid_engine, level, Random(f"{self._line.name}/{nid_engine}").uniform(-_WHEEL_ERROR, _WHEEL_ERROR))
 
 
 def _with_stand_by(runs: list[tuple[int, Script]], powered_ms: int, off_ms: int) -> list[tuple[int, Script]]:

@@ -39,10 +39,11 @@ def telegrams(line: Line, group: Group, ascending: bool, aspect: int) -> tuple[b
             switched += [*_orders(nominal, group), *_orders(reverse, group)]
         contents = [switched, *(way.description(group, _described_to(way, group)) for way in aspects)]
         counters = [counter, _FIXED, _FIXED]
+    extra = [*group.extra, *nominal.late_notice(group), *reverse.late_notice(group)]
     return tuple(
         telegram(
             group.version,
-            [*packets, *(group.extra if duplicated or n_pig == 0 else ())],
+            [*packets, *(extra if duplicated or n_pig == 0 else ())],
             user_bits=LONG_TELEGRAM_BITS,
             n_pig=n_pig,
             n_total=group.balises - 1,

@@ -7,6 +7,7 @@ from click.testing import CliRunner
 from trackrecord.cli import main
 from trackrecord.decoders.errors import UsageError
 from trackrecord.simulator import CHANGES, FAULTS, simulate
+from trackrecord.simulator.service import ONCE
 
 
 def contents(fleet):
@@ -29,7 +30,7 @@ def test_nights_written_one_by_one_are_those_written_together(tmp_path):
     assert {name: data for night in nights for name, data in contents(night).items()} == contents(whole)
     assert nights[0].faults == whole.faults
     assert [fault.name for fault in whole.faults] == list(FAULTS)
-    assert [fault.name for fault in nights[1].faults] == [name for name in FAULTS if name != "trip"]
+    assert [fault.name for fault in nights[1].faults] == [name for name in FAULTS if name not in ONCE]
 
 
 def test_there_is_a_file_for_each_train_and_rbc_and_day(tmp_path):

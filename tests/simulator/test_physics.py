@@ -73,12 +73,14 @@ def test_at_a_turnback_the_front_end_moves_by_the_train_length(ask):
     assert jumps == [(True, 0, "SB")]
 
 
-def test_no_train_exceeds_its_permitted_speed(ask):
+def test_no_train_exceeds_its_permitted_speed_but_below_the_release_speed(ask):
     ((over, top),) = ask("""
         SELECT max(s.speed_kmh::INT - p.v_perm), max(s.speed_kmh)
         FROM steps AS s
-        ASOF JOIN (SELECT nid_engine, time, v_perm FROM jru_20 JOIN records USING (record_id)) AS p
-            USING (nid_engine, time)
+        ASOF JOIN (
+            SELECT nid_engine, time, greatest(v_perm, v_release_kmh) AS v_perm
+            FROM jru_20 JOIN records USING (record_id)
+        ) AS p USING (nid_engine, time)
         WHERE s.mode IN ('FS', 'SR')
     """)
     assert over <= 0
