@@ -13,7 +13,7 @@ CEILING, TARGET, RELEASE = 0, 1, 2
 NO_SPEED, NO_DISTANCE = 1023, 32767
 
 _NORMAL, _INDICATION, _OVERSPEED, _WARNING, _INTERVENTION = range(5)
-_STEP_KMH, _STEP_M = 5, 30
+_STEP_KMH, _STEP_M = 5, 15
 """The permitted speed on a curve, or the distance to its target, is noted again when it has changed by this."""
 
 

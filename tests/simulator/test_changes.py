@@ -80,3 +80,22 @@ def test_a_rate_gets_worse(planted, rate, nid_message):
     (change,) = (change for change in planted[0].values() if change.rate == rate)
     query = "SELECT time, lrbg_nid_c AS value FROM records WHERE nid_message = ?"
     assert either_side(planted[1], query, nid_message) == [set(), {change.nid_c}]
+
+
+def test_a_sudden_tsr_brakes_the_trains_at_its_group(planted):
+    change, connection = planted[0]["sudden-tsr"], planted[1]
+    query = (
+        "SELECT time, lrbg_nid_bg AS value FROM jru_3 JOIN records USING (record_id)"
+        " WHERE m_brake_command_state = 1 AND mode = 'FS' AND lrbg_nid_c = ?"
+    )
+    assert either_side(connection, query, change.nid_c) == [set(), {change.nid_bg}]
+
+
+def test_a_lower_line_speed_becomes_a_target_that_trains_are_told_to_brake_for(planted):
+    change, connection = planted[0]["rbc-speed"], planted[1]
+    query = (
+        "SELECT time, v_target AS value FROM jru_20 JOIN records USING (record_id)"
+        " WHERE lrbg_nid_c = ? AND lrbg_nid_bg - ? BETWEEN -2 AND 6"
+    )
+    before, after = either_side(connection, query, change.nid_c, change.nid_bg)
+    assert change.after in after - before
