@@ -11,6 +11,7 @@ from trackrecord.checks.mistakes import Key, TomlFile, mistake
 from trackrecord.checks.waivers import Waiver
 from trackrecord.decoders.definitions.editions import ISSUES, VERSIONS
 from trackrecord.decoders.errors import TrackrecordError, UsageError, nearest
+from trackrecord.onboard.supervision.inputs.parameters import Given
 
 if TYPE_CHECKING:
     from trackrecord.decoders.files.logs.profile import LogProfile
@@ -30,6 +31,8 @@ class Config:
     exclude: tuple[str, ...] = ()
     issues: Mapping[int, int] = field(default_factory=dict)
     """The SUBSET-027 issue of each engine's recorder, where it is named."""
+    given: Given = field(default_factory=Given)
+    """Train data and national values for the replay of supervision."""
     quality: Mapping[str, Any] = field(default_factory=dict)
     file: TomlFile | None = None
     """Lets the reader of `quality` name the line of a mistake."""

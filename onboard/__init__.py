@@ -4,7 +4,9 @@ They are worked out from the Arrow tables, since SQL would sort and join all the
 of `sql/state/` build on them. docs/journeys.md describes those that have no comment here.
 """
 
-OF_JOURNEYS = frozenset(
+from trackrecord.onboard import model, supervision
+
+OF_JOURNEYS = supervision.TABLES | frozenset(
     {
         *("journey_records", "journey_axis", "axis_changes", "axis_events", "recorded_stretches"),
         *("balise_reads", "radio_traffic"),
@@ -28,7 +30,7 @@ TABLES = OF_JOURNEYS | {
 READ = {
     "records": (
         *("record_id", "nid_engine", "source", "sequence", "event_time", "clock", "nid_message", "system_version"),
-        "time",
+        *("time", "l_doubtover_m", "l_doubtunder_m"),
         *("speed_kmh", "mode", "level", "lrbg_nid_c", "lrbg_nid_bg", "d_lrbg_m", "q_dirlrbg", "q_dlrbg"),
     ),
     "messages": (
@@ -40,6 +42,12 @@ READ = {
     "decode_faults": ("message_id", "kind"),
 }
 """The columns that they take from the decoded tables."""
+
+READ_OF_JOURNEYS = {
+    name: tuple(dict.fromkeys(model.READ.get(name, ()) + supervision.READ.get(name, ())))
+    for name in model.READ | supervision.READ
+}
+"""Those that the model and the replay take beside them."""
 
 ASKED = ("position_reports", "radio_singles")
 """The tables of `sql/state/` that they read where there is an RBC's log."""

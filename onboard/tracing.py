@@ -14,6 +14,10 @@ from trackrecord.onboard import READ, axis, clock_steps, contents, events, journ
 from trackrecord.onboard.events import Ask, Events, State
 from trackrecord.onboard.model import running
 from trackrecord.onboard.model.inputs.headers import Received
+from trackrecord.onboard.model.outputs import borders
+from trackrecord.onboard.model.outputs.national_values import InForce
+from trackrecord.onboard.supervision import running as replaying
+from trackrecord.onboard.supervision.inputs.parameters import Given
 
 _CARRIED = ("speed_kmh", "mode", "level", "lrbg_nid_c", "lrbg_nid_bg")
 _MARKS = {"new_leg": axis.NEW_LEG, "new_lrbg": axis.NEW_LRBG, "new_mode": axis.NEW_MODE, "new_level": axis.NEW_LEVEL}
@@ -25,8 +29,10 @@ _ROUTINE_RADIO = (24, 132, 136, 146)
 """General messages, MA requests, position reports and acknowledgements."""
 
 
-def tables(decoded: Mapping[str, pa.Table], ask: Ask, *, of_journeys: bool) -> Iterator[tuple[str, pa.Table]]:
-    """`ask` may read the tables that were given before."""
+def tables(
+    decoded: Mapping[str, pa.Table], ask: Ask, *, of_journeys: bool, given: Given | None
+) -> Iterator[tuple[str, pa.Table]]:
+    """`ask` may read the tables that were given before. Without `given`, supervision is not replayed."""
     messages = decoded["messages"].select(READ["messages"]).combine_chunks()
     ids = arrays.numbers_of(messages["message_id"])
     passed = passages.of(messages)
@@ -66,7 +72,11 @@ def tables(decoded: Mapping[str, pa.Table], ask: Ask, *, of_journeys: bool) -> I
     yield from sessions.tables(by_session, decoded["packet_42"])
     extents = passages.extents(reads)
     received = _received(messages, event_rows, happened, copies, _telling(by_session.table), reads, extents)
-    yield from running.run({**decoded, "messages": messages}, happened, measured, firsts, records, extents, received)
+    written = running.run({**decoded, "messages": messages}, happened, measured, firsts, records, extents, received)
+    in_force = InForce(written, orders := borders.orders(written))
+    yield from running.tables(written, orders, in_force)
+    if given is not None:
+        yield from replaying.run(written, in_force, decoded, happened, given)
 
 
 def journey_axis(records: pa.Table, messages: pa.Table, ask: Ask, journey_ids: Numbers) -> pa.Table:
@@ -89,7 +99,9 @@ def _order(records: pa.Table) -> Numbers:
 
 
 def _events(records: pa.Table, order: Numbers, ask: Ask) -> Events:
-    ordered = arrays.rows_taken(records.select(READ["records"]), order).combine_chunks()
+    ordered = arrays.rows_taken(
+        records.select([each for each in READ["records"] if each in records.column_names]), order
+    ).combine_chunks()
     return events.of(ordered, ask)
 
 

@@ -12,7 +12,8 @@ from trackrecord import onboard
 from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
 from trackrecord.decoders.tables import SOURCES, catalogue, schemas
-from trackrecord.onboard import model, namesakes
+from trackrecord.onboard import namesakes, supervision
+from trackrecord.onboard.supervision.inputs.parameters import Given
 from trackrecord.sql import state, statements
 from trackrecord.sql.connections import Connection, connect, repeat, spill_folder
 from trackrecord.sql.views import decoded
@@ -26,7 +27,8 @@ _without_rows: dict[tuple[str, str], str] = {}
 class Modelled(NamedTuple):
     stored: dict[str, pa.Table]
     """The tables of the stored state that needed no SQL."""
-    seconds: float
+    seconds: dict[str, float]
+    """Of the model and of the replay."""
 
 
 def from_tables(
@@ -34,6 +36,7 @@ def from_tables(
     only: Collection[str] | None = None,
     threads: int = 1,
     named: Mapping[str, frozenset[str]] | None = None,
+    given: Given | None = None,
 ) -> Connection:
     """A new database, as `fill` leaves it."""
     connection = connect(threads=threads, temp_directory=spill_folder())
@@ -45,7 +48,7 @@ def from_tables(
             {name: sequenced(each) for name, each in tables.items()}, moves.ids, moves.times
         )
         add(connection, "moved_lines", moved)
-    fill(connection, tables, only, named)
+    fill(connection, tables, only, named, given or Given())
     return connection
 
 
@@ -54,6 +57,7 @@ def fill(
     tables: Mapping[str, pa.Table],
     only: Collection[str] | None,
     named: Mapping[str, frozenset[str]] | None,
+    given: Given,
 ) -> Modelled:
     """Decoded tables that are not given are there all the same, empty; `only` limits which are made.
 
@@ -68,13 +72,15 @@ def fill(
     ]
     for view in filter(None, views):
         repeat(connection, view)
-    return _trace(connection, tables, onboard.TABLES if only is None else onboard.TABLES.intersection(only))
+    return _trace(connection, tables, onboard.TABLES if only is None else onboard.TABLES.intersection(only), given)
 
 
 def columns_read(name: str, named: Mapping[str, frozenset[str]]) -> list[str]:
     """Which of a decoded table's columns `fill` needs, and telling namesakes apart."""
     words = statements.words(decoded.select_list(name, named.get(name)))
-    words = words.union(onboard.READ.get(name, ()), namesakes.READ.get(name, ()), model.READ.get(name, ()))
+    words = words.union(
+        onboard.READ.get(name, ()), namesakes.READ.get(name, ()), onboard.READ_OF_JOURNEYS.get(name, ())
+    )
     return [column for column in schemas()[name].names if column in words]
 
 
@@ -105,22 +111,24 @@ def _show(connection: Connection, name: str, table: pa.Table | None, wanted: fro
     return None
 
 
-def _trace(connection: Connection, tables: Mapping[str, pa.Table], wanted: frozenset[str]) -> Modelled:
+def _trace(connection: Connection, tables: Mapping[str, pa.Table], wanted: frozenset[str], given: Given) -> Modelled:
     if not wanted:
-        return Modelled({}, 0)
+        return Modelled({}, {})
     from trackrecord.onboard import tracing
 
     of_journeys, stored = not wanted.isdisjoint(onboard.OF_JOURNEYS), {}
-    read = {name: _empty(name) for name in onboard.READ | model.READ} | dict(tables)
-    read |= {name: read[name].select(columns) for name, columns in model.READ.items() if of_journeys}
-    traced_at = time.perf_counter()
-    for name, table in tracing.tables(read, partial(rows_for, connection), of_journeys=of_journeys):
+    read = {name: _empty(name) for name in onboard.READ | onboard.READ_OF_JOURNEYS} | dict(tables)
+    read |= {name: read[name].select(columns) for name, columns in onboard.READ_OF_JOURNEYS.items() if of_journeys}
+    seconds, since = {"state model": 0.0, "replay": 0.0}, time.perf_counter()
+    replayed = None if wanted.isdisjoint(supervision.TABLES) else given
+    for name, table in tracing.tables(read, partial(rows_for, connection), of_journeys=of_journeys, given=replayed):
         if name in state.stored_columns():
             stored[name] = table.select(list(state.stored_columns()[name]))
         connection.register(name, stored.get(name, table))
-        if name not in state.catalogue():  # the model's tables come last
-            traced_at = time.perf_counter()
-    return Modelled(stored, time.perf_counter() - traced_at)
+        if name in state.catalogue():
+            seconds["replay" if name in supervision.TABLES else "state model"] += time.perf_counter() - since
+        since = time.perf_counter()
+    return Modelled(stored, seconds)
 
 
 @cache

@@ -55,6 +55,11 @@ class Record:
         return records.view(np.recarray)
 
     @classmethod
+    def listed(cls, rows: Sequence[Mapping[str, Any]]) -> Any:
+        """A few, each with the same fields."""
+        return cls.of({name: [row[name] for row in rows] for name in rows[0]}) if rows else cls.blank(0)
+
+    @classmethod
     def room(cls, count: int) -> Any:
         """For the model to write to. What it does not use takes no memory."""
         return np.zeros(count, cls.dtype()).view(np.recarray)
@@ -108,7 +113,8 @@ def compiled(function: Callable[..., None]) -> Callable[..., None]:
 @cache
 def _compiled(function: Callable[..., None]) -> Callable[..., None]:
     """Numba's cache watches only the function's own file, so its name stands for all that it may have compiled."""
-    folders = (Path(__file__).parent, Path(function.__code__.co_filename).parent)
+    model = Path(__file__).parent
+    folders = (model, model.with_name(function.__module__.removeprefix("trackrecord.onboard.").partition(".")[0]))
     files = sorted({path for folder in folders for path in folder.rglob("*.*[yt]")})
     sources = b"".join(path.read_bytes() for path in files if _NOT_COMPILED.isdisjoint(path.parts[-2:]))
     function.__qualname__ += f"_{zlib.crc32(sources + repr(numba.config.BOUNDSCHECK).encode()):08x}"
@@ -138,6 +144,8 @@ def _type(hint: Any) -> Any:
         return types.Array(element, *dimensions, "C", readonly=True) if dimensions else element
     if get_origin(hint) is list:
         return types.Array(_type(get_args(hint)[0]), 1, "C")
+    if get_origin(hint) is tuple:
+        return types.BaseTuple.from_types(list(map(_type, get_args(hint))))
     if issubclass(hint, Record):
         return numba.from_dtype(hint.dtype())
     return types.BaseTuple.from_types(list(map(_type, get_type_hints(hint, include_extras=True).values())), hint)

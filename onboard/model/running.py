@@ -1,6 +1,7 @@
 """Runs the model on one slice's journeys."""
 
 from collections.abc import Iterator, Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,13 @@ from trackrecord.decoders.arrays import Numbers
 from trackrecord.decoders.records.headers import VERSION_NAMES
 from trackrecord.onboard import axis
 from trackrecord.onboard.events import Events
-from trackrecord.onboard.model import layouts, tables, terms, walk
+from trackrecord.onboard.model import layouts, terms, walk
+from trackrecord.onboard.model import tables as standard
 from trackrecord.onboard.model.compiling import compiled, frozen
 from trackrecord.onboard.model.inputs import groups, headers, messages
 from trackrecord.onboard.model.layouts import Model
-from trackrecord.onboard.model.outputs import stores
+from trackrecord.onboard.model.outputs import accounts, borders, loads, stores, stretches
+from trackrecord.onboard.model.outputs.national_values import InForce
 from trackrecord.onboard.model.outputs.written import Written
 from trackrecord.onboard.model.stores import buffer
 
@@ -33,7 +36,7 @@ def run(
     records: pa.Table,
     extents: pa.Table,
     received: headers.Received,
-) -> Iterator[tuple[str, pa.Table]]:
+) -> Written:
     """`firsts` are the rows at which journeys start, `records` is `journey_records`, and `extents` the passages'."""
     steady_us = measured.steady_us
     state, versions = events.state, arrays.codes_of(events.records["system_version"], VERSION_NAMES)
@@ -58,16 +61,23 @@ def run(
         compiled(walk.walk)(along, arrays.changes(events.engines[firsts]), model)
         room *= 4
     extents, recalled = arrays.rows_taken(extents, met.passages), decoded.get("recalled_records")
-    return stores.tables(
-        Written(model, records, decoded["messages"], laid.sources, firsts, along, laid.located, extents, recalled)
-    )
+    return Written(model, records, decoded["messages"], laid.sources, firsts, along, laid.located, extents, recalled)
+
+
+def tables(written: Written, orders: Any, in_force: InForce) -> Iterator[tuple[str, pa.Table]]:
+    yield from stores.tables(written)
+    yield "list_loads", pa.table(loads.table(written))
+    for name, columns in chain(
+        accounts.tables(written), borders.tables(written, orders, in_force), stretches.tables(written)
+    ):
+        yield name, pa.table(columns)
 
 
 def _model(laid: messages.Laid, met: Any, room: int) -> Model:
     profiles = layouts.Profile.blank(len(terms.PROFILES))
     profiles.reach_m = profiles.covered_m = -np.inf
-    by_level, by_mode = frozen(tables.by_level(), tables.by_mode())
-    on_entering, on_shortening = frozen(tables.on_entering(), tables.on_shortening())
+    by_level, by_mode = frozen(standard.by_level(), standard.by_mode())
+    on_entering, on_shortening = frozen(standard.on_entering(), standard.on_shortening())
     return Model(
         layouts.Train.room(1)[0],
         *(laid.messages, laid.packets, met, laid.links, laid.offers, laid.sections),

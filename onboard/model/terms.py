@@ -3,9 +3,8 @@
 from trackrecord.decoders.records.headers import LEVELS, MODES
 from trackrecord.onboard.model.tables import KINDS, STORES
 
-FS, OS, LS, AD, SM, SB, SH, PS, SL, TR, PT, RV, SF, IS = map(
-    MODES.index, ("FS", "OS", "LS", "AD", "SM", "SB", "SH", "PS", "SL", "TR", "PT", "RV", "SF", "IS")
-)
+FS, OS, LS, AD, SM, SR, UN = map(MODES.index, ("FS", "OS", "LS", "AD", "SM", "SR", "UN"))
+SB, SH, PS, SL, NL, TR, PT, RV, SF, IS = map(MODES.index, ("SB", "SH", "PS", "SL", "NL", "TR", "PT", "RV", "SF", "IS"))
 LEVEL_1, LEVEL_2, LEVEL_3 = map(LEVELS.index, "123")
 ANY_LEVEL_1, ANY_LEVEL_2_OR_3 = 1 << LEVEL_1, 1 << LEVEL_2 | 1 << LEVEL_3
 """In a set of levels."""

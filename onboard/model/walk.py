@@ -22,7 +22,7 @@ from trackrecord.onboard.model.stores import (
 )
 from trackrecord.onboard.model.tables import FIRST_OF_4_0_0
 
-_HOLE_S = 30
+HOLE_S = 30
 """A recorder writes every 5 s."""
 
 
@@ -38,7 +38,7 @@ def walk(along: Axis, opens_engine: list[bool], model: Model) -> None:
             train.at_m, train.doubt_m = axis.at_m[row] if axis.at_m[row] >= 0 else nan, axis.doubt_m[row]
             if axis.on_axis[row]:
                 train.speed_kmh = axis.speed_kmh[row]
-                hole = last >= 0 and axis.from_jru[last] and train.now_s - axis.steady_us[last] / 1e6 > _HOLE_S
+                hole = last >= 0 and axis.from_jru[last] and train.now_s - axis.steady_us[last] / 1e6 > HOLE_S
                 if hole or axis.marks[row] & (NEW_LEG | NEW_MODE | NEW_LEVEL) or axis.from_jru[row] != train.from_jru:
                     _follow(axis, m, last, hole)
                 last = row

@@ -15,7 +15,7 @@ from trackrecord.checks import runner
 from trackrecord.checks.catalogue import Rule
 from trackrecord.decoders import arrays
 from trackrecord.decoders.tables import schemas
-from trackrecord.onboard import log_clocks, model, namesakes
+from trackrecord.onboard import READ_OF_JOURNEYS, log_clocks, namesakes
 from trackrecord.onboard.namesakes.separation import Separation, separate
 from trackrecord.pipelines.engines import log_times, shared_engines
 from trackrecord.pipelines.engines.backlog import END, Backlog, Journey, Memory, Window
@@ -45,7 +45,7 @@ class Agenda(NamedTuple):
         rules = [rule for rule in context.config.rules if rule.scope != "fleet"]
         tables = state.closure([*state.stored(), *(name for rule in rules for name in rule.sources)])
         named = runner.columns_named(rules, _statement("context_records"))
-        read = tables.union(namesakes.READ, model.READ)
+        read = tables.union(namesakes.READ, READ_OF_JOURNEYS)
         columns = {name: slices.columns_read(name, named) for name in schemas() if name in read}
         return cls(rules, tables, named, columns)
 
@@ -99,9 +99,9 @@ def _judge_windows(
         rows = [dict(zip(_RECALLED.names, each, strict=True)) for each in recalled]
         separation.tables["recalled_records"] = pa.Table.from_pylist(rows, _RECALLED)
         slices.add(connection, "recalled_records", separation.tables["recalled_records"])
-        modelled = slices.fill(connection, separation.tables, agenda.tables, agenda.named)
+        modelled = slices.fill(connection, separation.tables, agenda.tables, agenda.named, context.config.given)
         separation.tables.clear()  # the slice keeps what it needs
-        outcome.spent({"load": time.perf_counter() - started - modelled.seconds, "state model": modelled.seconds})
+        outcome.spent({"load": time.perf_counter() - started - sum(modelled.seconds.values()), **modelled.seconds})
         outcome.spent(state.build(connection, state.stored()), "state ")
         stored = {name: _state(connection, name, modelled, separation) for name in state.stored()}
         found = _journeys(stored["journeys"], stored["journey_memory"])

@@ -21,7 +21,8 @@ _without_rows: dict[str, str] = {}
 @cache
 def catalogue() -> dict[str, Statement]:
     """The model's tables have no SQL: a slice has them from the start."""
-    modelled = tomllib.loads(Path(__file__).with_name("modelled.toml").read_text(encoding="utf-8"))
+    files = (Path(__file__).with_name(f"{name}.toml") for name in ("modelled", "supervised"))
+    modelled = tomllib.loads("\n".join(file.read_text(encoding="utf-8") for file in files))
     return statements.load_folder(Path(__file__).parent) | {
         n: Statement(n, header, "") for n, header in modelled.items()
     }

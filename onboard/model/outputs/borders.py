@@ -7,7 +7,6 @@ import numpy as np
 import pyarrow as pa
 
 from trackrecord.decoders import arrays
-from trackrecord.decoders.arrays import Numbers
 from trackrecord.onboard import axis
 from trackrecord.onboard.model import terms
 from trackrecord.onboard.model.outputs import accounts, national_values
@@ -19,9 +18,9 @@ _SLACK_M = 25
 """The odometry's 5 m, the group's length and the antenna's offset."""
 
 
-def tables(written: Written) -> Iterator[tuple[str, Columns]]:
+def tables(written: Written, given: Any, in_force: national_values.InForce) -> Iterator[tuple[str, Columns]]:
+    """`given` are the `orders`."""
     packets = written.packets
-    given = orders(written, np.flatnonzero(arrays.among(packets.number, *_OF_BORDERS) & packets.heard))
     columns = {
         **accounts.received(written, given.packet),
         "recalled": arrays.flags(given.recalled),
@@ -33,13 +32,14 @@ def tables(written: Written) -> Iterator[tuple[str, Columns]]:
         **written.at(given.passed_row, passed_id="record_id"),
     }
     yield "border_packets", columns
-    yield from national_values.tables(written, given, pa.table(columns))
+    yield from national_values.tables(written, in_force, pa.table(columns))
     yield "landmarks", _landmarks(written)
     yield "passed_borders", _handovers(written)
 
 
-def orders(written: Written, at: Numbers) -> Any:
-    """These packets, each with its place, the row at which the train passed that, and reached it while it held."""
+def orders(written: Written) -> Any:
+    """Each packet with its place, the row at which the train passed that, and reached it while it held."""
+    at = np.flatnonzero(arrays.among(written.packets.number, *_OF_BORDERS) & written.packets.heard)
     packets, rows = written.packets.at(at), written.message_rows(at)
     messages: Any = written.model.messages
     at_m = written.axis.at_m[rows]

@@ -24,9 +24,33 @@ _KEPT, _CLEARED = -2, -1
 _NO, _YES, _OPEN = 0, 1, -1
 
 
-def tables(written: Written, orders: Any, border_packets: pa.Table) -> Iterator[tuple[str, Columns]]:
-    """`orders` has the fields of `borders.orders`, for each row of `border_packets`."""
-    sets = _sets(written, orders)
+class InForce:
+    """The sets that the trains took, the groups that were checked against them, and the changes that followed."""
+
+    def __init__(self, written: Written, orders: Any) -> None:
+        """`orders` has the fields of `borders.orders`."""
+        self._written, self.sets = written, _sets(written, orders)
+        self.checks = _checks(written, self.sets)
+        self.changes = _changes(written, self.sets, self.checks)
+
+    def at(self, rows: Numbers) -> tuple[Flags, list[Numbers]]:
+        """Whether the train had fallen back to the default values, and the packet behind each part, or -1."""
+        at, sets = _latest(self._written, self.changes.row, rows), self.sets
+        basis = np.append(self.changes.basis, _UNKNOWN)[at]
+        packets = (sets.packet, np.where(sets.complement < 0, sets.packet, sets.complement), sets.packet)
+        numbers = (
+            np.append(each, -1)[at]
+            for each in (self.changes.main_set, self.changes.braking_set, self.changes.added_set)
+        )
+        parts = [
+            np.where(basis == _GIVEN, np.append(each, -1)[held], -1)
+            for each, held in zip(packets, numbers, strict=True)
+        ]
+        return basis == _DEFAULT, parts
+
+
+def tables(written: Written, in_force: InForce, border_packets: pa.Table) -> Iterator[tuple[str, Columns]]:
+    sets, checks, changes = in_force.sets, in_force.checks, in_force.changes
     given = arrays.rows_taken(border_packets, sets.order)
     yield (
         "national_value_packets",
@@ -40,7 +64,6 @@ def tables(written: Written, orders: Any, border_packets: pa.Table) -> Iterator[
             "complement_position": small(written.field(sets.complement, "position")),
         },
     )
-    checks = _checks(written, sets)
     groups = written.groups
     yield (
         "country_checks",
@@ -55,7 +78,6 @@ def tables(written: Written, orders: Any, border_packets: pa.Table) -> Iterator[
             "mismatch": pa.array(checks.mismatch == _YES, mask=checks.mismatch == _OPEN),
         },
     )
-    changes = _changes(written, sets, checks)
     yield "national_value_states", _states(written, changes)
     yield "national_values_held", _held(written, sets, changes)
 

@@ -1,7 +1,6 @@
 """The tables of what each train held and met. `sql/state/modelled.toml` describes them."""
 
 from collections.abc import Iterator
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,6 @@ import pyarrow as pa
 from trackrecord.decoders import arrays
 from trackrecord.decoders.records.headers import LEVELS
 from trackrecord.onboard.model import terms
-from trackrecord.onboard.model.outputs import accounts, borders, loads, stretches
 from trackrecord.onboard.model.outputs.written import Columns, Fields, Written, metres, parted, small, texts
 from trackrecord.onboard.model.position import ANTENNA_M
 
@@ -31,9 +29,6 @@ def tables(written: Written) -> Iterator[tuple[str, pa.Table]]:
     yield "movement_authorities", pa.table(_authorities(written))
     yield "tsrs", pa.table(_restrictions(written))
     yield "track_updates", pa.table(_updates(written))
-    yield "list_loads", pa.table(loads.table(written))
-    for name, columns in chain(accounts.tables(written), borders.tables(written), stretches.tables(written)):
-        yield name, pa.table(columns)
 
 
 def _passages(written: Written, extents: pa.Table) -> pa.Table:

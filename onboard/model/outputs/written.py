@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
+from trackrecord.decoders.kernel import lookup
 from trackrecord.onboard.model import reasons, terms
 from trackrecord.onboard.model.compiling import compiled, frozen, joined, picked
 from trackrecord.onboard.model.inputs.contents import Located
@@ -140,6 +141,9 @@ class Written:
         passed, due_rows = self.groups.first >= 0, messages.due_row[self.packets.message[packets]]
         opening = np.append(self.groups.row[passed], -1)[self.groups.due_row[passed].searchsorted(due_rows)]
         return np.where(self._carriers[2][packets] == terms.BALISE, opening, -1)
+
+    def rows_of(self, record_ids: pa.ChunkedArray) -> Numbers:
+        return lookup.rows_of(arrays.numbers_of(record_ids), arrays.numbers_of(self.records["record_id"]))
 
     def engine_starts(self, rows: NDArray[Any]) -> Numbers:
         starts = self.firsts[arrays.changes(arrays.values_of(self.records["nid_engine"])[self.firsts])]
