@@ -55,7 +55,7 @@ class Record:
         return records.view(np.recarray)
 
     @classmethod
-    def listed(cls, rows: Sequence[Mapping[str, Any]]) -> Any:
+    def few(cls, rows: Sequence[Mapping[str, Any]]) -> Any:
         """A few, each with the same fields."""
         return cls.of({name: [row[name] for row in rows] for name in rows[0]}) if rows else cls.blank(0)
 

@@ -44,7 +44,7 @@ READ = {
     ),
     "jru_3": ("record_id", "m_brake_command_state"),
     "jru_11": ("record_id", "issue", "m_driveractions"),
-    "jru_20": ("record_id", "issue", "m_sdmtype", "v_perm", "v_target", "d_target"),
+    "jru_20": ("record_id", "issue", "m_sdmtype", "m_sdmsupstat", "v_perm", "v_target", "d_target", "v_release"),
     "jru_24": ("record_id", "m_adhesion"),
     "jru_25": ("record_id", "d_sr", "v_sr"),
     "jru_47": ("record_id", *_INTERFACES),

@@ -102,8 +102,8 @@ def _answered(approach: Approach, asked: list[dict[str, float]]) -> tuple[Any, A
     edges = [-inf, *(start_m for start_m, _ in approach.gradients[1:]), inf]
     zones = [(edges[index], edges[index + 1], permille) for index, (_, permille) in enumerate(approach.gradients)]
     zones += [(*stretch, nan) for stretch in approach.reduced_adhesion]
-    questions, targets = _Question.listed(asked), Target.room(len(asked))
-    stretches = Zone.listed([dict(zip(("start_m", "end_m", "value"), zone, strict=True)) for zone in zones])
+    questions, targets = _Question.few(asked), Target.room(len(asked))
+    stretches = Zone.few([dict(zip(("start_m", "end_m", "value"), zone, strict=True)) for zone in zones])
     compiled(_answer)(plan, stretches, questions, targets)
     return questions, targets
 

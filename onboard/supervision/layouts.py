@@ -9,7 +9,7 @@ from trackrecord.onboard.model.compiling import Code, Index, Record
 SPEED, END, STOP = range(3)
 """Kinds of target: a lower MRSP or an LOA, an EOA with its SBD, and an SvL or the end of the SR distance."""
 ARCS = 160
-"""For each curve: over twice the gradients that an on-board need hold (SUBSET-040 4.3.2), and the steps of its brakes."""
+"""For each curve: twice the gradients that an on-board need hold (SUBSET-040 4.3.2), and the steps of its brakes."""
 
 
 class Step(Record):

@@ -33,7 +33,7 @@ def run(
     in_force, brakes = settings.of(written, national_values, decoded, given)
     contents, elements, categories = track.of(written)
     noticed, shown = notices.notices(written, decoded), notices.displays(written, decoded["jru_20"])
-    room, replay = 2 * (len(noticed) + len(written.model.groups)) + 64, None
+    room, replay = len(noticed) + len(written.model.groups) + 64, None
     while replay is None or replay.run.moments >= len(replay.moments):
         replay = Replay(
             run=Run.room(1)[0],
@@ -51,7 +51,7 @@ def run(
             notices=noticed,
             displays=shown,
             held=Held.room(_HELD),
-            samples=Sample.room(len(events.times) + 2),
+            samples=Sample.room(np.count_nonzero(state.speed_kmh > 0) + 2),
             moments=Moment.room(room),
             tallies=Tally.room(len(written.firsts)),
         )

@@ -16,10 +16,16 @@ eoa_m = "Metres from the estimated front end to the end of authority; negative b
 assumed = "As in supervision."
 */
 WITH moments AS (
-    SELECT * FROM supervised_moments WHERE kind = 'command'
+    SELECT
+        *, exceeded IS NULL AND (eoa_m <= 0 OR EXISTS (
+            FROM brake_reasons AS r
+            WHERE r.journey_id = m.journey_id AND r.trips IS NOT FALSE AND m.event_time BETWEEN r.from_time AND r.until_time
+        )) AS may_trip
+    FROM supervised_moments AS m
+    WHERE kind = 'command'
 ),
 
--- A command belongs to a trip at about its time, unless the speed accounts for it and the trip came later.
+-- A command belongs to a trip of about its time. A trip may show only in the next general record.
 commands AS (
     SELECT
         c.* REPLACE (
@@ -31,41 +37,27 @@ commands AS (
     LEFT JOIN (
         SELECT t.*, i.previous_mode AS earlier_mode FROM moments AS t JOIN mode_intervals AS i USING (record_id) WHERE t.brake = 'trip'
     ) AS t
-        ON t.journey_id = c.journey_id AND epoch(t.event_time - c.event_time) BETWEEN -6 AND if(c.exceeded IS NULL, 6, 0.5)
+        ON t.journey_id = c.journey_id AND epoch(t.event_time - c.event_time) BETWEEN -6 AND if(c.may_trip, 6, 0.5)
         AND (c.brake = 'trip' OR c.sequence >= t.sequence OR c.brake = 'emergency')
     QUALIFY row_number() OVER (PARTITION BY c.record_id, c.brake ORDER BY abs(t.sequence - c.sequence)) = 1
 ),
 
--- Message 20 of a real recorder may give no more than the kind of monitoring and the status.
-shown AS (
-    SELECT
-        c.record_id, c.brake, arg_min({kind: d.m_sdmtype_name, release_kmh: d.v_release_kmh, intervening: intervening}, (NOT intervening, -a.sequence)) AS latest
-    FROM commands AS c
-    JOIN journey_axis AS a ON a.journey_id = c.journey_id AND epoch(a.event_time - c.event_time) BETWEEN -600 AND 2
-    JOIN (
-        SELECT record_id, m_sdmtype_name, v_release_kmh, m_sdmsupstat = 4 AS status FROM jru_20
-    ) AS d ON d.record_id = a.record_id,
-    LATERAL (SELECT d.status AND epoch(c.event_time - a.event_time) <= 2 AS intervening)
-    WHERE c.trip_id IS NULL AND c.speed_kmh > 0 AND (intervening OR a.sequence <= c.sequence)
-    GROUP BY ALL
-),
-
+-- What the on-board showed counts first. A real recorder may give no more than the kind of monitoring and the status.
 by_speed AS (
     SELECT
         c.*,
         CASE
-            WHEN s.latest.kind = 'RSM' AND (s.latest.intervening OR c.speed_kmh >= s.latest.release_kmh) THEN 'release speed'
-            WHEN s.latest.intervening AND s.latest.kind IN ('CSM', 'PIM') THEN 'ceiling speed'
-            WHEN c.exceeded = 'release speed' AND (c.brake = 'service' OR s.latest.kind = 'TSM') AND NOT c.certain THEN 'target speed'
+            WHEN c.trip_id IS NOT NULL THEN NULL
+            WHEN c.monitoring_shown = 'release speed' AND c.speed_kmh > 0 AND c.speed_kmh >= c.release_shown_kmh THEN 'release speed'
+            WHEN c.intervention_shown AND c.monitoring_shown <> 'target speed' THEN c.monitoring_shown
+            WHEN c.exceeded = 'release speed' AND (c.brake = 'service' OR c.monitoring_shown = 'target speed') AND NOT c.certain THEN 'target speed'
             WHEN c.exceeded IS NOT NULL THEN c.exceeded
-            WHEN s.latest.intervening THEN 'target speed'
+            WHEN c.intervention_shown THEN 'target speed'
         END AS limited,
-        c.certain OR s.latest.intervening AS sure,
-        CASE WHEN limited = 'release speed' THEN s.latest.release_kmh END AS release_kmh,
+        c.certain OR c.intervention_shown AS sure,
         CASE WHEN limited = c.exceeded THEN if(c.low_kmh = c.high_kmh, format('{:g}', c.high_kmh), format('{:.0f} to {:.0f}', floor(c.low_kmh), ceil(c.high_kmh))) END AS range,
         format('{:.0f} m {} the end of authority', abs(c.eoa_m), if(c.eoa_m < 0, 'beyond', 'before')) AS from_eoa
     FROM commands AS c
-    LEFT JOIN shown AS s USING (record_id, brake)
     WHERE c.brake <> 'trip' OR c.record_id NOT IN (SELECT trip_id FROM commands WHERE brake <> 'trip' AND trip_id IS NOT NULL)
 ),
 
@@ -81,9 +73,9 @@ candidates AS (
         CASE limited WHEN 'ceiling speed' THEN '3.13.10.3' WHEN 'target speed' THEN '3.13.10.4' ELSE '3.13.10.5' END,
         format('{:.0f} km/h ', speed_kmh) || CASE
             WHEN limited = 'release speed' THEN concat(
-                coalesce('against a release speed of ' || coalesce(release_kmh::VARCHAR, range), 'in release speed monitoring'), ', ' || from_eoa
+                coalesce('against a release speed of ' || coalesce(format('{:g}', release_shown_kmh), range), 'in release speed monitoring'), ', ' || from_eoa
             )
-            WHEN limited IS DISTINCT FROM exceeded THEN format('when the on-board recorded an intervention in {} monitoring', limited)
+            WHEN limited IS DISTINCT FROM exceeded AND intervention_shown THEN format('when the on-board recorded an intervention in {} monitoring', limited)
             WHEN limited = 'ceiling speed' THEN concat(format('against a ceiling speed of {:.0f}', mrsp_kmh), ', where the brake comes above ' || range)
             ELSE concat(
                 coalesce('against an intervention limit of ' || range, 'against the braking curve'), ', ',

@@ -93,13 +93,15 @@ def bound(train: TrainData, values: NationalValues, high: bool) -> Bound:
 
 def laid_out(bounds: Sequence[Bound]) -> tuple[Any, Any, Any]:
     """As arrays of `Brakes`, `Step` and `Timing`."""
-    brakes, steps, timings = [], [], []
+    steps: list[dict[str, float]] = []
+    timings: list[dict[str, float]] = []
+    brakes = []
     for each in bounds:
         places = {"first": len(steps), "until": len(steps) + len(each.steps), "timings": len(timings)}
         brakes.append(each.brakes | places)
         steps += each.steps
         timings += each.timings
-    return Brakes.listed(brakes), Step.listed(steps), Timing.listed(timings)
+    return Brakes.few(brakes), Step.few(steps), Timing.few(timings)
 
 
 def _either(value: _Value | None, ends: tuple[_Value, _Value], high: bool) -> _Value:

@@ -18,7 +18,7 @@ from trackrecord.onboard.supervision.replay.layouts import Display, Notice
 
 _OVERRIDE, _MAYBE_SLIPPERY = 14, (31, 32, 33)
 """M_DRIVERACTIONS. The issues differ on which code is the choice of adhesion."""
-_SLIPPERY, _NTC, _ISSUE_3_1 = 0, 1, 310
+_SLIPPERY, _NTC, _INTERVENTION, _ISSUE_3_1 = 0, 1, 4, 310
 _NO_DISTANCE, _FASTEST_KMH, _LONGEST_SR_M = 32767, 600, 100_000
 _ROUTE_SUITABILITY, _SR_BY_LOOP = (70, 207), 13
 
@@ -35,7 +35,9 @@ def displays(written: Written, table: pa.Table) -> Any:
     rows = np.where(issues == BASELINE_2_ISSUE, -1, written.rows_of(table["record_id"]))
     kind = arrays.values_of(table["m_sdmtype"])
     fields = {"row": rows, "monitoring": np.where(issues == _ISSUE_3_1, np.maximum(kind - 1, 0), kind)}
+    fields["intervening"] = arrays.values_of(table["m_sdmsupstat"]) == _INTERVENTION
     for field, name, most in (
+        ("release_kmh", "v_release", _FASTEST_KMH),
         ("permitted_kmh", "v_perm", _FASTEST_KMH),
         ("target_kmh", "v_target", _FASTEST_KMH),
         ("target_m", "d_target", _NO_DISTANCE - 1),

@@ -58,7 +58,8 @@ def of(
         ]
     )
     distinct, places = np.unique(keys, axis=0, return_inverse=True)
-    settings, bounds = [], []
+    bounds: list[brakes.Bound] = []
+    settings = []
     for *key, default, engine, nid_c, baseline_2 in distinct.tolist():
         trains = tuple(listed[at] for (_, listed, _), at in zip(sources, key, strict=False) if at >= 0)
         sets = tuple(listed[at] for listed, at in zip(values, key[len(sources) :], strict=True) if at >= 0)
@@ -69,7 +70,7 @@ def of(
             assumed ^= assumptions.CONFIGURED_VALUES | assumptions.OTHER_TRAINS
         settings.append(_setting(train, national) | {"assumed": assumed, "brakes": len(bounds)})
         bounds += [brakes.bound(train, national, high) for high in (False, True)]
-    found = picked(Setting.listed(settings), places.reshape(-1))
+    found = picked(Setting.few(settings), places.reshape(-1))
     found.row = starts
     return found, brakes.laid_out(bounds)
 

@@ -9,15 +9,19 @@ import pyarrow as pa
 from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
 from trackrecord.onboard.model import reasons
+from trackrecord.onboard.model.compiling import joined
 from trackrecord.onboard.model.outputs.written import Columns, Fields, Written, labels, metres, parted, small, texts
 from trackrecord.onboard.supervision import assumptions
 from trackrecord.onboard.supervision.replay import layouts
-from trackrecord.onboard.supervision.replay.layouts import Replay
+from trackrecord.onboard.supervision.replay.layouts import Display, Replay
+from trackrecord.onboard.supervision.replay.watching import SETTLING_S
 
 _PLACE = ("journey_id", "nid_engine", "record_id", "sequence", "event_time")
 _STATE = (*_PLACE, "distance_m", "leg", "speed_kmh", "mode", "level", "lrbg_nid_c", "lrbg_nid_bg", "d_lrbg_m")
 _KINDS = ("command", "beyond", "differs", "passed", "sudden", "told")
 _LIMITS = ("ceiling speed", "target speed", "release speed")
+_RELEASE_SHOWN_S = 60
+"""A real recorder gives the release speed in only some of its messages."""
 _FAULTS = (
     reasons.BROKEN,
     reasons.SPARE_VALUE,
@@ -46,7 +50,9 @@ def tables(written: Written, replay: Replay) -> Iterator[tuple[str, Columns]]:
     yield "braking_points", _braking_points(written, moments.at(np.flatnonzero(moments.kind == layouts.TOLD)))
     yield (
         "supervised_moments",
-        _moments(written, moments.at(np.flatnonzero((moments.kind >= 0) & (moments.kind != layouts.TOLD)))),
+        _moments(
+            written, replay.displays, moments.at(np.flatnonzero((moments.kind >= 0) & (moments.kind != layouts.TOLD)))
+        ),
     )
     yield "supervised_journeys", written.at(written.firsts, "journey_id") | vars(Fields.of(replay.tallies))
     yield "faulty_groups", _faulty_groups(written)
@@ -65,7 +71,7 @@ def _braking_points(written: Written, told: Any) -> Columns:
     }
 
 
-def _moments(written: Written, moments: Any) -> Columns:
+def _moments(written: Written, displays: Any, moments: Any) -> Columns:
     commands, differing = moments.kind == layouts.COMMAND, moments.kind == layouts.DIFFERS
     figures = ("mrsp_kmh", "low_kmh", "high_kmh", "target_kmh", "target_m", "eoa_m", "sr_m")
     return {
@@ -80,8 +86,32 @@ def _moments(written: Written, moments: Any) -> Columns:
         "shown": metres(np.where(differing, moments.amount, np.nan)),
         **written.at(np.where(commands, -1, moments.until_row), other_id="record_id", other_at="event_time"),
         "backwards_m": metres(np.where(commands, _backwards_m(written, moments.until_row, moments.row), np.nan)),
+        **_shown(written, displays, moments.row),
         "assumed": _words(moments.assumed),
         "lacking": _words(moments.assumed & assumptions.OPEN),
+    }
+
+
+def _shown(written: Written, displays: Any, rows: Numbers) -> Columns:
+    """Message 20 at these rows: one of about that time with the status of intervention, or else the last."""
+    shown, times = Fields.of(joined([displays, Display.blank(1)])), written.axis.steady_us
+
+    def latest(chosen: arrays.Flags, until_rows: Numbers, within_s: float) -> Numbers:
+        at = np.append(np.flatnonzero(chosen), -1)[shown.row[chosen].searchsorted(until_rows, "right") - 1]
+        own = (at >= 0) & (written.journey_ends(shown.row[at]) == written.journey_ends(rows))
+        return np.where(own & (abs(times[shown.row[at]] - times[rows]) <= within_s * 1e6), at, -1)
+
+    before, coming = latest(shown.intervening, rows, SETTLING_S), np.append(shown.row[shown.intervening], 0)
+    after = latest(shown.intervening, coming[coming[:-1].searchsorted(rows)], SETTLING_S)
+    intervening = np.where(before >= 0, before, after)
+    at = np.where(intervening >= 0, intervening, latest(shown.row >= 0, rows, np.inf))
+    release = latest(~np.isnan(shown.release_kmh), np.maximum(rows, shown.row[at]), _RELEASE_SHOWN_S)
+    return {
+        "monitoring_shown": texts(np.where(shown.monitoring[at] > layouts.RSM, -1, shown.monitoring[at]), _LIMITS),
+        "intervention_shown": arrays.flags(intervening >= 0),
+        "release_shown_kmh": metres(
+            np.where(np.isnan(shown.release_kmh[at]), shown.release_kmh[release], shown.release_kmh[at])
+        ),
     }
 
 

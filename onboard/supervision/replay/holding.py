@@ -102,6 +102,7 @@ def take_notice(r: Replay, notice: Notice) -> None:
         run.lasting |= assumptions.ADHESION
     elif notice.kind == layouts.MISSION:
         run.lasting &= ~assumptions.EARLIER
+        _forget_doubts(r)
     elif notice.kind == layouts.CROSSING:
         _take_crossing(r, notice)
 
@@ -112,7 +113,7 @@ def lose_track(r: Replay) -> None:
     run = r.run
     run.held_authority, run.eoa_m, run.main_kmh, run.next_main_kmh, run.stale = -1, nan, inf, inf, True
     run.lasting |= assumptions.EARLIER
-    run.sr_kmh, run.sr_m, run.shunting_kmh = -1, -1, -1
+    run.sr_kmh, run.sr_m, run.sr_from_m, run.shunting_kmh = -1, -1, run.at_m, -1
     for held in r.held[: run.held]:
         held.doubtful, held.until_row = True, held.until_row if held.store == layouts.TSRS else 0
 
@@ -127,7 +128,7 @@ def change_mode(r: Replay, mode: int) -> None:
         run.lasting &= ~(assumptions.EARLIER | assumptions.ADHESION)
     if mode == terms.SB or (earlier >= 0 and earlier != terms.SH and mode != terms.SH):
         run.shunting_kmh = nan
-        run.sr_kmh, run.sr_m = nan if run.sr_kmh < 0 else run.sr_kmh, nan if run.sr_m < 0 else run.sr_m
+        _forget_doubts(r)
     if mode == terms.SR and isnan(run.sr_m):
         run.sr_from_m = run.at_m
     if mode in (terms.FS, terms.OS, terms.LS, terms.TR):  # 5.8.4.1
@@ -139,6 +140,13 @@ def change_mode(r: Replay, mode: int) -> None:
             if held.store == terms.MODE_AREAS and mode == terms.SH and r.elements[held.element].mode == terms.SH:
                 run.shunting_kmh = r.elements[held.element].value if r.elements[held.element].value >= 0 else nan
             held.until_row = 0 if held.store == layouts.CROSSINGS else held.until_row
+
+
+@step
+def _forget_doubts(r: Replay) -> None:
+    """About a speed or a distance for SR from before the recording."""
+    run = r.run
+    run.sr_kmh, run.sr_m = nan if run.sr_kmh < 0 else run.sr_kmh, nan if run.sr_m < 0 else run.sr_m
 
 
 @step

@@ -89,6 +89,8 @@ class Display(Record):
 
     row: Index
     monitoring: Code
+    intervening: bool
+    release_kmh: float
     permitted_kmh: float
     target_kmh: float
     target_m: float

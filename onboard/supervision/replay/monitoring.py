@@ -14,7 +14,7 @@ HIGHEST_ACCELERATION = 1.5
 _WORST_LOCACC_M = 63
 _RELEASE_WITHIN_KMH = 1
 """3.13.9.4.8.2."""
-_FASTEST_RELEASE_KMH = 200.0
+_FASTEST_KMH = 600.0
 
 
 @step
@@ -25,7 +25,8 @@ def supervise_ceiling(p: Plan) -> bool:
     found.mrsp, found.permitted, found.sbi, found.ebi = mrsp, mrsp, ceilings.sbi_kmh(mrsp), ceilings.ebi_kmh(mrsp)
     found.monitoring = CSM
     found.target_kmh = found.target_m = found.braking_kmh = found.braking_m = nan
-    reach_m, near = side.max_front_m + _reach_m(p, max(side.kmh, _slowest_kmh(p))), side.told_m > -inf
+    kmh = max(side.kmh, _slowest_kmh(p) if side.high else min(mrsp, _FASTEST_KMH))
+    reach_m, near = side.max_front_m + _reach_m(p, kmh), side.told_m > -inf
     for target in p.targets[: side.targets]:
         near |= target.place_m < reach_m and not (target.lapses and target.place_m <= side.max_front_m)
     return near
@@ -40,10 +41,11 @@ def supervise_targets(r: Replay, p: Plan) -> int:
     shown, told = _shown(p), side.told_m
     side.told_m = -inf
     releasing = side.front_m > side.release_m or side.max_front_m > side.safe_release_m
-    if shown < 0 and not releasing:
+    # Before issue 3.6.0 the curves are shown from a pre-indication, whatever the speed. So the low end always has them.
+    if shown < 0 and not releasing and side.high:
         return -1
-    found.monitoring, ura_kmh = TSM, 0.0 if side.high else limits.inaccuracy_kmh(p, side.kmh)
-    reach_m = side.max_front_m + _reach_m(p, max(side.kmh, min(found.mrsp, _FASTEST_RELEASE_KMH * 3)))
+    ura_kmh = 0.0 if side.high else limits.inaccuracy_kmh(p, side.kmh)
+    reach_m = side.max_front_m + _reach_m(p, max(side.kmh, min(found.mrsp, _FASTEST_KMH)))
     for index in range(side.targets):
         target = p.targets[index]
         if target.place_m >= reach_m or (target.lapses and target.place_m <= side.max_front_m):
@@ -64,15 +66,17 @@ def supervise_targets(r: Replay, p: Plan) -> int:
         found.permitted = min(found.permitted, side.release_kmh)
         return -1
     found.ebi, found.permitted = max(found.ebi, found.sbi), min(found.permitted, found.sbi)
+    if shown < 0:
+        return -1
     target = p.targets[shown]
-    side.told_m, side.told_kmh = target.stated_m, target.kmh
+    found.monitoring, side.told_m, side.told_kmh = TSM, target.stated_m, target.kmh
     found.target_kmh, found.target_m = target.kmh, _first_of_its_kind_m(p, shown) - side.front_m
     return shown if told == -inf or (target.kmh > 0 and told != target.stated_m) else -1
 
 
 @step
 def _shown(p: Plan) -> int:
-    """The target whose indication limit lies furthest behind, or else the one that was shown (3.13.10.4.2, 3.13.10.4.5)."""
+    """The target whose indication limit lies furthest behind, or else the last (3.13.10.4.2, 3.13.10.4.5)."""
     side, shown, kept, furthest_m = p.side, -1, -1, 0.0
     reach_m, ura_kmh = (
         side.max_front_m + _reach_m(p, side.kmh),
@@ -108,7 +112,7 @@ def _slowest_kmh(p: Plan) -> float:
     side = p.side
     if not isnan(side.release_kmh):
         return side.release_kmh
-    return min(p.limits.mrsp, _FASTEST_RELEASE_KMH) if isnan(side.fastest_release_kmh) else side.fastest_release_kmh
+    return min(p.limits.mrsp, _FASTEST_KMH) if isnan(side.fastest_release_kmh) else side.fastest_release_kmh
 
 
 @step
@@ -166,10 +170,10 @@ def _bears_on_release(p: Plan, index: int, trip_m: float) -> bool:
     target = p.targets[index]
     if target.kind != SPEED:
         return target.released and target.kind != END
+    before_svl = False
     for svl in p.targets[: p.side.targets]:
-        if svl.released and trip_m < target.place_m <= svl.place_m:
-            return True
-    return False
+        before_svl |= svl.released and trip_m < target.place_m <= svl.place_m
+    return before_svl
 
 
 @step

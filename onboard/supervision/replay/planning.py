@@ -1,4 +1,4 @@
-"""Makes one end's plan from what is held: its restrictions, its gradients and its targets (3.13.4, 3.13.5, 3.13.8.2)."""
+"""Makes one end's plan from what is held: restrictions, gradients and targets (3.13.4, 3.13.5, 3.13.8.2)."""
 
 from math import inf, isnan, nan
 
@@ -15,6 +15,7 @@ _NATIONAL_RELEASE_KMH = (0.0, 60.0)
 _SLIPPERY = 0
 _CURVES_BEHIND_M = 100
 _SAME_TARGET_M = 30
+_JUST_M = 0.01
 _SR_START_M = 10
 """By how much the record of a new SR distance may be off the place from which it counts."""
 
@@ -154,10 +155,11 @@ def sr_distance_m(r: Replay) -> float:
 def _add_decreases(p: Plan) -> None:
     """3.13.8.2.1 a and b."""
     for zone in p.restrictions[: p.side.restrictions]:
-        if zone.start_m > p.side.max_front_m and zone.value == speeds.lowest_kmh(p, zone.start_m, zone.start_m):
-            if zone.value < speeds.lowest_kmh(p, zone.start_m - 0.01, zone.start_m - 0.01):
-                target = _add(p, SPEED, zone.start_m, 0.0, zone.value)
-                target.stated_m, target.lapses = zone.stated_m, True
+        if zone.start_m <= p.side.max_front_m or zone.value > speeds.lowest_kmh(p, zone.start_m, zone.start_m):
+            continue
+        if zone.value < speeds.lowest_kmh(p, zone.start_m - _JUST_M, zone.start_m - _JUST_M):
+            target = _add(p, SPEED, zone.start_m, 0.0, zone.value)
+            target.stated_m, target.lapses = zone.stated_m, True
 
 
 @step

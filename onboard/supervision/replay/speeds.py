@@ -1,6 +1,6 @@
 """The speed restrictions that make up the MRSP (3.11, 3.13.7)."""
 
-from math import inf, isnan
+from math import inf, isnan, nan
 
 from trackrecord.onboard.model import position, terms
 from trackrecord.onboard.model.compiling import step
@@ -80,7 +80,7 @@ def _add_held(r: Replay, p: Plan, held: Held, kmh: float, delayed: bool) -> None
 
 @step
 def _add_line_speed(r: Replay, p: Plan, index: int) -> None:
-    """At the high end, a section also takes up what its neighbours' errors leave free, or the profile would have gaps."""
+    """At the high end, a section also takes up what its neighbours' errors leave free, so that there are no gaps."""
     held, setting = r.held[index], r.settings[r.run.setting]
     element, added = r.elements[held.element], p.side.restrictions
     r.run.assumed |= assumptions.DOUBTFUL * held.doubtful
@@ -128,22 +128,23 @@ def _axle_load_kmh(r: Replay, element: Element, category_of_train: int, high: bo
 
 @step
 def _add_mode_speed(r: Replay, p: Plan, setting: Setting) -> None:
-    """3.11.7. NaN stands for the national value, and a negative speed is unknown."""
-    run, kmh = r.run, inf
+    """3.11.7. NaN stands for the national value, and a negative speed for one that the recording may lack."""
+    run, kmh, national_kmh = r.run, inf, nan
     if run.mode == terms.SR:
-        kmh = setting.v_nvstff_kmh if isnan(run.sr_kmh) else run.sr_kmh
+        kmh, national_kmh = run.sr_kmh, setting.v_nvstff_kmh
     elif run.mode == terms.SH:
-        kmh = setting.v_nvshunt_kmh if isnan(run.shunting_kmh) else run.shunting_kmh
+        kmh, national_kmh = run.shunting_kmh, setting.v_nvshunt_kmh
     elif run.mode == terms.UN:
         kmh = setting.v_nvunfit_kmh
     elif run.mode == terms.RV:
-        kmh = -1.0
+        kmh = nan
     elif run.mode in (terms.OS, terms.LS):
         national_kmh = setting.v_nvonsight_kmh if run.mode == terms.OS else setting.v_nvlimsuperv_kmh
         if not _add_areas(r, p, national_kmh):
-            kmh = national_kmh if run.held_authority >= 0 else -1.0
+            kmh = nan if run.held_authority >= 0 else -1.0
+    kmh = national_kmh if isnan(kmh) else kmh
     run.assumed |= assumptions.MODE_SPEED * (not kmh >= 0)
-    add(p, -inf, inf, 0.0, kmh)
+    add(p, -inf, inf, 0.0, national_kmh if kmh < 0 and not p.side.high else kmh)
 
 
 @step

@@ -183,7 +183,7 @@ def _supervise(axis: Axis, positions: Positions, r: Replay, low: Plan, high: Pla
         told = monitoring.supervise_targets(r, high)
         if told >= 0:
             watching.note_told(r, high, told)
-    if low.limits.monitoring != CSM:
+    if low.limits.monitoring != CSM or low.limits.permitted < low.limits.mrsp:
         run.now_assumed |= assumptions.MEASUREMENT
 
 
@@ -203,15 +203,15 @@ def _place(axis: Axis, positions: Positions, r: Replay, low: Plan, high: Plan) -
     high.side.min_front_m = min(front_m + vague_m - max(over_m, 0), high.side.max_front_m)
     rounding_kmh = _BASELINE_2_KMH if r.settings[run.setting].assumed & assumptions.BASELINE_2 else _ROUNDING_KMH
     low.side.kmh, high.side.kmh = run.kmh + rounding_kmh * (run.kmh > 0), max(run.kmh - rounding_kmh, 0)
-    return assumptions.CONFIDENCE * (over_m < 0 or under_m < 0)
+    return assumptions.CONFIDENCE if over_m < 0 or under_m < 0 else 0
 
 
 @step
 def _has_line_speed(r: Replay, low: Plan) -> bool:
     for held in r.held[: r.run.held]:
-        if held.store == terms.SPEEDS and held.end_m > low.side.min_front_m:
-            if held.start_m <= low.side.max_front_m + position.ANTENNA_M:
-                return True
+        reached = held.start_m <= low.side.max_front_m + position.ANTENNA_M
+        if held.store == terms.SPEEDS and reached and held.end_m > low.side.min_front_m:
+            return True
     return False
 
 
@@ -247,7 +247,7 @@ def _judge(r: Replay, low: Plan, high: Plan, tally: Tally) -> None:
         tally.bounded += not run.now_assumed & (assumptions.NO_CEILING | assumptions.UNSURE)
     if position.has_authority_mode(run.mode):
         tally.authorised, tally.placed = tally.authorised + 1, tally.placed + (not isnan(run.eoa_m))
-        watching.watch_authority(r, high)
+        watching.watch_authority(r, low)
     _sample(r, low, high)
 
 

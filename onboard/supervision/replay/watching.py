@@ -44,7 +44,7 @@ def watch_speed(r: Replay, low: Plan, high: Plan) -> None:
     run = r.run
     certain = is_beyond(high) and not run.now_assumed & assumptions.UNSURE
     if is_beyond(high) or is_beyond(low):
-        _describe(r.exceeded, low, high)
+        _describe(r, low, high)
         run.exceeded_s = run.now_s
         if (
             run.command >= 0
@@ -80,12 +80,12 @@ def command(r: Replay, brake: int) -> None:
 
 
 @step
-def watch_authority(r: Replay, high: Plan) -> None:
+def watch_authority(r: Replay, low: Plan) -> None:
     """3.13.10.2.6 and 7: by now the train must have been tripped."""
     run = r.run
-    if not run.passed and high.side.min_front_m > run.eoa_m and not run.now_assumed & assumptions.DOUBTFUL:
+    if not run.passed and low.side.min_front_m > run.eoa_m and not run.now_assumed & assumptions.DOUBTFUL:
         antenna_m = position.ANTENNA_M * (run.level == terms.LEVEL_1)
-        if high.side.min_front_m - antenna_m > run.eoa_m + holding.error_m(r, run.eoa_packet):
+        if low.side.min_front_m - antenna_m > run.eoa_m + holding.error_m(r, run.eoa_packet):
             run.passed = True
             note(r, layouts.PASSED)
 
@@ -172,32 +172,33 @@ def _furthest_m(high: Plan, kmh: float) -> float:
 @step
 def _is_passing(low: Plan, kmh: float) -> bool:
     """A restriction that the train has just reached may still be shown as its target."""
+    passing = False
     for zone in low.restrictions[: low.side.restrictions]:
-        if zone.value == kmh and zone.start_m > -inf:
-            return True
-    return False
+        passing |= zone.value == kmh and zone.start_m > -inf
+    return passing
 
 
 @step
-def _describe(moment: Moment, low: Plan, high: Plan) -> None:
-    """Which limit the train is above. Only the emergency brake at about the release speed is put down to that."""
+def _describe(r: Replay, low: Plan, high: Plan) -> None:
+    """Which limit the train is above. Only a speed close to the release speed is put down to that."""
+    moment = r.exceeded
     moment.certain = is_beyond(high)
     by = high.limits if moment.certain else low.limits
-    moment.mrsp_kmh, moment.low_kmh, moment.high_kmh = by.mrsp, low.limits.sbi, high.limits.sbi
+    moment.monitoring, moment.mrsp_kmh, moment.low_kmh, moment.high_kmh = TSM, by.mrsp, low.limits.sbi, high.limits.sbi
     moment.target_kmh, moment.target_m = by.braking_kmh, by.braking_m
-    kmh = high.side.kmh if moment.certain else low.side.kmh
-    if by.monitoring == RSM and (
-        high.limits.monitoring == RSM or high.side.kmh <= high.side.release_kmh + _NEAR_RELEASE_KMH
-    ):
+    above_ceiling = low.side.kmh > ceilings.sbi_kmh(high.limits.mrsp) and isnan(high.limits.braking_kmh)
+    close = high.limits.monitoring == RSM or high.side.kmh <= high.side.release_kmh + _NEAR_RELEASE_KMH
+    if by.monitoring == RSM and close:
         moment.monitoring, moment.low_kmh, moment.high_kmh = RSM, low.side.release_kmh, high.side.release_kmh
-    elif isnan(by.braking_kmh) or (kmh > ceilings.sbi_kmh(by.mrsp) and high.limits.sbi >= ceilings.sbi_kmh(by.mrsp)):
-        moment.monitoring, moment.low_kmh, moment.high_kmh = (
-            CSM,
-            ceilings.sbi_kmh(low.limits.mrsp),
-            ceilings.sbi_kmh(high.limits.mrsp),
-        )
-    else:
-        moment.monitoring = TSM
+    elif above_ceiling or isnan(by.braking_kmh):
+        moment.monitoring, moment.mrsp_kmh = CSM, high.limits.mrsp if above_ceiling else by.mrsp
+        moment.low_kmh = moment.high_kmh = ceilings.sbi_kmh(moment.mrsp_kmh)
+        if (
+            not above_ceiling
+            and r.run.now_assumed & assumptions.TRAIN
+            and not r.run.now_assumed & assumptions.MODE_SPEED
+        ):
+            moment.monitoring = -1  # it would take a guess at the train's length or category
 
 
 @step
