@@ -262,21 +262,21 @@ class Level2Run(Run):
             self.record(13, nid_c=self.area.nid_c, nid_rbc=self.area.nid_rbc, m_error=_CONNECTION_ERROR)
             self.command(SERVICE, _SILENCE, True)
             self._braked_by_silence = True
-            self.clock.start(self._withdrawal_at_standstill())
+            self.clock.start(self._release_at_standstill())
         yield from self._connected()
         self._report_to_all(_CONNECTION_ERROR if reacts else None)
         yield from self._answer(self.area, 24)
 
-    def _withdrawal_at_standstill(self) -> Procedure:
-        """If that brake stops the train, it is released (SUBSET-026 3.14.1.7) and the MA ends there (3.16.3.4.5 b)."""
+    def _release_at_standstill(self) -> Procedure:
         while self._braked_by_silence:
-            if self.motion.speeds[-2] == 0:
-                if self.mode == FS:
-                    self.motion.authorise(0, danger_point=False)
+            if not self.motion.speeds[-2]:
                 self._release_after_silence()
             yield 0.5
 
     def _release_after_silence(self) -> None:
+        """By a message or at standstill (SUBSET-026 3.14.1.7), where the MA then ends (3.16.3.4.5 b)."""
         if self._braked_by_silence:
             self._braked_by_silence = False
             self.command(SERVICE, _SILENCE, False)
+            if self.mode == FS and not self.motion.speeds[-2]:
+                self.motion.authorise(0, danger_point=False)

@@ -5,7 +5,7 @@ import pytest
 import trackrecord
 from benchmarks.clean_fleet import Audit
 from tests.warehouses import rows
-from trackrecord.simulator import FAULTS, simulate
+from trackrecord.simulator import FAULTS, LINES, simulate
 
 
 def analysed(folder, **settings):
@@ -28,7 +28,9 @@ def faulty(folder):
 
 
 def test_a_clean_fleet_raises_no_error_or_warning_though_the_rules_judge_it(tmp_path):
-    assert analysed(tmp_path, trains=6, days=2, seed=2).findings == []
+    audit = analysed(tmp_path, trains=8, days=2, seed=2, lines=list(LINES), disruptions=0.5)
+    assert audit.findings == []
+    assert {one.cause for one in audit.interventions} == {"emergency stop", "end of authority"}
     judged = {rule for (rule,) in rows(tmp_path / "warehouse", "SELECT rule FROM rule_coverage WHERE evaluated > 0")}
     assert judged >= {fault.rule for fault in trackrecord.simulator.faults.CATALOGUE.values()} - {None}
 
@@ -38,10 +40,12 @@ def test_a_planted_fault_is_found_and_blamed_on_its_side(faulty, name):
     (fault,) = (fault for fault in faulty.fleet.faults if fault.name == name)
     assert faulty.found(fault)
     assert faulty.blamed(fault)
+    assert faulty.braked(fault)
 
 
 def test_nothing_is_raised_that_was_not_planted(faulty):
     assert faulty.false_alarms() == []
+    assert faulty.wrong_causes() == []
 
 
 def test_a_dropped_tsr_is_flagged_on_the_first_train_and_a_revoked_one_on_none(faulty, folder):
