@@ -8,6 +8,8 @@ from trackrecord.decoders.errors import TrackrecordError, UsageError
 if TYPE_CHECKING:
     from trackrecord.api import forget, recheck, run
     from trackrecord.explaining import decode
+    from trackrecord.investigating import incident
+    from trackrecord.investigation.curves.answers import curves
     from trackrecord.pipelines.results import RunResult
     from trackrecord.simulator import simulate
     from trackrecord.sql.store.maintenance import compact, prune
@@ -18,8 +20,10 @@ __all__ = [
     "TrackrecordError",
     "UsageError",
     "compact",
+    "curves",
     "decode",
     "forget",
+    "incident",
     "open_warehouse",
     "prune",
     "recheck",
@@ -31,8 +35,10 @@ __all__ = [
 _HOMES = {
     "RunResult": "pipelines.results",
     "compact": "sql.store.maintenance",
+    "curves": "investigation.curves.answers",
     "decode": "explaining",
     "forget": "api",
+    "incident": "investigating",
     "open_warehouse": "sql.warehouse",
     "prune": "sql.store.maintenance",
     "recheck": "api",

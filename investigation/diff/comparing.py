@@ -1,4 +1,4 @@
-"""Two periods compared: the trackside data, the problems and the rates."""
+"""Two periods compared: the trackside data, the problems, the rates and the braking points."""
 
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from trackrecord.decoders.errors import UsageError
 from trackrecord.investigation import wording
 from trackrecord.investigation.asking import Row
-from trackrecord.investigation.diff import problems, rates
+from trackrecord.investigation.diff import braking_points, problems, rates
 from trackrecord.investigation.diff.periods import EVERYWHERE, Area, Period, bounds
 from trackrecord.investigation.diff.trackside import all_changes
 from trackrecord.investigation.diff.trackside.changes import Change
@@ -23,6 +23,7 @@ class Comparison:
     trackside: all_changes.Trackside
     problems: list[problems.Problem]
     rates: list[rates.Rate]
+    braking_points: list[braking_points.Shift]
 
     @property
     def changes(self) -> list[Change]:
@@ -73,6 +74,7 @@ class Comparison:
             "coverage": {name: getattr(self.trackside, name) for name in counts},
             "problems": [each.to_json() for each in self.problems],
             "rates": [each.to_json() for each in self.rates],
+            "braking_points": [each.to_json() for each in self.braking_points],
             "test": rates.TEST,
         }
 
@@ -94,8 +96,13 @@ def compare(connection: Connection, before: Period, after: Period, area: Area = 
         problems.judged(row, seen.known_ground) for row in source("problems") if area.holds(row["nid_c"], row["nid_bg"])
     ]
     found.sort(key=lambda each: (not each.regression, problems.STATUSES.index(each.status)))
-    shifts = rates.shifts(row for row in source("rates") if area.holds(row["nid_c"], row["nid_bg"]))
-    return Comparison(before, after, area, extent, seen, found, shifts)
+
+    def in_area(name: str) -> list[Row]:
+        return [row for row in source(name) if area.holds(row["nid_c"], row["nid_bg"])]
+
+    shifts = rates.shifts(in_area("rates"), in_area("causes"))
+    points = braking_points.shifts(in_area("braking_points"), seen.changed_countries) if seen.changed_countries else []
+    return Comparison(before, after, area, extent, seen, found, shifts, points)
 
 
 def checked_extent(source: Source, area: Area) -> Row:

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from trackrecord.investigation import wording
+from trackrecord.investigation import interventions, wording
 from trackrecord.investigation.asking import Asker, Row
 from trackrecord.investigation.incident import choices, movement
 from trackrecord.sql.connections import Connection
 
 MOST_EVENTS = 2500
 MOST_PROBLEMS = 100
+MOST_CAUSES = 100
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,17 @@ class Incident:
     problems: list[Row]
     files: list[Row]
     clock_offsets: list[Row]
+    causes: list[Row]
+    """The trips and the brake commands on the move, nearest to the moment first."""
+    replayed: bool
+    """The warehouse holds a replay of supervision for a journey of the window."""
+    limits: dict[int, Row]
+    """The replayed limits at the samples that have any, by sequence."""
+
+    @property
+    def assumed(self) -> list[str]:
+        """What the replayed limits of the window rest on."""
+        return list(dict.fromkeys(words for row in self.limits.values() for words in row["assumed"] or []))
 
     @property
     def start(self) -> datetime:
@@ -78,6 +90,9 @@ def gather(connection: Connection, engine: int, at: datetime, window: timedelta)
     earlier = [sample for sample in samples if sample["event_time"] <= at]
     now = earlier[-1] if earlier else samples[0] if samples else None
     leg = movement.leg_to_show(samples, now) if now else []
+    interventions.define(connection)
+    replayed = ask("replayed")[0]["replayed"]
+    limits = ask("limits", sequences=[sample["sequence"] for sample in samples]) if replayed else []
     return Incident(
         engine,
         at,
@@ -91,7 +106,22 @@ def gather(connection: Connection, engine: int, at: datetime, window: timedelta)
         problems=ask("problems", most=MOST_PROBLEMS),
         files=ask("files"),
         clock_offsets=ask("clock_offsets"),
+        causes=[_told(row, at) for row in ask("causes", most=MOST_CAUSES)],
+        replayed=replayed,
+        limits={row["sequence"]: row for row in limits},
     )
+
+
+def _told(cause: Row, at: datetime) -> Row:
+    apart = timedelta(seconds=round(abs(cause["event_time"] - at).total_seconds()))
+    side = "before" if cause["event_time"] < at else "after"
+    group = None if cause["lrbg_nid_bg"] is None else f"group {cause['lrbg_nid_c']}/{cause['lrbg_nid_bg']}"
+    circumstances = (
+        f"{wording.span(apart)} {side} the moment" if apart else "at the moment",
+        _amount(cause["speed_kmh"], "at {} km/h"),
+        group and (_amount(cause["d_lrbg_m"], "{} m from ") or "last ") + group,
+    )
+    return cause | {"what": interventions.name(cause), "circumstances": ", ".join(filter(None, circumstances))}
 
 
 def _authority(authority: Row | None, now: Row) -> tuple[str, str]:

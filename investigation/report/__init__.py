@@ -5,6 +5,7 @@ from pathlib import Path
 
 from trackrecord.checks import catalogue
 from trackrecord.checks.catalogue import Rule
+from trackrecord.investigation import interventions
 from trackrecord.investigation.asking import Asker, Row
 from trackrecord.sql.connections import Connection
 from trackrecord.sql.store import ledger
@@ -23,6 +24,10 @@ class Report:
     by_place: list[Row]
     waived: list[Row]
     by_train: list[Row]
+    brakes: list[Row]
+    """The interventions on the move by place and cause, the most frequent first."""
+    without_causes: int
+    """Brake commands on the move that `brakes` lacks."""
     days: list[Row]
     quality: list[Row]
     damaged: list[Row]
@@ -35,6 +40,7 @@ def gather(connection: Connection) -> Report:
     runs = ask("runs")
     run_id = runs[0]["run_id"] if runs else None
     ask("judged_problems")
+    interventions.define(connection)
     return Report(
         fleet=ask("fleet")[0],
         runs=runs,
@@ -42,6 +48,8 @@ def gather(connection: Connection) -> Report:
         by_place=ask("by_place"),
         waived=ask("waived"),
         by_train=ask("by_train", most=MOST_TRAINS),
+        brakes=ask("brakes"),
+        without_causes=ask("without_causes")[0]["commands"],
         days=ask("days", most=MOST_DAYS),
         quality=ledger.select(connection, "latest_quality").to_pylist(),
         damaged=ask("damaged"),

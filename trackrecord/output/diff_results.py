@@ -30,8 +30,16 @@ def comparison_lines(comparison: Comparison) -> Iterator[str]:
                 yield f"{'!' if each.regression else ' '} {each.text}: {each.summary}"
                 yield f"      {each.evidence}"
             yield from _left_out(len(listed) - len(shown))
+    if comparison.braking_points:
+        yield from ("", "Braking points")
+        for shift in comparison.braking_points[:_MOST_LINES]:
+            yield from (f"  {shift.text}", f"      {shift.evidence}")
+        yield from _left_out(len(comparison.braking_points) - _MOST_LINES)
     yield from ("", "Rates per passage")
-    yield from (f"{'!' if each.regression else ' '} {each.text}" for each in comparison.rates)
+    for rate in comparison.rates:
+        yield f"{'!' if rate.regression else ' '} {rate.text}"
+        if rate.why:
+            yield f"      {rate.why}"
     yield from (f"  {rates.TEST}.", "", comparison.headline)
 
 
@@ -54,13 +62,20 @@ def comparison_suites(comparison: Comparison) -> dict[str, list[junit.Case]]:
         name = f"{each.status}: {each.text} [{each.fingerprint}]"
         cases.append(junit.Case(name, "failure" if each.regression else outcome, each.summary or "", details))
     outcomes: dict[str, junit.Outcome] = {"worse": "failure", "too few to tell": "skipped"}
+    points = [junit.Case(each.text, details=each.evidence) for each in comparison.braking_points]
     return {
         "trackside data": _trackside_cases(comparison.changes, comparison.trackside.doubts),
         "problems": cases or [junit.Case("no problem")],
         "rates": [
-            junit.Case(each.name, outcomes.get(each.verdict, "passed"), each.text, f"{each.text}\n{rates.TEST}")
+            junit.Case(
+                each.name,
+                outcomes.get(each.verdict, "passed"),
+                each.text,
+                "\n".join(filter(None, (each.text, each.why, rates.TEST))),
+            )
             for each in comparison.rates
         ],
+        **({"braking points": points} if points else {}),
     }
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from trackrecord.investigation import wording
 from trackrecord.investigation.asking import Row
 from trackrecord.investigation.incident.gathering import Incident
+from trackrecord.pages import incident_limits
 from trackrecord.pages.rendering import chart_text
 
 Figure = dict[str, Any]
@@ -29,6 +30,7 @@ def over_time(incident: Incident) -> Figure:
         return [row for row in incident.events if row["kind"] in kinds and row["weight"] != "routine"]
 
     traces = [
+        *incident_limits.bands(_recorded(incident.samples), incident.limits, position),
         *_speeds(incident.samples, position),
         *_states(incident.samples, position),
         _marks(
@@ -71,6 +73,7 @@ def over_distance(incident: Incident) -> Figure:
     traces = [
         _line_speed(things("line speed"), origin, end + margin),
         _restrictions(things("tsr"), origin),
+        *incident_limits.bands(_recorded(leg), incident.limits, position),
         *_speeds(leg, position),
         *_states(leg, position),
         _authority_ends("MA end", things("authority"), position, "triangle-down-open", 9),
@@ -99,30 +102,45 @@ def _figure(traces: list[Figure], lanes: list[str], axis: Figure, moment: Any, l
     }
     ticks = {"tickvals": list(range(len(lanes))), "ticktext": lanes, "range": [-0.6, len(lanes) - 0.4]}
     top = max((y for trace in traces if "yaxis" not in trace for y in trace["y"] if y is not None), default=0)
+    replayed = any(trace["x"] and "legend" in trace for trace in traces)
     return {
         "data": [trace for trace in traces if trace["x"]],
         "layout": {
-            "height": 465,
-            "margin": {"t": 52},
+            "height": 560,
+            "margin": {"t": 62},
+            "legend": _legend("Recorded", 1.0 + 0.055 * replayed),
+            "legend2": _legend("Replayed", 1.0),
             "barmode": "overlay",
             "hovermode": "closest",
             "uniformtext": {"mode": "hide", "minsize": 9},
             "xaxis": axis | {"anchor": "y2"},
-            "yaxis": {"domain": [0.39, 1], "title": {"text": "km/h"}, "range": [-top / 20, max(top, 20) * 1.15]},
-            "yaxis2": {"domain": [0, 0.37], "fixedrange": True, **ticks},
+            "yaxis": {"domain": [0.32, 1], "title": {"text": "km/h"}, "range": [-top / 20, max(top, 20) * 1.15]},
+            "yaxis2": {"domain": [0, 0.3], "fixedrange": True, **ticks},
             "shapes": [mark | {"line": {"color": _INK, "width": 1, "dash": "dashdot"}}],
             "annotations": [note],
         },
     }
 
 
-def _speeds(samples: list[Row], position: Position) -> Iterator[Figure]:
-    # The lines break where nothing was recorded.
-    points: list[Row | None] = [samples[0]]
+def _legend(title: str, y: float) -> Figure:
+    place = {"orientation": "h", "x": 0, "y": y, "yanchor": "bottom", "bgcolor": "rgba(0,0,0,0)"}
+    return place | {"title": {"text": f"<b>{title}</b> ", "font": {"size": 12}}, "traceorder": "normal"}
+
+
+def _recorded(samples: list[Row]) -> list[list[Row]]:
+    """The samples, parted where nothing was recorded. Lines break there."""
+    stretches = [[samples[0]]]
     for before, sample in pairwise(samples):
-        points += [None, sample] if _silent(before, sample) else [sample]
+        if _silent(before, sample):
+            stretches.append([])
+        stretches[-1].append(sample)
+    return stretches
+
+
+def _speeds(samples: list[Row], position: Position) -> Iterator[Figure]:
+    points = [point for stretch in _recorded(samples) for point in (*stretch, None)][:-1]
     for name, column, line in (
-        ("Intervention", "v_sbi_kmh", {"color": _RED, "width": 1, "dash": "dot", "shape": "hv"}),
+        ("SBI", "v_sbi_kmh", {"color": _AMBER, "width": 1.4, "dash": "dot", "shape": "hv"}),
         ("Permitted", "v_perm_kmh", {"color": _BLUE, "width": 1.6, "dash": "5px,3px", "shape": "hv"}),
         ("Speed", "speed_kmh", {"color": _INK, "width": 2.2}),
     ):
@@ -244,7 +262,7 @@ def _line_speed(sections: list[Row], origin: float, end: float) -> Figure:
     y: list[float | None] = []
     for section in sections:
         start = round(section["from_m"] - origin)
-        if x and start - (x[-1] or 0) > 100:
+        if x and abs(start - (x[-1] or 0)) > 100:
             x, y = [*x, None], [*y, None]
         x += [start, end if section["to_m"] is None else round(section["to_m"] - origin)]
         y += [section["speed_kmh"]] * 2

@@ -1,13 +1,18 @@
 -- For each rate and place: the passages in each period, and those with at least one such event.
 -- An event's place is the LRBG. Events without one are counted against journeys.
+-- Interventions are counted from the records, so that a period without a replay does not seem to have none.
 WITH commands AS (
     SELECT record_id, 'emergency brakes' AS rate FROM jru_3 WHERE m_brake_command_state = 1
     UNION ALL
     SELECT record_id, 'service brakes' FROM jru_4 WHERE m_brake_command_state = 1
+    UNION ALL
+    SELECT record_id, NULL FROM mode_intervals WHERE mode = 'TR'
 ),
 
 recorded AS (
-    SELECT c.rate, r.nid_engine, r.event_time, r.lrbg_nid_c AS nid_c, r.lrbg_nid_bg AS nid_bg
+    SELECT
+        unnest([c.rate] || if(r.speed_kmh > 0 AND r.source = 'jru', ['interventions'], [])) AS rate, r.nid_engine, r.event_time,
+        r.lrbg_nid_c AS nid_c, r.lrbg_nid_bg AS nid_bg
     FROM commands AS c
     JOIN records AS r USING (record_id)
     UNION ALL
@@ -22,6 +27,7 @@ events AS (
     SELECT r.rate, j.journey_id, r.event_time, r.nid_c, r.nid_bg
     FROM recorded AS r
     ASOF JOIN journeys AS j ON j.nid_engine = r.nid_engine AND j.started_at <= r.event_time
+    WHERE r.rate IS NOT NULL
     UNION ALL
     SELECT 'trips', journey_id, started_at, lrbg_nid_c, lrbg_nid_bg FROM mode_intervals WHERE mode = 'TR'
     UNION ALL
@@ -57,7 +63,7 @@ counted AS (
 
 cells AS (
     SELECT rate, nid_c, nid_bg, before, after, 0 AS hit_before, 0 AS hit_after
-    FROM counted, unnest(['trips', 'emergency brakes', 'service brakes', 'read errors', 'radio gaps']) AS rates (rate)
+    FROM counted, unnest(['trips', 'emergency brakes', 'service brakes', 'read errors', 'radio gaps', 'interventions']) AS rates (rate)
     WHERE CASE rate
         WHEN 'trips' THEN NOT missed WHEN 'radio gaps' THEN by_radio WHEN 'read errors' THEN recorded
         ELSE recorded AND NOT missed

@@ -24,6 +24,8 @@ class Trackside:
     """Of those compared: with fewer than `FEW` passages in a period."""
     rbc_places_compared: int
     known_ground: set[Place]
+    changed_countries: set[int | None]
+    """Those with a change, in the area or outside it."""
 
 
 def survey(source: Source, cut: datetime | None, area: Area) -> Trackside:
@@ -36,10 +38,11 @@ def survey(source: Source, cut: datetime | None, area: Area) -> Trackside:
     def inside(place: Place) -> bool:
         return area.holds(place.nid_c, place.nid_bg)
 
-    groups = [group for place, group in balises.groups(telegrams, cut_us) if inside(place)]
+    groups = [group for place, group in balises.groups(telegrams, cut_us) if area.holds(place.nid_c, None)]
     everything = merged(chain(*(group.changes() for group in groups), presence.changes(), radio.changes()))
     # A change within the first period is part of what the second is compared with.
-    found = [each for each in everything if inside(each.place) and (cut is None or each.step.new.time >= cut)]
+    recent = [each for each in everything if cut is None or each.step.new.time >= cut]
+    found = [each for each in recent if inside(each.place)]
     doubts = [
         *(Doubt(each.place, f"{each.text}, perhaps: {each.evidence}") for each in found if not each.step.sure),
         *(doubt for group in groups for doubt in group.doubts()),
@@ -54,4 +57,5 @@ def survey(source: Source, cut: datetime | None, area: Area) -> Trackside:
         groups_seen_rarely=sum(passages < FEW for passages in compared),
         rbc_places_compared=sum(map(inside, radio.compared_places())),
         known_ground=presence.beside_known_ground() | {each.place for each in found if each.what == "appeared"},
+        changed_countries={each.place.nid_c for each in recent if each.step.sure},
     )

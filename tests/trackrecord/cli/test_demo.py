@@ -19,7 +19,7 @@ def test_what_the_demo_suggests_works(demo, monkeypatch):
     folder, said = demo
     monkeypatch.chdir(folder)
     pages = re.findall(r"^  (\S+\.html)", said, re.MULTILINE)
-    assert len(pages) == 3 and all(Path(page).stat().st_size < 10_000_000 for page in pages)
+    assert len(pages) == 4 and all(Path(page).stat().st_size < 10_000_000 for page in pages)
     commands = re.findall(r"^  trackrecord (.*)", said, re.MULTILINE)
     assert len(commands) == 4
     for command in commands:

@@ -24,8 +24,9 @@ def test_the_summary_tells_the_trip_and_names_its_sources(faulty_fleet, faulty_w
     at = (trip.time + timedelta(hours=1, seconds=1)).isoformat() + "+01:00"
     text = call("incident", "-w", faulty_warehouse, "--engine", trip.nid_engine, "--at", at, "--window", "2m").stdout
     marks = [
+        "Trip with emergency brake: emergency stop",
         "TR (level 2)",
-        "emergency stop",
+        "emergency stop (message 16)",
         "train tripped",
         "emergency brake commanded",
         "  --- ",

@@ -23,7 +23,7 @@ def test_the_incident_page_draws_unfolds_and_prints(browser, demo):
     text = visit_quietly(browser, demo[0] / "trackrecord-demo" / "incident.html")
     assert "emergency brake commanded" in text and "NID_EM" not in text
     charts = browser.evaluate("[...document.querySelectorAll('.chart')].map(chart => chart.textContent)")
-    assert len(charts) == 2 and all(word in chart for chart in charts for word in ("Permitted", "TR", "EB"))
+    assert len(charts) == 2 and all(word in chart for chart in charts for word in ("Permitted", "MRSP", "TR", "EB"))
     assert all(word in charts[1] for word in ("MA end", "TSR", "301/113"))
     follow = """[...document.querySelectorAll('.arrow')].find(arrow => arrow.innerText.includes('message 16')).click();
         new Promise(done => addEventListener('hashchange', () => done(document.querySelector(':target').innerText)))"""
@@ -36,8 +36,8 @@ def test_the_incident_page_draws_unfolds_and_prints(browser, demo):
 def test_the_report_opens_with_what_is_new(browser, demo):
     visit_quietly(browser, demo[0] / "trackrecord-demo" / "report.html")
     assert browser.evaluate("[...document.querySelectorAll('h2')].map(heading => heading.innerText)") == [
-        *("New since the previous run", "Problems by place", "Problems by train", "Trends", "Data quality"),
-        *("Rules that could not be judged", "What to do"),
+        *("New since the previous run", "Problems by place", "Problems by train", "Brakes by place and cause"),
+        *("Trends", "Data quality", "Rules that could not be judged", "What to do"),
     ]
     assert browser.evaluate("document.querySelectorAll('.chart .bars .point').length") == 12
 

@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,9 +19,11 @@ _FAULTS = (
     "tsr-dropped",
     "bad-antenna",
     "trip",
+    "late-braking",
 )
 _CHANGES = ("balise-speed", "bad-update")
 _WINDOW = timedelta(minutes=5)
+_BRAKE_WINDOW = timedelta(minutes=1)
 
 
 @click.command("demo")
@@ -54,6 +56,13 @@ def command(ctx: click.Context, warehouse: Path) -> None:
     click.echo("\n".join(map(printable, _write_pages(fleet, folder, warehouse))))
 
 
+def _just_after(fleet: "Fleet", name: str) -> tuple[int, datetime]:
+    """The engine of a planted fault, and the next whole second."""
+    fault = next(fault for fault in fleet.faults if fault.name == name)
+    assert fault.nid_engine and fault.time
+    return fault.nid_engine, (fault.time + timedelta(seconds=1)).replace(microsecond=0)
+
+
 def _write_pages(fleet: "Fleet", folder: Path, warehouse: Path) -> list[str]:
     """Returns what to tell the user."""
     from trackrecord.investigation.diff import comparing, periods
@@ -63,16 +72,15 @@ def _write_pages(fleet: "Fleet", folder: Path, warehouse: Path) -> list[str]:
     from trackrecord.pages import diff, incident, report
     from trackrecord.sql.warehouse import open_warehouse
 
-    trip = next(fault for fault in fleet.faults if fault.name == "trip")
-    assert trip.nid_engine and trip.time
-    at = (trip.time + timedelta(seconds=1)).replace(microsecond=0)
+    (tripped, tripped_at), (braked, braked_at) = _just_after(fleet, "trip"), _just_after(fleet, "late-braking")
     changed_at = fleet.changes[0].time
     with open_warehouse(warehouse) as connection:
         found = gather(connection)
         comparison = comparing.compare(connection, *periods.around(changed_at))
         pages = {
             "report.html": report.render(found, warehouse),
-            "incident.html": incident.render(gathering.gather(connection, trip.nid_engine, at, _WINDOW)),
+            "incident.html": incident.render(gathering.gather(connection, tripped, tripped_at, _WINDOW)),
+            "brake.html": incident.render(gathering.gather(connection, braked, braked_at, _BRAKE_WINDOW)),
             "diff.html": diff.render(comparison),
         }
     for name, html in pages.items():
@@ -88,12 +96,13 @@ def _write_pages(fleet: "Fleet", folder: Path, warehouse: Path) -> list[str]:
         "",
         "Open in a browser:",
         f"  {folder}/report.html    what is new, and the problems by place and by train",
-        f"  {folder}/incident.html  the trip of engine {trip.nid_engine}, down to its bits",
+        f"  {folder}/incident.html  the trip of engine {tripped}, down to its bits",
+        f"  {folder}/brake.html     why ETCS braked engine {braked}, with the replayed limits",
         f"  {folder}/diff.html      before and after the change of {changed_at:%Y-%m-%d}",
         "",
         "Then try:",
         f"  trackrecord query{option} missed-balises",
-        f"  trackrecord incident{option} --engine {trip.nid_engine} --at {at.isoformat()} --window 2m",
+        f"  trackrecord incident{option} --engine {braked} --at {braked_at.isoformat()} --window 2m",
         f"  trackrecord diff{option} --at {changed_at:%Y-%m-%d}",
         f'  trackrecord sql{option} "SELECT severity, rule, nid_c, nid_bg, trains FROM problems ORDER BY ALL"',
         "",

@@ -17,8 +17,8 @@ _MOST_LINES = 10
 def command(output: Path | None, warehouse: Path) -> None:
     """Write the fleet's morning report, and print what is new since the previous run.
 
-    The page goes on with the problems by place and by train, trends, data quality, and the rules that could not be
-    judged. It is one file and works offline.
+    The page goes on with the problems by place and by train, the causes of brakes, trends, data quality, and the rules
+    that could not be judged. It is one file and works offline.
     """
     from trackrecord.investigation.report import gather
     from trackrecord.output import destination
