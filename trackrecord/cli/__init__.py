@@ -19,6 +19,7 @@ COMMANDS = {
     "forget": "Remove what only these files gave.",
     "decode": "Explain telegrams, radio messages or records bit by bit.",
     "check": "Check telegrams and messages before they go on the track.",
+    "curves": "Work out braking curves and supervision limits.",
     "sql": "Run read-only SQL on the warehouse.",
     "query": "List or run the named queries.",
     "rules": "Show the rule catalogue.",

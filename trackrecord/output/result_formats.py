@@ -44,7 +44,7 @@ def write(connection: Connection, query: str, format: str, sink: IO[bytes]) -> i
     pending = batches()
     fetched = chain([next(pending, [])], pending)
     if format == "csv":
-        pieces = _csv(names, fetched, sink.isatty())
+        pieces = csv_lines(names, fetched, sink.isatty())
     else:
         pieces = (_json if format == "json" else table)(names, fetched)
     for piece in pieces:
@@ -93,7 +93,7 @@ def _json(names: Sequence[str], batches: Iterator[Batch]) -> Iterator[str]:
     yield "[]\n" if before == "[" else "]\n"
 
 
-def _csv(names: Sequence[str], batches: Iterator[Batch], terminal: bool) -> Iterator[str]:
+def csv_lines(names: Sequence[str], batches: Iterator[Batch], terminal: bool) -> Iterator[str]:
     def cell(value: Any) -> Any:
         if value is None or type(value) in (int, float):
             return value
