@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from trackrecord.checks import catalogue, waivers
+from trackrecord.checks import catalogue, given, waivers
 from trackrecord.checks.catalogue import SEVERITIES, Rule
 from trackrecord.checks.mistakes import Key, TomlFile, mistake
 from trackrecord.checks.waivers import Waiver
@@ -16,6 +16,10 @@ from trackrecord.onboard.supervision.inputs.parameters import Given
 if TYPE_CHECKING:
     from trackrecord.decoders.files.logs.profile import LogProfile
 
+_KEYS = (
+    *("system_version", "exclude", "recorder", "rules", "waiver", "rbc_profile", "quality"),
+    *("train", "national_values"),
+)
 _RULES_KEYS = ("select", "ignore", "folder")
 _LARGEST_FILE = 4 << 20
 
@@ -44,7 +48,7 @@ def load(path: Path | str | None = None) -> Config:
         return Config(tuple(catalogue.built_in().values()))
     file = TomlFile(Path(path), read_text(Path(path)))
     top = file.parse()
-    file.refuse_unknown((), top, ["system_version", "exclude", "recorder", "rules", "waiver", "rbc_profile", "quality"])
+    file.refuse_unknown((), top, _KEYS)
 
     table = file.table(("rules",), top.get("rules", {}))
     rules = catalogue.built_in() | _own_rules(file, table)
@@ -61,6 +65,7 @@ def load(path: Path | str | None = None) -> Config:
         system_version=_system_version(file, top.get("system_version")),
         exclude=_exclude(file, top.get("exclude", [])),
         issues=_issues(file, top),
+        given=given.parse(file, _entries(file, top, "train"), _entries(file, top, "national_values")),
         quality=file.table(("quality",), top.get("quality", {})),
         file=file,
     )

@@ -59,8 +59,8 @@ def _list(format: str | None, output: Path | None, warehouse: Path) -> None:
     listed = queries.catalogue().values()
     if format in (None, "table") and not output:
         for query in listed:
-            click.echo(f"{query.name:<18}{query.description.split('. ')[0].rstrip('.')}")
-            click.echo(f"{'':<18}  {' '.join(f'{name}=' for name in query.parameters)}")
+            click.echo(f"{query.name:<22}{query.description.split('. ')[0].rstrip('.')}")
+            click.echo(f"{'':<22}  {' '.join(f'{name}=' for name in query.parameters)}")
         click.echo("\nMore on one: trackrecord query NAME --describe")
         return
     with connect() as connection:
