@@ -1,4 +1,4 @@
-"""Runs one night through this checkout and through a release, in turn, and compares their steps.
+"""Runs one night through this checkout and through an earlier commit, in turn, and compares their steps.
 
 python -m benchmarks.against_release [COMMIT] [--trains N] [--pairs N]
 """
@@ -37,7 +37,7 @@ def _seconds(tree: Path, source: Path) -> dict[str, float]:
     fleets.warm(source)
     run = measure("-m", "benchmarks.one_run", source, warehouse, folder=tree)
     steps = {stage: sum(s for name, s in run.result["steps"].items() if name.startswith(stage)) for stage in STAGES}
-    return steps | {"whole run": run.seconds, "CPU": run.cpu_seconds}
+    return steps | {"whole run": run.seconds, "CPU": run.cpu_seconds, "warehouse, MB": fleets.size(warehouse) / 1e6}
 
 
 @click.command(help=__doc__)

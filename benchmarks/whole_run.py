@@ -17,7 +17,7 @@ from benchmarks.processes import Measured, measure, median
 from trackrecord.simulator import simulate
 
 _TELEGRAM = "A0027F8C6034BFC0"
-STAGES = ("frame", "decode", "write", "load", "state", "rule")
+STAGES = ("frame", "decode", "write", "load", "state", "replay", "rule")
 
 
 @dataclass

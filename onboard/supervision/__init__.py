@@ -34,7 +34,7 @@ READ = {
     "packet_12": ("v_releasedp", "v_releaseol"),
     "packet_15": ("v_releasedp", "v_releaseol"),
     "packet_71": ("m_adhesion",),
-    "packet_88": ("q_lxstatus", "v_lx", "q_stoplx"),
+    "packet_88": ("q_lxstatus", "v_lx", "q_stoplx", "l_stoplx"),
     "packet_141": (*_PACKET, "q_gdir", "g_tsr"),
     "radio_2": ("message_id", "q_scale", "d_sr"),
     "train_packet_11": ("message_id", "language", *_OF_A_TRAIN),
@@ -47,6 +47,6 @@ READ = {
     "jru_20": ("record_id", "issue", "m_sdmtype", "m_sdmsupstat", "v_perm", "v_target", "d_target", "v_release"),
     "jru_24": ("record_id", "m_adhesion"),
     "jru_25": ("record_id", "d_sr", "v_sr"),
-    "jru_47": ("record_id", *_INTERFACES),
+    "jru_47": ("record_id", *_INTERFACES, "q_specaddbrakeindadh"),
 }
 """The columns that the replay takes, beside those of the model."""

@@ -34,7 +34,7 @@ DEFAULT_VALUES = _of("default national values, to which the train fell back")
 
 NO_CEILING = MODE_SPEED | PROFILE
 """With one of these, there are no limits to show."""
-NO_LOW_END = NO_CEILING | BRAKES | AUTHORITY | OTHER | BASELINE_2
+NO_LOW_END = NO_CEILING | BRAKES | TRAIN | AUTHORITY | OTHER | BASELINE_2
 """With one of these, the limits could be any lower."""
 MORE_TARGETS = NO_CEILING | TRAIN | AUTHORITY | EARLIER | OTHER | DOUBTFUL | BASELINE_2
 """With one of these, the on-board may have supervised something that the replay lacks."""

@@ -45,6 +45,10 @@ class Brakes(Record):
     weakest_ms2: float
     compensates: bool
     """For the inaccuracy of the speed."""
+    uncertain: bool
+    """The other end of the range has other decelerations."""
+    early: bool
+    """Curves may be shown from a pre-indication, whatever the train's speed, as before issue 3.6.0."""
 
 
 class Zone(Record):
@@ -76,8 +80,8 @@ class Target(Record):
     """Up to this speed it leads to no command."""
     released: bool
     """It is the MA's own EOA or SvL, and so has its release speed."""
-    lapses: bool
-    """When the max safe front end has passed it."""
+    until_m: float
+    """It lapses when the max safe front end has passed this."""
 
     curve_m: float
     ebi_m: float
@@ -128,10 +132,14 @@ class Side(Record):
     kmh: float
     acceleration: float
 
+    reach_m: float
+    """No target beyond this matters yet."""
+
     eoa_m: float
     release_kmh: float
-    """NaN while it is still to be worked out."""
-    fastest_release_kmh: float
+    given_release_kmh: float
+    """NaN where the on-board calculates it."""
+    trip_m: float
     release_m: float
     safe_release_m: float
     """Where release speed monitoring starts for the estimated front end, and for the max safe one."""

@@ -38,7 +38,7 @@ def display(p: Plan, index: int, front_m: float, kmh: float, ura_kmh: float, acc
     if target.kind == END:
         ahead_m = front_m + speed * timing.bs1_s
         target.sbi_kmh = curves.speed_at(p, index, ahead_m) * KMH
-        target.permitted_kmh = curves.speed_at(p, index, ahead_m + speed * T_DRIVER) * KMH
+        target.permitted_kmh = min(curves.speed_at(p, index, ahead_m + speed * T_DRIVER) * KMH, target.sbi_kmh)
         return target
     start, first, second = (
         speed + ura_kmh / KMH,
@@ -47,13 +47,23 @@ def display(p: Plan, index: int, front_m: float, kmh: float, ura_kmh: float, acc
     )
     ahead_m = front_m + (start + first / 2) * timing.traction_s + (start + first + second / 2) * timing.remaining_s
     gained_kmh, slowing = ura_kmh + (first + second) * KMH, target.kind == SPEED
-    ebi_kmh = curves.speed_at(p, index, ahead_m) * KMH - gained_kmh
-    sbi_kmh = curves.speed_at(p, index, ahead_m + speed * timing.bs2_s) * KMH - gained_kmh
-    permitted_kmh = curves.speed_at(p, index, ahead_m + speed * (timing.bs2_s + T_DRIVER)) * KMH - gained_kmh
+    # On a fall that the brakes cannot hold, the curve rises towards its foot.
+    ebi_kmh = _ebd_kmh(p, index, ahead_m) - gained_kmh
+    sbi_kmh = min(_ebd_kmh(p, index, ahead_m + speed * timing.bs2_s) - gained_kmh, ebi_kmh)
+    permitted_kmh = min(_ebd_kmh(p, index, ahead_m + speed * (timing.bs2_s + T_DRIVER)) - gained_kmh, sbi_kmh)
     target.ebi_kmh = max(ebi_kmh, ceilings.ebi_kmh(target.kmh) if slowing else 0.0)
     target.sbi_kmh = max(sbi_kmh, ceilings.sbi_kmh(target.kmh) if slowing else 0.0)
     target.permitted_kmh = max(permitted_kmh, target.kmh)
     return target
+
+
+@step
+def _ebd_kmh(p: Plan, index: int, place_m: float) -> float:
+    """Beyond a speed's target, weaker brakes make the EBD higher (3.13.8.3.1). So a range takes its two ends there."""
+    target = p.targets[index]
+    if place_m > target.place_m and target.kind == SPEED and p.brakes[p.side.brakes].uncertain:
+        return ceilings.ebi_kmh(target.kmh) if p.side.high else target.kmh
+    return curves.speed_at(p, index, place_m) * KMH
 
 
 @step

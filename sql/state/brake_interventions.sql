@@ -61,9 +61,15 @@ by_speed AS (
     WHERE c.brake <> 'trip' OR c.record_id NOT IN (SELECT trip_id FROM commands WHERE brake <> 'trip' AND trip_id IS NOT NULL)
 ),
 
--- Each possible cause, with the weight of what speaks for it.
+-- Each possible cause, with the weight of what speaks for it. Of two reasons that weigh the same, the nearer counts.
 candidates AS (
-    SELECT c.record_id, c.brake, r.weight, r.cause, r.clause, r.summary || if(r.cause = 'end of authority', coalesce(', ' || c.from_eoa, ''), '') AS summary
+    SELECT
+        c.record_id, c.brake, r.weight + least(abs(epoch(c.event_time - r.from_time) - 2), 10) / 1000 AS weight,
+        if(r.cause = 'linking' AND c.mode NOT IN ('FS', 'OS', 'LS', 'AD'), 'balise message', r.cause) AS cause, r.clause,
+        concat(r.summary, CASE
+            WHEN r.cause = 'end of authority' AND c.eoa_m > 50 THEN format(', though the MA had reached {:.0f} m further', c.eoa_m)
+            WHEN r.cause = 'end of authority' THEN ', ' || c.from_eoa
+        END) AS summary
     FROM by_speed AS c
     JOIN brake_reasons AS r ON r.journey_id = c.journey_id AND c.event_time BETWEEN r.from_time AND r.until_time
     WHERE coalesce(r.trips = (c.trip_id IS NOT NULL), true) AND coalesce(r.mode = c.mode, true)
@@ -136,7 +142,8 @@ followed AS (
             WHEN mode IS NULL OR speed_kmh IS NULL THEN 'The record gives no mode or no speed'
             WHEN mode NOT IN ('FS', 'LS', 'OS', 'AD', 'SR', 'SH', 'UN') OR level = 'NTC' THEN format('No cause can be told in mode {}, level {}', mode, level)
             WHEN len(lacking) > 0 THEN 'No cause can be told without knowing: ' || array_to_string(lacking, '; ')
-            WHEN trip_id IS NOT NULL AND mode IN ('SR', 'SH') THEN 'No cause can be told: lists of balises and a former end of authority are not followed'
+            WHEN trip_id IS NOT NULL AND backwards_m > 0 THEN 'No cause can be told: the train had moved backwards, perhaps out of its track description'
+            WHEN trip_id IS NOT NULL AND mode IN ('SR', 'SH') THEN 'No cause can be told: a former end of authority is not followed, and a list of balises may be missing'
         END AS excuse
     FROM chosen
     WINDOW journey AS (PARTITION BY journey_id ORDER BY sequence, brake)

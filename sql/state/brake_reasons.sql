@@ -6,7 +6,7 @@ needs = "supervised_moments WHERE kind = 'command'"
 [columns]
 trips = "It explains only a trip (true), only another command (false), or either (NULL)."
 mode = "The mode that the train must have been in."
-weight = "1 where the on-board itself gave the reason, 2 where the model finds it, 3 where it is only possible."
+weight = "1 where the on-board itself gave the reason, 2 where the model finds it, 3 where it is only possible, 4 for a hint."
 */
 WITH events AS (
     SELECT journey_id, record_id, sequence, event_time FROM axis_events SEMI JOIN (FROM supervised_moments WHERE kind = 'command') USING (journey_id)
@@ -27,7 +27,7 @@ statuses AS (
 meanings (name, cause, trips, weight, clause, summary) AS (
     VALUES
         ('emergency stop', 'emergency stop', NULL, 2, '3.10', 'The driver was shown an emergency stop'),
-        ('balise read error', 'linking', NULL, 2, '3.16.2', 'The driver was shown a balise read error'),
+        ('balise read error', 'linking', NULL, 2.3, '3.16.2', 'The driver was shown a balise read error'),
         ('communication error', 'radio contact', NULL, 2, '3.16.3.4', 'The driver was shown a communication error'),
         ('runaway movement', 'roll-away', false, 1, '3.14.2 to 3.14.4', 'The driver was shown a runaway movement'),
         ('unauthorized passing of EOA or LOA', 'end of authority', true, 3, '4.6.3 [12], [16], [18], [43]', 'The driver was shown that the end of authority had been passed'),
@@ -69,6 +69,16 @@ texts AS (
     WHERE p.accepted
 ),
 
+lists AS (
+    SELECT p.journey_id, p.sequence, l.mode, coalesce([e.nid_bg FOR e IN l.groups], []) AS groups
+    FROM received_packets AS p
+    JOIN (
+        SELECT message_id, position, 'SR' AS mode, groups FROM packet_63
+        UNION ALL SELECT message_id, position, 'SH', groups FROM packet_49
+    ) AS l USING (message_id, position)
+    WHERE p.accepted
+),
+
 -- These lead to a command at once. Its record may be written just before theirs, and a trip may show 5 s late.
 instants AS (
     SELECT journey_id, event_time, cause, trips, weight, clause, summary, NULL AS mode FROM statuses JOIN meanings USING (name)
@@ -80,17 +90,27 @@ instants AS (
     WHERE subject IN ('unconditional emergency stop', 'conditional emergency stop') AND outcome <> 'rejected'
     UNION ALL
     SELECT
-        journey_id, event_time, CASE WHEN radio THEN 'radio contact' WHEN m_error = 2 THEN 'balise message' ELSE 'linking' END, NULL, 1,
+        e.journey_id, e.event_time, CASE WHEN radio THEN 'radio contact' WHEN m_error = 2 OR (m_error = 1 AND l.reaction IS NULL) THEN 'balise message' ELSE 'linking' END,
+        NULL, 1,
         CASE WHEN radio THEN '3.16.3.4' WHEN m_error = 0 THEN '3.16.2.3' WHEN m_error = 1 THEN '3.16.2.4' WHEN m_error = 2 THEN '3.16.2.5' ELSE '3.16.2.7' END,
-        concat('The on-board recorded an error', ' at group ' || nid_c || '/' || nid_bg, ': ', lower(error)), NULL
-    FROM reported_errors
-    WHERE source = 'jru' AND if(radio, m_error = 5, m_error <= 2 OR error LIKE 'Double%')
+        concat('The on-board recorded an error', ' at group ' || e.nid_c || '/' || e.nid_bg, ': ', lower(error)), NULL
+    FROM reported_errors AS e
+    ASOF LEFT JOIN (FROM linking SEMI JOIN reported_errors USING (journey_id)) AS l
+        ON l.journey_id = e.journey_id AND l.nid_c = e.nid_c AND l.nid_bg = e.nid_bg AND l.event_time <= e.event_time
+    WHERE source = 'jru' AND if(radio, m_error = 5, m_error = 2 OR error LIKE 'Double%' OR (m_error < 2 AND l.reaction IS DISTINCT FROM 'none'))
     UNION ALL
     SELECT
-        journey_id, event_time, if(linked, 'linking', 'balise message'), wrong_way OR reaction IS NOT DISTINCT FROM 'trip', 2,
+        journey_id, event_time, if(reaction IS NULL, 'balise message', 'linking'), wrong_way OR reaction IS NOT DISTINCT FROM 'trip', 1.9,
         clause[12:], format('The message of group {}/{} was rejected: {}', nid_c, nid_bg, reason), NULL
     FROM faulty_groups
     WHERE wrong_way OR reaction IS DISTINCT FROM 'none'
+    UNION ALL
+    SELECT
+        p.journey_id, p.event_time, 'stop order', true, 2.2, if(l.mode = 'SR', '4.6.3 [36]', '4.6.3 [52]'),
+        format('Group {}/{} was not among those that the train might pass in {}', p.nid_c, p.nid_bg, l.mode), l.mode
+    FROM balise_passages AS p
+    ASOF JOIN lists AS l ON l.journey_id = p.journey_id AND l.sequence < p.sequence
+    WHERE p.mode IN (l.mode, 'TR') AND p.nid_bg NOT IN l.groups
     UNION ALL
     SELECT
         p.journey_id, p.event_time, if(o.mode IS NULL, 'end of authority', 'stop order'), true, 2, o.clause,
@@ -102,6 +122,13 @@ instants AS (
         UNION ALL SELECT message_id, position, 'SH', '4.6.3 [49]', 'trains in SH to stop' FROM packet_132 WHERE q_aspect = 0
     ) AS o USING (message_id, position)
     WHERE p.applies IS NOT FALSE AND NOT p.infill
+    UNION ALL
+    SELECT
+        p.journey_id, p.event_time, 'system version', true, 3, '4.6.3 [65]',
+        format('Group {}/{} has system version {}, and the train operated {}', p.nid_c, p.nid_bg, p.system_version, coalesce(v.system_version, '1')), NULL
+    FROM (FROM balise_passages WHERE system_version >= '2') AS p
+    JOIN version_intervals AS v ON v.journey_id = p.journey_id AND p.event_time BETWEEN v.started_at AND v.ended_at
+    WHERE p.system_version >= (coalesce(v.x, 1) + 1)::VARCHAR AND (p.system_version >= '3' OR v.x IS NULL)
     UNION ALL
     SELECT journey_id, started_at, 'no authority', true, 3, '4.6.3 [39]', format('The train changed to level {} with no MA', level), NULL
     FROM level_intervals AS l
@@ -137,3 +164,10 @@ SELECT
     t.event_time AS from_time, least(a.event_time, t.event_time + INTERVAL 10 MINUTE) AS until_time
 FROM texts AS t
 ASOF LEFT JOIN (FROM actions WHERE action LIKE 'acknowledge % text') AS a ON a.journey_id = t.journey_id AND a.event_time > t.event_time
+UNION ALL BY NAME
+SELECT
+    journey_id, 'unknown' AS cause, false AS trips, 4 AS weight,
+    'The driver had to acknowledge its release, as after a roll-away or a change of train data, but no such cause is recorded' AS summary,
+    event_time - INTERVAL 3 MINUTE AS from_time, event_time AS until_time
+FROM actions
+WHERE action = 'acknowledge brake release'

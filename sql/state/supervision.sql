@@ -7,7 +7,7 @@ public = true
 
 [columns]
 mrsp_kmh = "The most restrictive speed at the front end. Like the next three, the high end of its range."
-permitted_kmh = "The permitted speed."
+permitted_kmh = "The permitted speed: the MRSP until the train reaches an indication. It is never given as above the release speed."
 sbi_kmh = "Above this speed the on-board must brake. In release speed monitoring it is the release speed."
 ebi_kmh = "Above this speed it must use the emergency brake."
 mrsp_low_kmh = "The low end of mrsp_kmh. Like the next three, NULL if it could be any lower."

@@ -30,6 +30,8 @@ ROW_GROUP = 131_072
 
 _UNIQUE = ("record_id", "message_id", "payload")
 _SMALL = (pa.int16(), pa.int32())
+_FEW = ("_tenths", "target_kmh", "assumed")
+"""The limits of supervision take a quarter less room with a dictionary."""
 _RISING = ("byte_offset", "t_train", "sequence")
 
 
@@ -114,6 +116,7 @@ class Store:
         rising = [f.name for f in table.schema if f.name.endswith(_RISING) or pa.types.is_timestamp(f.type)]
         # Small integers take a third of the time without a dictionary, and little more room.
         plain = {*rising, *(f.name for f in table.schema if f.name.endswith(_UNIQUE) or f.type in _SMALL)}
+        plain -= {f.name for f in table.schema if f.name.endswith(_FEW)}
         # A column that cannot be NULL has no levels to encode.
         fields = [field.with_nullable(table[field.name].null_count > 0) for field in table.schema]
         with self.create(path) as sink:

@@ -12,7 +12,7 @@ from trackrecord.onboard.model import reasons, terms
 from trackrecord.onboard.model.outputs.written import Columns, Written, labels, metres, small, texts
 from trackrecord.onboard.model.tables import KINDS
 
-_SOUGHT = (6, 12, 39, 41, 51, 66, 68, 72, 73, 74, 76, 88, 132, 137, 206, 239)
+_SOUGHT = (6, 12, 39, 41, 49, 51, 63, 66, 68, 72, 73, 74, 76, 88, 132, 137, 206, 239)
 """The packets that rules seek in `received_packets`."""
 _SOUGHT_IN_TROUBLE = (5, 15, 16, 21, 27, 52, 65, 71, 80)
 """These fill most messages, and matter only beside a rejection, infill or an unlinked group."""

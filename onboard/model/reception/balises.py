@@ -53,6 +53,7 @@ def meet(m: Model, index: int) -> None:
         group.reason = _inconsistency(m, group)
     _weigh_evidence(m, group)
     if group.reason >= 0:
+        _relate(m, group, entry)  # the later groups are reckoned from it, though the train keeps its LRBG
         wholes.reject(m, first, until, group.reason)
         return
     if entry >= 0 or (group.linked and not in_use):
@@ -67,13 +68,18 @@ def meet(m: Model, index: int) -> None:
 
 @step
 def _relocate(m: Model, group: Group, entry: int) -> None:
+    _relate(m, group, entry)
+    position.anchor(m.train, group)
+
+
+@step
+def _relate(m: Model, group: Group, entry: int) -> None:
     """3.6.4.3: linking says how far the group is from the last, and so by how much the odometry has drifted."""
     if entry >= 0:
         link = m.links[entry]
         if link.previous >= 0 and link.nid_bg != terms.UNKNOWN_GROUP and not isnan(link.expected_m):
             group.drift_m = m.groups[link.previous].drift_m + group.location_m - link.expected_m
             group.slack_m = m.groups[link.previous].slack_m
-    position.anchor(m.train, group)
 
 
 @step

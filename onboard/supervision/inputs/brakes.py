@@ -87,6 +87,7 @@ def bound(train: TrainData, values: NationalValues, high: bool) -> Bound:
         "slippery_ms2": _slippery_ms2(train, values, high),
         "weakest_ms2": min(value for _, value in performance.safe + performance.expected),
         "compensates": not _either(values.q_nvinhsmicperm, (False, True), high),
+        "early": not high and (train.srs_version or "") < "3.6.0",
     }
     return Bound(steps, [_timing(train, values, high, *each) for each in times], brakes)
 
@@ -174,7 +175,7 @@ def _kv(train: TrainData, nominal: Steps, values: NationalValues) -> Steps | Non
 def _slippery_ms2(train: TrainData, values: NationalValues, high: bool) -> float:
     """3.13.6.2.1.6. Whether brakes that need no adhesion are active is not followed."""
     passenger, freight = [values.a_nvmaxredadh1_ms2, values.a_nvmaxredadh2_ms2], [values.a_nvmaxredadh3_ms2]
-    position = train.brake_position
+    passenger, position = passenger[train.additional_brake_interface is False :], train.brake_position
     possible = passenger + freight if position is None else passenger if position == PASSENGER_P else freight
     return (max if high else min)(_either(each, _SLIPPERY_MS2, high) for each in possible)
 

@@ -62,6 +62,8 @@ class TrainData(_Parameters):
     traction_cut_off_interface: bool | None = None
     service_brake_interface: bool | None = None
     service_brake_feedback: bool | None = None
+    additional_brake_interface: bool | None = None
+    """To a brake that needs no adhesion (3.13.2.2.6.4)."""
     brake_percentage: float | None = None
     """Of a lambda train."""
     t_services_s: tuple[tuple[float, float], ...] | None = None

@@ -24,7 +24,9 @@ from trackrecord.onboard.supervision.inputs.parameters import (
 
 Raw = Mapping[str, Any]
 _Read = TypeVar("_Read")
-BASELINE_2_ISSUE, _ISSUE_4 = 230, 400
+BASELINE_2_ISSUE = 230
+_SRS_VERSIONS = {330: "3.6.0", 400: "4.0.0"}
+"""By the recorder's issue. One that is read as 3.1.0 may be either of baseline 3."""
 _KEYS = ("record_id", "message_id", "position")
 _FASTEST, _UNKNOWN_MASS, _NO_DISTANCE, _NO_DECELERATION, _HIGHEST_ADHESION = 120, 16, 32767, 61, 20
 _LENGTHS_M = (0, 25, 50, 75, 100, 150, *range(200, 2800, 100))
@@ -75,7 +77,7 @@ def train_data(raw: Raw) -> TrainData:
         brake_percentage=raw["m_brake_percentage"],
         t_services_s=None if gamma else tuple(times for each in configurations for times in _times_s(each)) or None,
         models=tuple(filter(None, map(_model, configurations))) or None if gamma else (),
-        srs_version="4.0.0" if raw["issue"] >= _ISSUE_4 else None,
+        srs_version=_SRS_VERSIONS.get(raw["issue"]),
     )
 
 
@@ -85,6 +87,7 @@ def interfaces(raw: Raw) -> TrainData:
         traction_cut_off_interface=_flag(raw["q_tractioncutoffinterface"]),
         service_brake_interface=_flag(raw["q_servicebrakeinterface"]),
         service_brake_feedback=_flag(raw["q_servicebrakefeedback"]),
+        additional_brake_interface=_flag(raw.get("q_specaddbrakeindadh")),
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Numbers
+from trackrecord.decoders.kernel.bits import mixed
 from trackrecord.onboard import axis
 from trackrecord.onboard.model.compiling import picked
 from trackrecord.onboard.model.outputs.national_values import InForce
@@ -24,6 +25,7 @@ _TRAIN_SOURCES: tuple[tuple[str, str, Callable[[recorded.Raw], TrainData]], ...]
     ("jru_47", "record_id", recorded.interfaces),
     ("train_packet_11", "message_id", recorded.reported_train),
 )
+_UNUSED = frozenset({"d_validnv", "countries"})
 _OF_THE_SETTING = [each.name for each in fields(NationalValues) if each.name in (Setting.dtype().names or ())]
 
 
@@ -47,7 +49,7 @@ def of(
     fell_back, parts = in_force.at(starts)
     values, kinds = _national_values(written, parts)
     engines, countries = _at(written, "nid_engine", starts), _at(written, "lrbg_nid_c", starts)
-    keys = np.column_stack(
+    keys = np.array(
         [
             *(latest(rows, places) for rows, _, places in sources),
             *kinds,
@@ -57,10 +59,10 @@ def of(
             _is_baseline_2(written, starts),
         ]
     )
-    distinct, places = np.unique(keys, axis=0, return_inverse=True)
+    _, firsts, places = np.unique(reduce(mixed, keys + 1), return_index=True, return_inverse=True)
     bounds: list[brakes.Bound] = []
     settings = []
-    for *key, default, engine, nid_c, baseline_2 in distinct.tolist():
+    for *key, default, engine, nid_c, baseline_2 in keys.T[firsts].tolist():
         trains = tuple(listed[at] for (_, listed, _), at in zip(sources, key, strict=False) if at >= 0)
         sets = tuple(listed[at] for listed, at in zip(values, key[len(sources) :], strict=True) if at >= 0)
         train, national, assumed = _merged(
@@ -70,9 +72,11 @@ def of(
             assumed ^= assumptions.CONFIGURED_VALUES | assumptions.OTHER_TRAINS
         settings.append(_setting(train, national) | {"assumed": assumed, "brakes": len(bounds)})
         bounds += [brakes.bound(train, national, high) for high in (False, True)]
-    found = picked(Setting.few(settings), places.reshape(-1))
+    found = picked(Setting.few(settings), places)
     found.row = starts
-    return found, brakes.laid_out(bounds)
+    laid = brakes.laid_out(bounds)
+    laid[0].uncertain = [each.steps != bounds[index ^ 1].steps for index, each in enumerate(bounds)]
+    return found, laid
 
 
 def _at(written: Written, name: str, rows: Numbers) -> Numbers:
@@ -89,23 +93,21 @@ def _recorded(
     return rows[order][rows[order] >= 0], listed, places[order][rows[order] >= 0]
 
 
-def _national_values(written: Written, parts: list[Numbers]) -> tuple[list[list[NationalValues]], list[Numbers]]:
+def _national_values(written: Written, parts: list[Numbers]) -> tuple[list[dict[int, NationalValues]], list[Numbers]]:
     """For each part, its different contents and the place among them of each packet in `parts`."""
-    values, kinds = [], []
-    for packets, read in zip(
-        parts, (recorded.main_values, recorded.braking_values, recorded.added_values), strict=True
-    ):
-        listed: list[NationalValues] = []
-        of_packets = np.full(len(written.packets) + 1, -1)
-        for name in ("packet_3", "packet_203") if read is recorded.braking_values else ("packet_3",):
-            table, at = written.located(name)
-            used = np.flatnonzero(np.isin(at, packets))
-            contents, places = recorded.distinct(table.take(used), read)
-            of_packets[at[used]] = places + len(listed)
-            listed += contents
-        values.append(listed)
-        kinds.append(of_packets[packets])
-    return values, kinds
+    listed: list[recorded.Raw] = []
+    of_packets = np.full(len(written.packets) + 1, -1)
+    for name in ("packet_3", "packet_203"):
+        table, at = written.located(name)
+        contents, places = recorded.distinct(table.drop_columns([*_UNUSED.intersection(table.column_names)]), dict)
+        of_packets[at] = places + len(listed)
+        listed += contents
+    readers = (recorded.main_values, recorded.braking_values, recorded.added_values)
+    kinds = [of_packets[packets] for packets in parts]
+    return [
+        {at: read(listed[at]) for at in np.unique(each[each >= 0]).tolist()}
+        for read, each in zip(readers, kinds, strict=True)
+    ], kinds
 
 
 def _is_baseline_2(written: Written, rows: Numbers) -> arrays.Flags:
@@ -134,8 +136,11 @@ def _merged(
     for part in sets:
         values = part.over(values)
     if configured_train:
-        if train.t_traction_cut_off_s is not None:  # the on-board's own word that it does not know the mass
-            configured_train = replace(configured_train, rotating_mass_percent=None)
+        if train.t_traction_cut_off_s is not None:  # message 2 has said what the on-board knows of its brakes and mass
+            own = {"rotating_mass_percent": None, "brake_percentage": None} | (
+                {"t_services_s": None} if train.models else {}
+            )
+            configured_train = replace(configured_train, **own)  # type: ignore[arg-type]
         assumed |= assumptions.CONFIGURED_TRAIN * (train.over(configured_train) != train)
         train = train.over(configured_train)
     if configured_values and values.over(configured_values) != values:

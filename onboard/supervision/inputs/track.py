@@ -134,6 +134,7 @@ def _adhesions(table: pa.Table) -> Any:
 
 def _crossings(table: pa.Table) -> Any:
     fields = {"value": _kmh(arrays.numbers_of(table["v_lx"])), "flagged": arrays.numbers_of(table["q_stoplx"]) == 1}
+    fields["start_m"] = -columns.distance(table, "l_stoplx")
     return np.arange(len(table)), arrays.numbers_of(table["q_lxstatus"]), fields, None
 
 

@@ -59,15 +59,12 @@ def tables(written: Written, replay: Replay) -> Iterator[tuple[str, Columns]]:
 
 
 def _braking_points(written: Written, told: Any) -> Columns:
-    at_m = written.axis.at_m[told.row]
     return {
         **written.at(told.row, "journey_id", "nid_engine", "leg", "sequence", "event_time"),
         "mrsp_kmh": small(told.mrsp_kmh),
         "target_kmh": small(told.target_kmh),
-        "target_m": arrays.nullable((at_m + told.target_m).round(), np.int32),
-        "indication_m": arrays.nullable(
-            np.maximum(at_m + told.amount, -1e6).round(), np.int32, np.isfinite(told.amount)
-        ),
+        "target_m": arrays.nullable(told.target_m.round(), np.int32),
+        "indication_m": arrays.nullable(np.maximum(told.amount, -1e6).round(), np.int32, np.isfinite(told.amount)),
     }
 
 
@@ -139,7 +136,6 @@ def _faulty_groups(written: Written) -> Columns:
     return {
         **written.at(groups.due_row, *_PLACE),
         **parted(groups.identity, "nid_c", "nid_bg"),
-        "linked": arrays.flags(groups.linked),
         "reaction": texts(groups.reaction, ("trip", "service brake", "none", None)),
         "wrong_way": arrays.flags(groups.reason == reasons.WRONG_WAY),
         "reason": texts(groups.reason, [each.words for each in reasons.ALL]),

@@ -108,6 +108,16 @@ def take_notice(r: Replay, notice: Notice) -> None:
 
 
 @step
+def stand(r: Replay) -> None:
+    """5.16.2.1: the train has come to a standstill, perhaps in the stopping area of a level crossing."""
+    for held in r.held[: r.run.held]:
+        if held.store == layouts.CROSSINGS and not held.stopped:
+            slack_m = error_m(r, held.packet) + position.ANTENNA_M
+            held.stopped = r.run.at_m - r.run.drift_m + slack_m >= held.start_m + r.elements[held.element].start_m
+            r.run.stale |= held.stopped
+
+
+@step
 def lose_track(r: Replay) -> None:
     """At a hole in the recording, anything may have been given or revoked."""
     run = r.run
@@ -227,6 +237,7 @@ def _hold(r: Replay, store: int, packet: int, element: int, start_m: float, end_
     held: Held = r.held[r.run.held]
     held.store, held.packet, held.element, held.start_m, held.end_m = store, packet, element, start_m, end_m
     held.until_row, held.doubtful = _NEVER if until_row < 0 else until_row, is_doubtful(r, packet)
+    held.stopped = False
     r.run.held += 1
 
 

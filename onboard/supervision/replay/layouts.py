@@ -59,7 +59,7 @@ class Content(Record):
 class Element(Record):
     start_m: float
     end_m: float
-    """From the packet's origin."""
+    """From the packet's origin. For a level crossing, its stopping area from its start."""
     value: Code
     """km/h, per mille or M_ADHESION."""
     mode: Code
@@ -104,6 +104,8 @@ class Held(Record):
     end_m: float
     until_row: Index
     doubtful: bool
+    stopped: bool
+    """The train has stood before this level crossing."""
 
 
 class Sample(Record):
@@ -164,7 +166,9 @@ class Tally(Record):
 
 class Run(Record):
     row: Index
+    first_row: Index
     until_row: Index
+    """Of the journey."""
     now_s: float
     at_m: float
     kmh: float
@@ -214,6 +218,8 @@ class Run(Record):
     """Of the plans."""
     now_assumed: int
 
+    profile_m: float
+    """The speed profile is known to reach this far."""
     stale: bool
     """The plans must be made anew."""
     news_row: Index
@@ -226,6 +232,11 @@ class Run(Record):
     """The `Moment` that is still open, or -1."""
     passed: bool
     exceeded_s: float
+    told_m: float
+    """The last target whose indication was noted."""
+    look_m: float
+    look_kmh: float
+    """No other can be passed before this place, while the ceiling is this."""
 
     samples: Index
     moments: Index

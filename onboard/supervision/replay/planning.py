@@ -4,7 +4,7 @@ from math import inf, isnan, nan
 
 from trackrecord.onboard.model import position, terms
 from trackrecord.onboard.model.compiling import step
-from trackrecord.onboard.supervision import assumptions, curves
+from trackrecord.onboard.supervision import assumptions, ceilings, curves, limits
 from trackrecord.onboard.supervision.layouts import END, SPEED, STOP, Plan, Target
 from trackrecord.onboard.supervision.replay import holding, layouts, speeds
 from trackrecord.onboard.supervision.replay.layouts import Held, Replay
@@ -24,7 +24,7 @@ _SR_START_M = 10
 def make(r: Replay, p: Plan) -> None:
     side, setting = p.side, r.settings[r.run.setting]
     side.brakes, side.targets, side.rear_m = setting.brakes + side.high, 0, side.min_front_m - _CURVES_BEHIND_M
-    side.eoa_m, side.release_kmh, side.fastest_release_kmh, side.release_m, side.safe_release_m = inf, 0, 0, inf, inf
+    side.eoa_m, side.release_kmh, side.given_release_kmh, side.release_m, side.safe_release_m = inf, 0, 0, inf, inf
     speeds.gather(r, p)
     if r.run.mode in (terms.SH, terms.RV):  # only the ceiling is supervised (4.5.2)
         return
@@ -34,6 +34,9 @@ def make(r: Replay, p: Plan) -> None:
     elif r.run.mode == terms.SR:
         _add_sr_distance(r, p)
     _add_decreases(p)
+    for held in r.held[: r.run.held]:
+        if held.store == layouts.CROSSINGS and position.has_authority_mode(r.run.mode):
+            _add_crossing(r, p, held)
     told_m, side.told_m = side.told_m, -inf
     for target in p.targets[: side.targets]:
         if target.kmh == side.told_kmh and abs(target.stated_m - told_m) < _SAME_TARGET_M:
@@ -99,14 +102,14 @@ def _add_authority(r: Replay, p: Plan) -> None:
     if not interrupted and not isnan(beyond_m):
         content = r.contents[_offering(r)]
         kmh = float(content.danger_point_kmh if isnan(given.overlap_m) else content.overlap_kmh)
-        side.eoa_m, side.release_kmh, side.fastest_release_kmh = eoa_m, nan, max(kmh, 0)
+        side.eoa_m, side.given_release_kmh = eoa_m, max(kmh, 0)
         if kmh == layouts.CALCULATED:
             run.assumed |= assumptions.RELEASE
-            side.fastest_release_kmh = nan
+            side.given_release_kmh = nan
         elif kmh == layouts.NATIONAL:
             kmh = r.settings[run.setting].v_nvrel_kmh
             run.assumed |= assumptions.NATIONAL_VALUES * isnan(kmh)
-            side.fastest_release_kmh = _NATIONAL_RELEASE_KMH[int(side.high)] if isnan(kmh) else kmh
+            side.given_release_kmh = _NATIONAL_RELEASE_KMH[int(side.high)] if isnan(kmh) else kmh
 
 
 @step
@@ -120,19 +123,36 @@ def _offering(r: Replay) -> int:
 
 @step
 def _interrupt(r: Replay, p: Plan, held: Held) -> bool:
-    """The start of another mode's area (5.7.3.4, 5.9.3.5, 5.19.3.5), or of a crossing that is not protected (5.16.1.1).
-
-    When the crossing's own speed takes over is not followed, so the high end has only that speed.
-    """
-    crossing = held.store == layouts.CROSSINGS and not p.side.high
-    if not crossing and not (held.store == terms.MODE_AREAS and r.elements[held.element].mode != r.run.mode):
+    """The start of another mode's area (5.7.3.4, 5.9.3.5, 5.19.3.5)."""
+    if held.store != terms.MODE_AREAS or r.elements[held.element].mode == r.run.mode:
         return False
-    element, error_m = r.elements[held.element], holding.error_m(r, held.packet)
     for kind in (END, STOP):
-        if kind == END or crossing or element.flagged:
-            target = _add(p, kind, held.start_m, error_m, 0.0)
-            target.lapses, target.floor_kmh = True, element.value if crossing and not element.flagged else 0
-    return not crossing
+        if kind == END or r.elements[held.element].flagged:
+            target = _add(p, kind, held.start_m, holding.error_m(r, held.packet), 0.0)
+            target.until_m = target.place_m
+    return True
+
+
+@step
+def _add_crossing(r: Replay, p: Plan, held: Held) -> None:
+    """5.16: one that is not protected is an EOA and SvL, until its own speed takes over.
+
+    That is after a stop, where one is required, and otherwise where the permitted speed has fallen to it.
+    """
+    element, error_m = r.elements[held.element], holding.error_m(r, held.packet)
+    from_m = -inf if held.stopped else held.start_m + (error_m if p.side.high else -error_m)
+    if not held.stopped and from_m > p.side.max_front_m and p.side.targets + 2 <= len(p.targets):
+        for kind in (END, STOP):
+            _add(p, kind, held.start_m, error_m, 0.0).floor_kmh = (
+                0 if element.flagged else ceilings.sbi_kmh(element.value)
+            )
+            if not element.flagged:
+                ura_kmh = 0.0 if p.side.high else limits.inaccuracy_kmh(p, element.value)
+                place_m = limits.locate(p, p.side.targets - 1, element.value, ura_kmh, 0.0).permitted_m
+                from_m = min(from_m, place_m + (p.side.max_front_m - p.side.front_m) * (kind == END))
+        for target in p.targets[p.side.targets - 2 : p.side.targets]:
+            target.until_m = from_m
+    speeds.add(p, from_m, held.end_m + (-error_m if p.side.high else error_m), 0.0, element.value)
 
 
 @step
@@ -159,20 +179,14 @@ def _add_decreases(p: Plan) -> None:
             continue
         if zone.value < speeds.lowest_kmh(p, zone.start_m - _JUST_M, zone.start_m - _JUST_M):
             target = _add(p, SPEED, zone.start_m, 0.0, zone.value)
-            target.stated_m, target.lapses = zone.stated_m, True
+            target.stated_m, target.until_m = zone.stated_m, zone.start_m
 
 
 @step
 def _add(p: Plan, kind: int, place_m: float, error_m: float, kmh: float) -> Target:
     target = p.targets[min(p.side.targets, len(p.targets) - 1)]
     p.side.targets = min(p.side.targets + 1, len(p.targets))
-    target.kind, target.arcs, target.kmh, target.floor_kmh, target.released, target.lapses = (
-        kind,
-        0,
-        kmh,
-        0,
-        False,
-        False,
-    )
+    target.kind, target.arcs, target.kmh, target.floor_kmh = kind, 0, kmh, 0
+    target.released, target.until_m = False, inf
     target.stated_m, target.place_m = place_m, place_m + error_m if p.side.high else place_m - error_m
     return target

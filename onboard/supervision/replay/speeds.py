@@ -47,7 +47,6 @@ def gather(r: Replay, p: Plan) -> None:
             _add_held(r, p, held, _axle_load_kmh(r, element, setting.m_axleloadcat, p.side.high), element.flagged)
         elif held.store == layouts.CROSSINGS:
             run.assumed |= assumptions.OTHER * isnan(held.start_m)
-            _add_held(r, p, held, r.elements[held.element].value, False)
         elif held.store == layouts.BRAKING_DISTANCES:
             run.assumed |= assumptions.OTHER
 

@@ -11,30 +11,33 @@ from trackrecord.onboard.model.walk import HOLE_S
 from trackrecord.onboard.supervision import assumptions
 from trackrecord.onboard.supervision.fixed import KMH
 from trackrecord.onboard.supervision.layouts import Plan
-from trackrecord.onboard.supervision.replay import holding, layouts, monitoring, planning, speeds, watching
+from trackrecord.onboard.supervision.replay import holding, layouts, monitoring, planning, release, speeds, watching
 from trackrecord.onboard.supervision.replay.layouts import CSM, Positions, Replay, Sample, Tally
 
 _ROUNDING_KMH, _BASELINE_2_KMH, _ROUNDING_M = 1, 5, 1
-_WORST_LOCACC_M = 63
 _SLOPE_S, _SLOPE_ROWS, _UNSEEN_MS2 = 1.5, 40, 0.1
 """The acceleration is taken over at least this time on either side, and may be so much more at an instant."""
 _LONGEST_OVERRIDE_S = 255
+_CYCLE_S = 5
+"""Of the general message (SUBSET-027 4.3)."""
 
 
 def walk(along: Axis, placed: Positions, replay: Replay, low_plan: Plan, high_plan: Plan) -> None:
     axis, positions, r = reference_to(along), reference_to(placed), reference_to(replay)
     run, low, high = r.run, reference_to(low_plan), reference_to(high_plan)
     for journey in range(len(axis.journeys) - 1):
-        last = -1
+        last, hole_s = -1, _longest_pause_s(axis, axis.journeys[journey], axis.journeys[journey + 1])
         for row in range(axis.journeys[journey], axis.journeys[journey + 1]):
             if not axis.from_jru[row]:
                 continue
             run.row, run.now_s, run.at_m, run.kmh = row, axis.steady_us[row] / 1e6, axis.at_m[row], axis.speed_kmh[row]
             if last < 0:
                 _begin(r, low, high, axis.journeys[journey], axis.journeys[journey + 1])
-            hole = last < 0 or run.now_s - axis.steady_us[last] / 1e6 > HOLE_S
+            hole = last < 0 or run.now_s - axis.steady_us[last] / 1e6 > hole_s
             if hole or axis.marks[row] or row >= run.due_row:
                 _follow(axis, positions, r, low, high, r.tallies[journey], hole)
+            if run.kmh == 0 and axis.speed_kmh[max(last, 0)] != 0:
+                holding.stand(r)
             shows = run.display < len(r.displays) and r.displays[run.display].row <= row
             if run.kmh > 0 or shows:
                 _supervise(axis, positions, r, low, high)
@@ -46,6 +49,16 @@ def walk(along: Axis, placed: Positions, replay: Replay, low_plan: Plan, high_pl
 
 
 @step
+def _longest_pause_s(axis: Axis, first_row: int, until_row: int) -> float:
+    """Of a recorder that mostly keeps to its cycle, two records missing in a row are a hole."""
+    regular_us = 0
+    for row in range(first_row + 1, until_row):
+        pause_us = axis.steady_us[row] - axis.steady_us[row - 1]
+        regular_us += pause_us if pause_us <= (_CYCLE_S + 1) * 1_000_000 else -pause_us
+    return 2 * _CYCLE_S + 1.0 if regular_us > 0 else float(HOLE_S)
+
+
+@step
 def _begin(r: Replay, low: Plan, high: Plan, first_row: int, until_row: int) -> None:
     """What earlier journeys left unread is passed over."""
     run, row = r.run, r.run.row
@@ -54,11 +67,11 @@ def _begin(r: Replay, low: Plan, high: Plan, first_row: int, until_row: int) -> 
     while run.notice < len(r.notices) and r.notices[run.notice].row < first_row:
         run.notice += 1
     run.row, run.until_row, run.first_group, run.still_row = row, until_row, run.group, row
-    run.held = run.lasting = 0
+    run.first_row, run.held, run.lasting = first_row, 0, 0
     run.mode = run.lrbg = run.latest = run.beyond = run.differs = run.command = run.news_row = -1
     run.drift_m = run.slack_m = run.default_permille = 0.0
     run.override_s, run.exceeded_s, run.changed_s, run.passed = nan, -inf, -inf, False
-    low.side.told_m = high.side.told_m = -inf
+    run.told_m = low.side.told_m = high.side.told_m = -inf
     r.samples[-1].row = -1
 
 
@@ -78,6 +91,7 @@ def _follow(axis: Axis, positions: Positions, r: Replay, low: Plan, high: Plan, 
     run.level, run.news_row = axis.level[row], -1
     if axis.marks[row] & NEW_LEG:
         run.first_group, run.lrbg, run.latest, run.eoa_m, run.stale = run.group, -1, -1, nan, True
+        run.told_m = -inf
     if axis.mode[row] != mode:
         if axis.mode[row] == terms.TR and mode >= 0:
             _supervise(axis, positions, r, low, high)
@@ -163,26 +177,29 @@ def _supervise(axis: Axis, positions: Positions, r: Replay, low: Plan, high: Pla
         if lapsed or run.at_m - run.override_m > setting.d_nvovtrp_m:
             run.override_s, run.stale = nan, True
     if run.stale:
-        run.stale, run.assumed = False, setting.assumed | run.lasting
+        run.stale, run.assumed, run.look_m, run.profile_m = False, setting.assumed | run.lasting, -inf, -inf
         if run.mode == terms.SH:
             run.assumed &= ~(assumptions.BRAKES | assumptions.TRAIN | assumptions.EQUIPMENT)
         if speeds.is_supervised(run.mode):
             planning.make(r, low)
             planning.make(r, high)
+            if high.side.eoa_m < inf and low.side.eoa_m < inf:
+                release.find(r, low, high)
         else:
             low.side.restrictions = low.side.targets = high.side.restrictions = high.side.targets = 0
             low.side.told_m = high.side.told_m = -inf
+            low.side.release_m = low.side.safe_release_m = high.side.release_m = high.side.safe_release_m = inf
             run.assumed = assumptions.MODE_SPEED * (run.mode < 0)
     run.now_assumed |= run.assumed
-    if position.has_authority_mode(run.mode) and not _has_line_speed(r, low):
-        run.now_assumed |= assumptions.PROFILE
+    if position.has_authority_mode(run.mode) and not low.side.max_front_m < run.profile_m:
+        run.profile_m = _line_speed_until_m(r, low)
+        run.now_assumed |= assumptions.PROFILE * (run.profile_m == -inf)
     if monitoring.supervise_ceiling(low) and not run.assumed & (assumptions.BRAKES | assumptions.BASELINE_2):
         low.side.acceleration = _acceleration(axis, r)
-        monitoring.supervise_targets(r, low)
+        monitoring.supervise_targets(low)
     if monitoring.supervise_ceiling(high):
-        told = monitoring.supervise_targets(r, high)
-        if told >= 0:
-            watching.note_told(r, high, told)
+        monitoring.supervise_targets(high)
+    watching.watch_indications(r, high)
     if low.limits.monitoring != CSM or low.limits.permitted < low.limits.mrsp:
         run.now_assumed |= assumptions.MEASUREMENT
 
@@ -195,7 +212,7 @@ def _place(axis: Axis, positions: Positions, r: Replay, low: Plan, high: Plan) -
     if run.latest > run.lrbg:  # the on-board may have relocated before its records show it
         vague_m += abs(r.groups[run.latest].drift_m - run.drift_m)
     over_m, under_m = positions.over_m[row], positions.under_m[row]
-    worst_m = _WORST_LOCACC_M + position.odometry_error_m(max(positions.d_lrbg_m[row], 0))
+    worst_m = release.WORST_LOCACC_M + position.odometry_error_m(max(positions.d_lrbg_m[row], 0))
     low.side.front_m, high.side.front_m = front_m + vague_m, front_m - vague_m
     low.side.max_front_m = front_m + vague_m + (under_m if under_m >= 0 else worst_m)
     low.side.min_front_m = front_m - vague_m - (over_m if over_m >= 0 else worst_m)
@@ -207,12 +224,13 @@ def _place(axis: Axis, positions: Positions, r: Replay, low: Plan, high: Plan) -
 
 
 @step
-def _has_line_speed(r: Replay, low: Plan) -> bool:
+def _line_speed_until_m(r: Replay, low: Plan) -> float:
+    """The end of the speed profile's section that the train is in, or minus infinity."""
     for held in r.held[: r.run.held]:
         reached = held.start_m <= low.side.max_front_m + position.ANTENNA_M
         if held.store == terms.SPEEDS and reached and held.end_m > low.side.min_front_m:
-            return True
-    return False
+            return held.end_m
+    return -inf
 
 
 @step
@@ -221,7 +239,8 @@ def _acceleration(axis: Axis, r: Replay) -> float:
     row, most = r.run.row, -inf
     for direction in (-1, 1):
         slope = monitoring.HIGHEST_ACCELERATION if direction < 0 else -inf
-        for other in range(row + direction, max(min(row + direction * _SLOPE_ROWS, r.run.until_row), -1), direction):
+        end = max(min(row + direction * _SLOPE_ROWS, r.run.until_row), r.run.first_row - 1)
+        for other in range(row + direction, end, direction):
             seconds = (axis.steady_us[other] - axis.steady_us[row]) / 1e6 * direction
             if seconds >= _SLOPE_S and axis.from_jru[other] and axis.speed_kmh[other] >= 0:
                 gained_kmh = (axis.speed_kmh[other] - axis.speed_kmh[row]) * direction + _ROUNDING_KMH
@@ -260,12 +279,14 @@ def _sample(r: Replay, low: Plan, high: Plan) -> None:
     new.row, new.assumed = run.row, assumed
     new.mrsp, new.permitted = (
         _tenths(upper.mrsp, shown, 0),
-        _tenths(upper.permitted, shown, upper.permitted < upper.mrsp),
+        _tenths(min(upper.permitted, upper.sbi), shown, upper.permitted < upper.mrsp),
     )
     on_curve = not isnan(upper.braking_kmh)
     new.sbi, new.ebi = _tenths(upper.sbi, shown, on_curve), _tenths(upper.ebi, shown, on_curve)
-    new.mrsp_low = _tenths(lower.mrsp, not assumed & (assumptions.NO_CEILING | assumptions.OTHER), 0)
-    new.permitted_low = _tenths(lower.permitted, bounded, -int(lower.permitted < lower.mrsp))
+    new.mrsp_low = _tenths(
+        lower.mrsp, not assumed & (assumptions.NO_CEILING | assumptions.TRAIN | assumptions.OTHER), 0
+    )
+    new.permitted_low = _tenths(min(lower.permitted, lower.sbi), bounded, -int(lower.permitted < lower.mrsp))
     on_curve = not isnan(lower.braking_kmh)
     new.sbi_low, new.ebi_low = _tenths(lower.sbi, bounded, -int(on_curve)), _tenths(lower.ebi, bounded, -int(on_curve))
     aimed, side = (upper, high.side) if upper.monitoring != CSM else (lower, low.side)

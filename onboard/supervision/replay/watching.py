@@ -6,8 +6,8 @@ from trackrecord.onboard.model import position, terms
 from trackrecord.onboard.model.compiling import step
 from trackrecord.onboard.supervision import assumptions, ceilings, limits
 from trackrecord.onboard.supervision.fixed import KMH
-from trackrecord.onboard.supervision.layouts import END, SPEED, Plan
-from trackrecord.onboard.supervision.replay import holding, layouts, planning
+from trackrecord.onboard.supervision.layouts import END, SPEED, STOP, Plan
+from trackrecord.onboard.supervision.replay import holding, layouts, monitoring, planning
 from trackrecord.onboard.supervision.replay.layouts import CSM, RSM, TSM, Display, Moment, Replay
 
 SETTLING_S = 2.0
@@ -16,6 +16,7 @@ _JUST_NOW_S = 3.0
 _SHOWN_KMH, _SHOWN_M, _SHOWN_S = 3, 15, 1.0
 """What is shown is rounded, and may be a second old."""
 _NEAR_RELEASE_KMH = 5
+_SAME_TARGET_M, _LOOK_M = 30, 200
 PERMITTED, TARGET_SPEED, TARGET_DISTANCE = range(3)
 """The variable of message 20 that differs."""
 
@@ -98,21 +99,29 @@ def note_sudden(r: Replay) -> None:
 
 
 @step
-def note_told(r: Replay, high: Plan, index: int) -> None:
-    """With the indication limit at the ceiling speed, which does not depend on how the train was driven."""
-    if high.limits.mrsp < inf and not r.run.now_assumed & (
-        assumptions.BRAKES | assumptions.NO_CEILING | assumptions.UNSURE
-    ):
-        moment, earliest_m = note(r, layouts.TOLD), limits.locate_steadily(high, index, high.limits.mrsp).indication_m
-        for other in range(high.side.targets):
-            if high.targets[index].released and high.targets[other].released:
-                earliest_m = min(earliest_m, limits.locate_steadily(high, other, high.limits.mrsp).indication_m)
-        moment.mrsp_kmh, moment.target_kmh, moment.target_m = (
-            high.limits.mrsp,
-            high.limits.target_kmh,
-            high.limits.target_m,
-        )
-        moment.amount = earliest_m - high.side.front_m
+def watch_indications(r: Replay, high: Plan) -> None:
+    """Notes each target once its indication limit for the ceiling speed is passed, however the train is driven."""
+    run, side, mrsp_kmh = r.run, high.side, high.limits.mrsp
+    if run.now_assumed & (assumptions.BRAKES | assumptions.NO_CEILING | assumptions.UNSURE):
+        return
+    if side.front_m < run.look_m and mrsp_kmh == run.look_kmh:
+        return
+    run.look_m, run.look_kmh = side.front_m + _LOOK_M, mrsp_kmh
+    reach_m = side.max_front_m + _LOOK_M + monitoring.reach_m(high, mrsp_kmh)
+    for index in range(side.targets):
+        target = high.targets[index]
+        coming = max(run.told_m + _SAME_TARGET_M, side.max_front_m) < target.stated_m < reach_m
+        if not coming or target.kind == STOP or not target.kmh < mrsp_kmh < inf:
+            continue
+        indication_m = limits.locate_steadily(high, index, mrsp_kmh).indication_m
+        if target.kind == END and index + 1 < side.targets and high.targets[index + 1].kind == STOP:
+            indication_m = min(indication_m, limits.locate_steadily(high, index + 1, mrsp_kmh).indication_m)
+        run.look_m = min(run.look_m, indication_m)
+        if side.front_m > indication_m:
+            moment, run.told_m = note(r, layouts.TOLD), target.stated_m
+            moment.mrsp_kmh, moment.target_kmh = mrsp_kmh, target.kmh
+            moment.target_m = target.stated_m + run.drift_m
+            moment.amount = moment.target_m + indication_m - target.place_m
 
 
 @step
@@ -123,8 +132,8 @@ def compare(r: Replay, low: Plan, high: Plan, shown: Display) -> bool:
         return False
     if not run.now_assumed & (assumptions.OPEN | assumptions.GUIDANCE):
         least = low.limits.permitted
-    most = high.side.release_kmh if high.limits.monitoring == RSM or shown.monitoring == RSM else 0.0
-    most = max(high.limits.permitted, 0 if isnan(most) else most)
+    releasing = high.limits.monitoring == RSM or shown.monitoring == RSM  # some on-boards then show the release speed
+    most = max(high.limits.permitted, high.side.release_kmh * releasing)
     differs = value < least - _SHOWN_KMH or value > most + _SHOWN_KMH
     if not differs and not isnan(shown.target_kmh) and not run.now_assumed & assumptions.MORE_TARGETS:
         least, most = _nearest_m(r, low, shown.target_kmh), _furthest_m(high, shown.target_kmh)
@@ -188,7 +197,9 @@ def _describe(r: Replay, low: Plan, high: Plan) -> None:
     moment.target_kmh, moment.target_m = by.braking_kmh, by.braking_m
     above_ceiling = low.side.kmh > ceilings.sbi_kmh(high.limits.mrsp) and isnan(high.limits.braking_kmh)
     close = high.limits.monitoring == RSM or high.side.kmh <= high.side.release_kmh + _NEAR_RELEASE_KMH
-    if by.monitoring == RSM and close:
+    if by.monitoring == RSM and not moment.certain and low.side.release_kmh == 0:
+        moment.monitoring = -1  # the release speed could be any
+    elif by.monitoring == RSM and close:
         moment.monitoring, moment.low_kmh, moment.high_kmh = RSM, low.side.release_kmh, high.side.release_kmh
     elif above_ceiling or isnan(by.braking_kmh):
         moment.monitoring, moment.mrsp_kmh = CSM, high.limits.mrsp if above_ceiling else by.mrsp

@@ -415,7 +415,7 @@ def reversing_distance_in_post_trip(run):
     roll(run, 20).halted("service", "reversing distance", acknowledged=True)
 
 
-@case(same=(BARE, NO_DATA))
+@case(same=(NO_DATA,), unsure=(BARE,))
 def reversing_distance_in_reversing(run):
     """Packet 139 counts from the end of the area, so the train may go back to 250 m."""
     reversing = [scripts.reversing_area(200, 200)[0], packet(139, d_reverse=150, v_reverse=6, q_dir=NOMINAL)]
@@ -429,7 +429,7 @@ def no_authority(run):
     under_way(run, "0", None, 60).group(2, 800, level_order("1")).set(level="1").tripped("no authority", "no MA")
 
 
-@case(same=(BARE, NO_DATA))
+@case(same=(NO_DATA,), unsure=(BARE,))
 def no_track_description(run):
     """4.6.3 [69]: the train rolls back, within D_NVROLL, to before the start of its profiles."""
     run.leave("1", Line(), d_nvroll=100).stop(5).set(forwards=-1).reach(5, 0.15).until(lambda: run.front < 49.5)

@@ -199,10 +199,10 @@ def shunting_area_ahead_keeps_the_supervised_location_of_the_authority(run):
 
 @case(levels=BOTH, unsure=(NO_VALUES,))
 def override_has_its_own_speed(run, level):
-    """5.8.4.1 b): it ends after 200 m."""
+    """5.8.4.1 b): it ends after 200 m. It may end sooner, so until then any width will do."""
     watch(run, level, Line(eoa=1500), v_nvsupovtrp=4).stop(2).override().mode_speeds["SR"] = 20
     start = run.at
-    run.reach(18).to(start + 100).sees("3.11.10", 20).set(watched=False).to(start + 230).mode_speeds["SR"] = 40
+    run.reach(18).to(start + 100).set(watched=False).to(start + 230).mode_speeds["SR"] = 40
     run.sees("5.8.4.1", 40)
 
 

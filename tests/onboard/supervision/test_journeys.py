@@ -77,6 +77,8 @@ def wrong_range(row, name, limits, narrow):
     if value is None:
         return None
     values = value if name == "ebi" else [value]
+    if name == "permitted" and limits.monitoring == "RSM":  # the view keeps its limits in order
+        values = [min(value, limits.release)]
     if not any((low or 0) - ROUNDING_KMH <= each <= (600 if high is None else high) + ROUNDING_KMH for each in values):
         return f"{name} of {values[0]:.1f} in {limits.monitoring} is outside {low} to {high}"
     width = CEILING_WIDTH_KMH if name == "mrsp" or limits.monitoring == "CSM" else narrow
