@@ -75,8 +75,8 @@ def test_a_worse_rate_is_a_regression(compared):
     assert [(each.rate, each.nid_bg, each.events_after, each.passages_after) for each in worse] == [
         ("trips", None, 8, 8),
         ("interventions", None, 8, 8),
-        ("trips", 101, 8, 8),
         ("interventions", 101, 8, 8),
+        ("trips", 101, 8, 8),
     ]
     assert worse[0].p_value == pytest.approx(2 / 12870)
 
