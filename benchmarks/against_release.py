@@ -1,6 +1,6 @@
-"""Runs one night through this checkout and through an earlier commit, in turn, and compares their steps.
+"""Runs one night through this checkout and through earlier commits, in turn, and compares their steps.
 
-python -m benchmarks.against_release [COMMIT] [--trains N] [--pairs N]
+python -m benchmarks.against_release [COMMIT]... [--trains N] [--rounds N]
 """
 
 import shutil
@@ -15,6 +15,7 @@ from benchmarks.processes import measure
 from benchmarks.whole_run import STAGES
 
 _CHECKOUT = Path(__file__).parents[1]
+_RELEASE = "3fd88d0"
 
 
 def unpacked(commit: str) -> Path:
@@ -41,20 +42,24 @@ def _seconds(tree: Path, source: Path) -> dict[str, float]:
 
 
 @click.command(help=__doc__)
-@click.argument("commit", default="3fd88d0")
+@click.argument("commits", nargs=-1)
 @click.option("--trains", type=click.IntRange(10), default=1000, show_default=True, help="Of 10,000 records each.")
-@click.option("--pairs", type=click.IntRange(1), default=5, show_default=True)
-def main(commit: str, trains: int, pairs: int) -> None:
-    trees, source = (_CHECKOUT, unpacked(commit)), fleets.night("level2", trains)
-    for tree in trees:
+@click.option("--rounds", type=click.IntRange(1), default=5, show_default=True)
+def main(commits: tuple[str, ...], trains: int, rounds: int) -> None:
+    trees = {"today": _CHECKOUT} | {commit: unpacked(commit) for commit in commits or [_RELEASE]}
+    for tree in trees.values():
         _seconds(tree, fleets.night("level2", 1))  # fills Numba's cache
-    runs = [[_seconds(tree, source) for tree in trees] for _ in range(pairs)]
-    print(f"{'Median seconds':<16}{'today':>8}{commit:>9}  ratio, and its range over the pairs")
-    for step in runs[0][0]:
-        today, then = (statistics.median(pair[side][step] for pair in runs) for side in (0, 1))
-        ratios = sorted(ours[step] / theirs[step] for ours, theirs in runs if theirs[step])
-        compared = f"{statistics.median(ratios):7.2f} ({ratios[0]:.2f} to {ratios[-1]:.2f})" if ratios else ""
-        print(f"{step:<16}{today:8.1f}{then:9.1f}{compared}")
+    source = fleets.night("level2", trains)
+    runs = [{name: _seconds(tree, source) for name, tree in trees.items()} for _ in range(rounds)]
+    for name in trees:
+        print(f"{name}: the median, and that of its ratio to each earlier commit with the range over the rounds")
+        for step in runs[0][name]:
+            later = list(trees)[list(trees).index(name) + 1 :]
+            ratios = [sorted(run[name][step] / run[other][step] for run in runs if run[other][step]) for other in later]
+            compared = "".join(
+                f"{statistics.median(each):7.2f} ({each[0]:.2f} to {each[-1]:.2f})" for each in ratios if each
+            )
+            print(f"  {step:<16}{statistics.median(run[name][step] for run in runs):7.1f}{compared}")
 
 
 if __name__ == "__main__":

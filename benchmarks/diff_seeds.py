@@ -51,7 +51,7 @@ def misses(comparison: Comparison, planted: PlantedChange) -> Iterator[str]:
 
 def mistakes(seed: int, folder: Path) -> Iterator[str]:
     fleet = trackrecord.simulate(
-        folder / "in", lines=LINES, trains=10, days=3, hours=1.5, seed=seed, changes=["all"], change_at=CHANGED
+        folder / "in", lines=LINES, trains=10, days=3, hours=2.5, seed=seed, changes=["all"], change_at=CHANGED
     )
     config = folder / "trackrecord.toml"
     config.write_text("[quality]\nenabled = false\n")

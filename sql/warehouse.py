@@ -48,6 +48,8 @@ def _show_later_state(connection: Connection) -> None:
     for name, types in state.stored_columns().items():
         if name not in present:
             connection.execute(f"CREATE TEMP VIEW {name} AS {decoded.nothing(types)}")
+    for name in state.public_views().keys() - present:
+        connection.execute(f"CREATE TEMP VIEW {name} AS {state.catalogue()[name].sql}")
 
 
 def local_folder(folder: str | os.PathLike[str]) -> Path:

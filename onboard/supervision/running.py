@@ -20,6 +20,8 @@ from trackrecord.onboard.supervision.replay.layouts import Held, Moment, Positio
 
 _HELD, _ZONES, _TARGETS = 512, 256, 128
 """Each is over twice what an on-board need hold (SUBSET-040 4.3.2)."""
+_TIMERS = (reasons.SECTION_TIMER, reasons.END_TIMER, reasons.OVERLAP_TIMER, reasons.LOA_TIMER)
+_STANDSTILLS = (reasons.STANDSTILL, reasons.OTHER_TRAIN)
 
 
 def run(
@@ -51,7 +53,7 @@ def run(
             notices=noticed,
             displays=shown,
             held=Held.room(_HELD),
-            samples=Sample.room(np.count_nonzero(state.speed_kmh > 0) + 2),
+            samples=Sample.room(int(np.count_nonzero(state.speed_kmh > 0)) + 2),
             moments=Moment.room(room),
             tallies=Tally.room(len(written.firsts)),
         )
@@ -63,9 +65,17 @@ def run(
 
 
 def _contradicted(written: Written) -> Any:
-    """The MAs that the train ran on far beyond, and then took another as if nothing had happened."""
+    """The MAs whose end the record gives reason to doubt.
+
+    Either the train ran on far beyond and then took another as if nothing had happened, or the model itself had cut
+    the MA back and no trip bore that out.
+    """
     held, disagreements = written.output("authorities"), written.events(terms.DISAGREEMENT)
     overrun = np.isin(held.ended_row, disagreements.row[disagreements.reason == reasons.NO_TRIP])
     deletions, next_rows = written.events(terms.DELETION).row, np.append(held.row, len(written.records))[1:]
     undisturbed = deletions.searchsorted(held.ended_row) == deletions.searchsorted(next_rows, "right")
-    return overrun & undisturbed & (next_rows < written.journey_ends(held.row))
+    cuts = written.events(terms.WITHDRAWAL)
+    timed_out, stood = (np.isin(held.row, cuts.row[np.isin(cuts.reason, each)]) for each in (_TIMERS, _STANDSTILLS))
+    renewed = undisturbed & (next_rows < written.journey_ends(held.row))
+    tripped = (held.ended_row >= 0) & (written.axis.mode[held.ended_row] == terms.TR)
+    return (overrun & (renewed | timed_out)) | (stood & ~tripped)

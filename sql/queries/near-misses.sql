@@ -5,17 +5,11 @@ The low margin is to the low end of the limit's range, and blank where that end 
 [parameters]
 percentile = { type = "number", default = 5, help = "Rank by this percentile of the passages, from 0 to 100." }
 */
--- As the view supervision, which a warehouse of the first release lacks.
 WITH margins AS (
-    SELECT
-        r.lrbg_nid_c, r.lrbg_nid_bg, s.journey_id, r.nid_engine, r.event_time, r.speed_kmh, r.d_lrbg_m,
-        s.sbi_tenths / 10 - r.speed_kmh AS margin, coalesce(s.sbi_low_tenths / 10 - r.speed_kmh, '-infinity') AS low_margin
-    FROM records AS r
-    ASOF JOIN (FROM supervision_steps WHERE $engine IS NULL OR nid_engine = $engine) AS s
-        ON s.nid_engine = r.nid_engine AND s.sequence <= r.sequence
-    WHERE r.source = 'jru' AND r.speed_kmh > 0 AND r.lrbg_nid_bg IS NOT NULL
-        AND ($engine IS NULL OR r.nid_engine = $engine) AND ($country IS NULL OR r.lrbg_nid_c = $country)
-        AND r.event_time >= $since AND r.event_time < $until
+    SELECT *, sbi_kmh - speed_kmh AS margin, coalesce(sbi_low_kmh - speed_kmh, '-infinity') AS low_margin
+    FROM supervision
+    WHERE lrbg_nid_bg IS NOT NULL AND ($engine IS NULL OR nid_engine = $engine) AND ($country IS NULL OR lrbg_nid_c = $country)
+        AND event_time >= $since AND event_time < $until
 ),
 
 passages AS (

@@ -135,39 +135,43 @@ instants AS (
     WHERE level IN ('1', '2', '3') AND previous_level IS NOT NULL AND mode IN ('TR', 'UN', 'SN') AND NOT EXISTS (
         FROM movement_authorities AS a WHERE a.journey_id = l.journey_id AND a.event_time BETWEEN l.started_at - INTERVAL 5 SECOND AND l.started_at
     )
+),
+
+reasons AS (
+    SELECT * EXCLUDE (event_time), event_time - INTERVAL 2 SECOND AS from_time, event_time + INTERVAL 6 SECOND AS until_time FROM instants
+    UNION ALL BY NAME
+    SELECT
+        g.journey_id, 'radio contact' AS cause, v.m_nvcontact = 0 AS trips, 2 AS weight, '3.16.3.4' AS clause,
+        format('No message had come from the RBC for T_NVCONTACT, which was {} s', g.t_nvcontact_s) AS summary,
+        g.started_at + to_seconds(g.t_nvcontact_s - 3) AS from_time, g.ended_at + INTERVAL 2 SECOND AS until_time
+    FROM radio_gaps AS g
+    ASOF JOIN national_values AS v ON v.journey_id = g.journey_id AND v.started_at <= g.ended_at
+    WHERE v.m_nvcontact < 2 AND g.t_nvcontact_s IS NOT NULL
+    UNION ALL BY NAME
+    SELECT
+        journey_id, 'missing acknowledgement' AS cause, false AS trips, 2 AS weight, '3.14.1, 5.7, 5.9, 5.10.4, 5.19' AS clause,
+        format('The driver had not acknowledged {} within 5 s', what) AS summary,
+        started_at AS from_time, started_at + INTERVAL 8 SECOND AS until_time
+    FROM changes AS c
+    WHERE NOT EXISTS (
+        FROM actions AS a
+        WHERE a.journey_id = c.journey_id AND a.action IN c.answers
+            AND a.event_time BETWEEN c.started_at - INTERVAL 3 MINUTE AND c.started_at + INTERVAL 4500 MILLISECOND
+    )
+    UNION ALL BY NAME
+    SELECT
+        t.journey_id, 'missing acknowledgement' AS cause, false AS trips, 3 AS weight, '3.14.1.7.5' AS clause,
+        'The driver had not acknowledged a text message that calls for the brake' AS summary,
+        t.event_time AS from_time, least(a.event_time, t.event_time + INTERVAL 10 MINUTE) AS until_time
+    FROM texts AS t
+    ASOF LEFT JOIN (FROM actions WHERE action LIKE 'acknowledge % text') AS a ON a.journey_id = t.journey_id AND a.event_time > t.event_time
+    UNION ALL BY NAME
+    SELECT
+        journey_id, 'unknown' AS cause, false AS trips, 4 AS weight,
+        'The driver had to acknowledge its release, as after a roll-away or a change of train data, but no such cause is recorded' AS summary,
+        event_time - INTERVAL 3 MINUTE AS from_time, event_time AS until_time
+    FROM actions
+    WHERE action = 'acknowledge brake release'
 )
 
-SELECT * EXCLUDE (event_time), event_time - INTERVAL 2 SECOND AS from_time, event_time + INTERVAL 6 SECOND AS until_time FROM instants
-UNION ALL BY NAME
-SELECT
-    g.journey_id, 'radio contact' AS cause, v.m_nvcontact = 0 AS trips, 2 AS weight, '3.16.3.4' AS clause,
-    format('No message had come from the RBC for T_NVCONTACT, which was {} s', g.t_nvcontact_s) AS summary,
-    g.started_at + to_seconds(g.t_nvcontact_s - 3) AS from_time, g.ended_at + INTERVAL 2 SECOND AS until_time
-FROM radio_gaps AS g
-ASOF JOIN national_values AS v ON v.journey_id = g.journey_id AND v.started_at <= g.ended_at
-WHERE v.m_nvcontact < 2 AND g.t_nvcontact_s IS NOT NULL
-UNION ALL BY NAME
-SELECT
-    journey_id, 'missing acknowledgement' AS cause, false AS trips, 2 AS weight, '3.14.1, 5.7, 5.9, 5.10.4, 5.19' AS clause,
-    format('The driver had not acknowledged {} within 5 s', what) AS summary,
-    started_at AS from_time, started_at + INTERVAL 8 SECOND AS until_time
-FROM changes AS c
-WHERE NOT EXISTS (
-    FROM actions AS a
-    WHERE a.journey_id = c.journey_id AND a.action IN c.answers
-        AND a.event_time BETWEEN c.started_at - INTERVAL 3 MINUTE AND c.started_at + INTERVAL 4500 MILLISECOND
-)
-UNION ALL BY NAME
-SELECT
-    t.journey_id, 'missing acknowledgement' AS cause, false AS trips, 3 AS weight, '3.14.1.7.5' AS clause,
-    'The driver had not acknowledged a text message that calls for the brake' AS summary,
-    t.event_time AS from_time, least(a.event_time, t.event_time + INTERVAL 10 MINUTE) AS until_time
-FROM texts AS t
-ASOF LEFT JOIN (FROM actions WHERE action LIKE 'acknowledge % text') AS a ON a.journey_id = t.journey_id AND a.event_time > t.event_time
-UNION ALL BY NAME
-SELECT
-    journey_id, 'unknown' AS cause, false AS trips, 4 AS weight,
-    'The driver had to acknowledge its release, as after a roll-away or a change of train data, but no such cause is recorded' AS summary,
-    event_time - INTERVAL 3 MINUTE AS from_time, event_time AS until_time
-FROM actions
-WHERE action = 'acknowledge brake release'
+FROM reasons SEMI JOIN (FROM supervised_moments WHERE kind = 'command') USING (journey_id)

@@ -34,7 +34,9 @@ def test_the_model_agrees_with_every_legal_train(judged):
 
 
 def test_legal_journeys_raise_no_error_or_warning(raised):
-    assert {name: raised[name] for name in journeys.legal_ones if raised[name]} == {}
+    """The scripts stop on the spot, and follow no braking curve."""
+    unbraked = {"intervention-missing"}
+    assert {name: raised[name] for name in journeys.legal_ones if raised[name].keys() - unbraked} == {}
 
 
 @pytest.mark.parametrize("name", [name for name, rules in journeys.faulty_ones.items() if any(rules)])

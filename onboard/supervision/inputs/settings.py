@@ -140,7 +140,7 @@ def _merged(
             own = {"rotating_mass_percent": None, "brake_percentage": None} | (
                 {"t_services_s": None} if train.models else {}
             )
-            configured_train = replace(configured_train, **own)  # type: ignore[arg-type]
+            configured_train = replace(configured_train, **own)
         assumed |= assumptions.CONFIGURED_TRAIN * (train.over(configured_train) != train)
         train = train.over(configured_train)
     if configured_values and values.over(configured_values) != values:
