@@ -151,3 +151,42 @@ CREATE TABLE raw.pruned (nid_engine INTEGER NOT NULL, first_us BIGINT NOT NULL, 
 
 -- Findings that may rest on pruned records. They stay although judging again does not raise them.
 CREATE TABLE raw.sealed_findings (rule VARCHAR NOT NULL, record_id BIGINT NOT NULL);
+
+CREATE TABLE design_editions (
+    edition INTEGER NOT NULL,
+    valid_from DATE,
+    run_id INTEGER NOT NULL,
+    files VARCHAR[] NOT NULL,
+    sha256 VARCHAR[] NOT NULL,
+    forms VARCHAR[] NOT NULL,
+    notes VARCHAR[] NOT NULL
+);
+
+CREATE TABLE raw.design_groups (
+    edition INTEGER NOT NULL,
+    group_number INTEGER NOT NULL,
+    nid_c SMALLINT NOT NULL,
+    nid_bg INTEGER NOT NULL,
+    line VARCHAR,
+    kilometre DOUBLE,
+    track VARCHAR,
+    nominal_direction VARCHAR,
+    edge VARCHAR,
+    edge_m DOUBLE,
+    edge_direction VARCHAR,
+    latitude DOUBLE,
+    longitude DOUBLE,
+    balises SMALLINT,
+    switchable BOOLEAN,
+    linked BOOLEAN
+);
+
+CREATE TABLE design_telegrams (
+    edition INTEGER NOT NULL,
+    group_number INTEGER NOT NULL,
+    nid_c SMALLINT NOT NULL,
+    nid_bg INTEGER NOT NULL,
+    n_pig SMALLINT NOT NULL,
+    payload BLOB NOT NULL,
+    bits INTEGER NOT NULL
+);

@@ -73,3 +73,42 @@ WHERE path IN (
     JOIN rejects USING (recording_id)
     WHERE regexp_matches(reason, 'cannot be read: |Errno|OSError|MemoryError|AWS Error|a damaged tar archive')
 );
+
+CREATE TABLE design_editions (
+    edition INTEGER NOT NULL,
+    valid_from DATE,
+    run_id INTEGER NOT NULL,
+    files VARCHAR[] NOT NULL,
+    sha256 VARCHAR[] NOT NULL,
+    forms VARCHAR[] NOT NULL,
+    notes VARCHAR[] NOT NULL
+);
+
+CREATE TABLE raw.design_groups (
+    edition INTEGER NOT NULL,
+    group_number INTEGER NOT NULL,
+    nid_c SMALLINT NOT NULL,
+    nid_bg INTEGER NOT NULL,
+    line VARCHAR,
+    kilometre DOUBLE,
+    track VARCHAR,
+    nominal_direction VARCHAR,
+    edge VARCHAR,
+    edge_m DOUBLE,
+    edge_direction VARCHAR,
+    latitude DOUBLE,
+    longitude DOUBLE,
+    balises SMALLINT,
+    switchable BOOLEAN,
+    linked BOOLEAN
+);
+
+CREATE TABLE design_telegrams (
+    edition INTEGER NOT NULL,
+    group_number INTEGER NOT NULL,
+    nid_c SMALLINT NOT NULL,
+    nid_bg INTEGER NOT NULL,
+    n_pig SMALLINT NOT NULL,
+    payload BLOB NOT NULL,
+    bits INTEGER NOT NULL
+);
