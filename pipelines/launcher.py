@@ -18,7 +18,7 @@ from trackrecord.pipelines.results import RunResult
 from trackrecord.pipelines.settings import Progress, Settings
 from trackrecord.pipelines.tasks import Context, Outcome, history, worker_reports
 from trackrecord.pipelines.tasks.history import History, Past
-from trackrecord.sql.store import deliveries, ledger
+from trackrecord.sql.store import deliveries, editions, ledger
 from trackrecord.sql.store.deliveries import StoredRecording
 from trackrecord.sql.store.ledger import KnownFile
 from trackrecord.sql.store.parts import Store
@@ -68,6 +68,7 @@ def recheck(warehouse: str | os.PathLike[str], settings: Settings) -> RunResult:
     with drafting(warehouse, "recheck", create=False) as draft:
         outcome = _execute(draft, settings, lambda graph, context: graph.Recheck(context), _past(draft))
         draft.connection.execute("UPDATE warehouse SET recheck_due = NULL")
+        editions.note_recheck(draft.connection)
         return _publish(draft, entering.enter(draft, settings, outcome, Past(), [], everything=True))
 
 
@@ -101,8 +102,12 @@ def _key(draft: Draft, settings: Settings) -> tuple[pseudonyms.Key | None, list[
 
 
 def _reminders(draft: Draft) -> list[str]:
-    due = draft.connection.execute("FROM warehouse WHERE recheck_due").fetchall()
-    return ["older journeys are as an earlier release judged them; `trackrecord recheck` renews them"] if due else []
+    reasons = []
+    if draft.connection.execute("FROM warehouse WHERE recheck_due").fetchall():
+        reasons.append("older journeys are as an earlier release judged them")
+    if waiting := editions.awaiting_recheck(draft.connection):
+        reasons.append(f"older journeys were judged before edition {waiting[-1]} of the design was imported")
+    return [f"{reason}; `trackrecord recheck` renews them" for reason in reasons]
 
 
 def _execute(

@@ -36,6 +36,7 @@ def open_warehouse(folder: str | os.PathLike[str] = "warehouse") -> Connection:
         )
     if version < FORMAT_VERSION:
         _show_later_state(connection)
+        _show_no_design(connection)
     return connection
 
 
@@ -50,6 +51,17 @@ def _show_later_state(connection: Connection) -> None:
             connection.execute(f"CREATE TEMP VIEW {name} AS {decoded.nothing(types)}")
     for name in state.public_views().keys() - present:
         connection.execute(f"CREATE TEMP VIEW {name} AS {state.catalogue()[name].sql}")
+
+
+def _show_no_design(connection: Connection) -> None:
+    """An earlier format has no design: its tables are empty, and no finding has a line or a kilometre."""
+    from trackrecord.sql.views import no_design
+
+    for name, select in no_design.selects().items():
+        connection.execute(f"CREATE TEMP VIEW {name} AS {select}")
+    for name in ("findings", "problems"):
+        unplaced = "NULL::VARCHAR AS line, NULL::DOUBLE AS kilometre"
+        connection.execute(f"CREATE TEMP VIEW {name} AS SELECT *, {unplaced} FROM trackrecord.main.{name}")
 
 
 def local_folder(folder: str | os.PathLike[str]) -> Path:

@@ -8,6 +8,7 @@ from trackrecord.decoders.errors import TrackrecordError, UsageError
 if TYPE_CHECKING:
     from trackrecord.api import forget, recheck, run
     from trackrecord.explaining import decode
+    from trackrecord.importing import import_design
     from trackrecord.investigating import incident
     from trackrecord.investigation.curves.answers import curves
     from trackrecord.pipelines.results import RunResult
@@ -23,6 +24,7 @@ __all__ = [
     "curves",
     "decode",
     "forget",
+    "import_design",
     "incident",
     "open_warehouse",
     "prune",
@@ -38,6 +40,7 @@ _HOMES = {
     "curves": "investigation.curves.answers",
     "decode": "explaining",
     "forget": "api",
+    "import_design": "importing",
     "incident": "investigating",
     "open_warehouse": "sql.warehouse",
     "prune": "sql.store.maintenance",

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import pyarrow as pa
 
@@ -176,7 +176,13 @@ def replace_findings(
             change(connection, "keep_sealed_findings")
     if judged is None:
         connection.execute("DELETE FROM withdrawn")
+    locate_findings(connection, "raised")
     change(connection, "enter_findings", run_id=run_id)
+
+
+def locate_findings(connection: Connection, table: Literal["findings", "raised"]) -> None:
+    """Set `line` and `kilometre`, from the edition of the design that holds at each finding's time."""
+    connection.execute(_statements()["locate_findings"].sql.replace("$table", table))
 
 
 def new_problems(connection: Connection) -> list[tuple[Any, ...]]:

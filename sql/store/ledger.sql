@@ -62,7 +62,9 @@ CREATE TABLE findings (
     waiver_reason VARCHAR,
     event_time TIMESTAMP,
     journey_id BIGINT,
-    scope VARCHAR NOT NULL
+    scope VARCHAR NOT NULL,
+    line VARCHAR,
+    kilometre DOUBLE
 );
 
 CREATE TABLE problem_history (fingerprint VARCHAR NOT NULL, first_run_id INTEGER NOT NULL);
@@ -159,7 +161,8 @@ CREATE TABLE design_editions (
     files VARCHAR[] NOT NULL,
     sha256 VARCHAR[] NOT NULL,
     forms VARCHAR[] NOT NULL,
-    notes VARCHAR[] NOT NULL
+    notes VARCHAR[] NOT NULL,
+    recheck_due BOOLEAN NOT NULL DEFAULT false
 );
 
 CREATE TABLE raw.design_groups (

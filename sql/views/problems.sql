@@ -11,6 +11,8 @@ summary = "The latest finding's summary"
 record_id = "The latest finding's record"
 waived = "Every finding of it is waived"
 first_run_id = "The run that first raised it"
+line = "The latest finding's line"
+kilometre = "The latest finding's kilometre"
 */
 WITH grouped AS (
     SELECT
@@ -21,7 +23,8 @@ WITH grouped AS (
         max(event_time) AS last_seen,
         count(*) AS occurrences,
         count(DISTINCT nid_engine) AS trains,
-        arg_max({clause: clause, nid_c: nid_c, nid_bg: nid_bg, nid_rbc: nid_rbc, summary: summary, record_id: record_id},
+        arg_max({clause: clause, nid_c: nid_c, nid_bg: nid_bg, nid_rbc: nid_rbc, summary: summary, record_id: record_id,
+                 line: line, kilometre: kilometre},
                 (event_time, record_id, summary)) AS latest,
         bool_and(waived) AS waived
     FROM findings
@@ -30,6 +33,6 @@ WITH grouped AS (
 SELECT
     fingerprint, rule, severity, first_seen, last_seen, occurrences, trains,
     latest.clause, latest.nid_c, latest.nid_bg, latest.nid_rbc, latest.summary, latest.record_id,
-    waived, first_run_id
+    waived, first_run_id, latest.line, latest.kilometre
 FROM grouped
 LEFT JOIN problem_history USING (fingerprint)

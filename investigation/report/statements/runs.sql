@@ -1,1 +1,1 @@
-FROM runs WHERE command NOT IN ('compact', 'prune') ORDER BY run_id DESC LIMIT 2
+FROM runs WHERE command NOT IN ('compact', 'prune', 'design') ORDER BY run_id DESC LIMIT 2

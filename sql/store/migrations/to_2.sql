@@ -4,6 +4,8 @@ ALTER TABLE recordings ADD COLUMN file_sha256 VARCHAR;
 ALTER TABLE recordings ADD COLUMN settings JSON;
 ALTER TABLE recordings ADD COLUMN decoder_version INTEGER;
 ALTER TABLE raw.input_files ADD COLUMN copy_of VARCHAR;
+ALTER TABLE findings ADD COLUMN line VARCHAR;
+ALTER TABLE findings ADD COLUMN kilometre DOUBLE;
 
 CREATE TABLE raw.deliveries (
     recording_id BIGINT NOT NULL,
@@ -81,7 +83,8 @@ CREATE TABLE design_editions (
     files VARCHAR[] NOT NULL,
     sha256 VARCHAR[] NOT NULL,
     forms VARCHAR[] NOT NULL,
-    notes VARCHAR[] NOT NULL
+    notes VARCHAR[] NOT NULL,
+    recheck_due BOOLEAN NOT NULL DEFAULT false
 );
 
 CREATE TABLE raw.design_groups (
