@@ -44,6 +44,8 @@ class PlantedChange:
     """The new problem that it brings."""
     rate: str | None
     """The rate that gets worse: "read errors", "radio gaps" or "trips"."""
+    designed: bool
+    """It was meant, and the design's second edition holds it. One that brings a problem or a worse rate was not."""
 
 
 class _Site(NamedTuple):
@@ -206,5 +208,6 @@ def plant(name: str, line: Line, time: datetime) -> tuple[PlantedChange, Edit]:
         after=after,
         rule=change.rule,
         rate=change.rate,
+        designed=not (change.rule or change.rate),
     )
     return truth, Edit(line.kind, time, apply)

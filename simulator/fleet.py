@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, time, timedelta
-from itertools import pairwise
+from itertools import groupby, pairwise
 from pathlib import Path
 
 import pyarrow as pa
@@ -13,6 +13,7 @@ from trackrecord.decoders.errors import UsageError
 from trackrecord.decoders.files.containers import writing
 from trackrecord.decoders.files.logs.writing import FORMATS, write_log
 from trackrecord.simulator import changes as trackside
+from trackrecord.simulator import design as drawings
 from trackrecord.simulator import faults as plantable
 from trackrecord.simulator.bit_fields import Sheet
 from trackrecord.simulator.lines import DEFAULT_LINES, LINES, Line, build
@@ -42,6 +43,8 @@ class Fleet:
     rbc_records: int = 0
     faults: list[plantable.PlantedFault] = field(default_factory=list)
     changes: list[trackside.PlantedChange] = field(default_factory=list)
+    designs: list[drawings.DesignEdition] = field(default_factory=list)
+    """The editions of the lines' design, if that was asked for. They are not among `files`."""
 
     @property
     def files(self) -> list[Path]:
@@ -69,6 +72,7 @@ def simulate(
     log_format: str | None = "csv",
     start: date = START,
     first_day: int = 0,
+    design: Path | str | None = None,
     progress: Callable[[str, int, int], None] | None = None,
 ) -> Fleet:
     """Writes a JRU file for each train and day, and unless `log_format` is None a log for each RBC and day.
@@ -76,6 +80,7 @@ def simulate(
     The days are `first_day` and those after it, counted from 0 at `start`. A day's bytes depend on neither `days` nor
     `first_day`. `changes` are made at `change_at`, by default the midnight that ends day 0. `disruptions` is the share
     of runs that meet a cancelled route, a shortened MA, an emergency stop or a trip, none of which is a fault.
+    `design` is a folder for the lines' design.
     """
     start = start.date() if isinstance(start, datetime) else start
     kinds = list(dict.fromkeys([lines] if isinstance(lines, str) else lines))
@@ -89,6 +94,8 @@ def simulate(
     firsts = {line.kind: (line, engines) for line, engines in reversed(depots)}
     onset = datetime.combine(start, SERVICE_BEGINS) + timedelta(minutes=round(max(45, 30 * hours)))
     edits = _plant(fleet, firsts, faults, onset, changes, _utc(change_at, start))
+    if design is not None:
+        _write_designs(fleet, Path(design), [line for line, _ in depots])
 
     for line, engines in depots:
         own_edits = [edit for edit in edits if firsts[edit.kind][0] is line]
@@ -172,6 +179,19 @@ def _plant(
         fleet.changes.append(change)
         edits.append(edit)
     return edits
+
+
+def _write_designs(fleet: Fleet, folder: Path, built: list[Line]) -> None:
+    lines = {}
+    for kind, copies in groupby(built, lambda line: line.kind):
+        lines |= {kind if number == 1 else f"{kind}-{number}": line for number, line in enumerate(copies, 1)}
+    fleet.designs.append(drawings.write(folder, lines, None))
+    meant = [change for change in fleet.changes if change.designed]
+    edits = [trackside.plant(change.name, lines[change.line], change.time)[1] for change in meant]
+    for edit in edits:
+        lines[edit.kind] = edit.apply(lines[edit.kind])
+    if meant:
+        fleet.designs.append(drawings.write(folder, lines, meant[0].time.date()))
 
 
 def _write_records(fleet: Fleet, name: str, records: Sheet, container: str) -> None:

@@ -73,6 +73,12 @@ def _list(ctx: click.Context, _: click.Parameter, asked: bool) -> None:
 @click.option(
     "--log-format", default="csv", metavar="NAME", help="For RBC logs: csv, jsonl, xlsx, pcap, pcapng or none."
 )
+@click.option(
+    "--design",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="Also write the lines' design, for `design import`. Keep it apart from the recordings.",
+)
 @click.option("--json", "as_json", is_flag=True, help="Print the files and the ground truth as JSON.")
 @click.option(
     "--list",
@@ -121,6 +127,7 @@ def _summary(fleet: "Fleet") -> str:
     for change in fleet.changes:
         values = f", {change.variable} {change.before or 'none'} to {change.after}" if change.variable else ""
         lines.append(f"Change {change.name}: group {change.nid_c}/{change.nid_bg}{_when(change.time)}{values}")
+    lines += [f"Design from {edition.valid_from or 'the start'}: {edition.path}" for edition in fleet.designs]
     return "\n".join(lines)
 
 
