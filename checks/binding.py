@@ -8,7 +8,7 @@ from typing import Any
 import duckdb
 
 from trackrecord import onboard
-from trackrecord.checks import language_tables, runner
+from trackrecord.checks import design_tables, language_tables, runner
 from trackrecord.checks.catalogue import Rule, per_content_tables
 from trackrecord.decoders.errors import nearest
 from trackrecord.decoders.tables import schemas
@@ -16,7 +16,7 @@ from trackrecord.sql import slices, state
 from trackrecord.sql.connections import Connection
 
 _REQUIRED = ("record_id", "failed", "summary", "evidence")
-_REQUIRED_OF_FLEET = ("journey_id", "nid_engine", "time")
+_REQUIRED_IN_SCOPE = {"fleet": ("journey_id", "nid_engine", "time"), "design": ("nid_c", "nid_bg")}
 _WRITES = re.compile("(INSERT|UPDATE|DELETE|MERGE|COPY)_.*NODE")
 # Other table functions read files, run SQL from text, or change settings such as where the log is written.
 _TABLE_FUNCTIONS = ("unnest", "range", "generate_series", "json_each", "json_tree")
@@ -32,20 +32,29 @@ class BindingError(Exception):
 
 def bind(rules: Sequence[Rule]) -> None:
     """Raise BindingError for the first rule that could not run."""
-    read = {name for rule in rules for name in rule.sources}
-    with slices.from_tables({}, only=schemas().keys() | state.closure(read)) as connection:
-        runner.define_macros(connection)
-        runner.provide(connection, read)
-        # Workers on other machines run the rules, so a rule sees the slice and no file.
-        connection.execute("SET enable_external_access = false")
-        for rule in rules:
-            try:
-                _check_statement(connection, rule)
-                _check_columns(connection, rule)
-            except duckdb.Error as error:
-                place = re.search(r"\n\nLINE (\d+):", str(error))
-                cause = " ".join(str(error)[: place.start() if place else None].split())
-                raise BindingError(rule, cause, int(place[1]) if place else None) from error
+    if of_designs := [rule for rule in rules if rule.scope == "design"]:
+        with design_tables.opened(design_tables.NO_DESIGN) as connection:
+            runner.define_macros(connection)
+            _try(connection, of_designs)
+    if of_records := [rule for rule in rules if rule.scope != "design"]:
+        read = {name for rule in of_records for name in rule.sources}
+        with slices.from_tables({}, only=schemas().keys() | state.closure(read)) as connection:
+            runner.define_macros(connection)
+            runner.provide(connection, read)
+            _try(connection, of_records)
+
+
+def _try(connection: Connection, rules: Sequence[Rule]) -> None:
+    # Workers on other machines run the rules, so a rule sees the slice and no file.
+    connection.execute("SET enable_external_access = false")
+    for rule in rules:
+        try:
+            _check_statement(connection, rule)
+            _check_columns(connection, rule)
+        except duckdb.Error as error:
+            place = re.search(r"\n\nLINE (\d+):", str(error))
+            cause = " ".join(str(error)[: place.start() if place else None].split())
+            raise BindingError(rule, cause, int(place[1]) if place else None) from error
 
 
 def _check_statement(connection: Connection, rule: Rule) -> None:
@@ -61,7 +70,7 @@ def _check_statement(connection: Connection, rule: Rule) -> None:
     everything = (
         runner.tables_of(connection) | state.catalogue().keys() | onboard.TABLES | language_tables.TABLES.keys()
     )
-    known = set(state.stored()) if rule.scope == "fleet" else everything
+    known = {"fleet": set(state.stored()), "design": set(design_tables.NAMES)}.get(rule.scope, everything)
     for node in nodes:
         if node.get("type") == "TABLE_FUNCTION" and node["function"]["function_name"].lower() not in _TABLE_FUNCTIONS:
             allowed = ", ".join(_TABLE_FUNCTIONS)
@@ -74,7 +83,8 @@ def _check_statement(connection: Connection, rule: Rule) -> None:
         if name not in everything:
             raise BindingError(rule, f"unknown table '{name}'. {nearest(name, known)}", line)
         if name not in known:
-            raise BindingError(rule, f"a fleet rule reads only stored tables: {', '.join(sorted(known))}.", line)
+            which = "stored tables" if rule.scope == "fleet" else "the design's tables"
+            raise BindingError(rule, f"a {rule.scope} rule reads only {which}: {', '.join(sorted(known))}.", line)
         if rule.scope == "journey" and name in per_content_tables():
             raise BindingError(rule, f'{name} holds each distinct content once: it needs scope = "message".', line)
         if name not in rule.sources:
@@ -89,7 +99,7 @@ def _line(rule: Rule, node: dict[str, Any]) -> int | None:
 def _check_columns(connection: Connection, rule: Rule) -> None:
     described = connection.execute(f"DESCRIBE {rule.query}").fetchall()
     types = {name.lower(): kind for name, kind, *_ in described}
-    required = _REQUIRED + (_REQUIRED_OF_FLEET if rule.scope == "fleet" else ())
+    required = _REQUIRED + _REQUIRED_IN_SCOPE.get(rule.scope, ())
     if missing := [name for name in required if name not in types]:
         raise BindingError(rule, f"the SELECT lacks the column {', '.join(missing)}. It gives: {', '.join(types)}.")
     if len(types) < len(described):

@@ -17,7 +17,9 @@ from trackrecord.sql.connections import literal
 SEVERITIES = ("error", "warning", "info")
 FAILING = {"error": ["error"], "warning": ["error", "warning"], "never": []}
 """The severities that each choice of --fail-on counts."""
-SCOPES = ("message", "journey", "fleet")
+SCOPES = ("message", "journey", "fleet", "design")
+OF_SLICES = ("message", "journey")
+"""The scopes that judge records. Runs do not execute `design`, which only `check` applies, to design files."""
 FOLDER = Path(__file__).parent / "rules"
 
 _TEXTS = ("id", "title", "severity", "clause", "scope", "explanation", "action")
@@ -49,6 +51,8 @@ class Rule:
     """A table with a condition. Without such a row the rule gives no row either, so it need not run."""
     regraded: bool = False
     """The configuration set the severity, which then also overrides that of single rows."""
+    facts: str = ""
+    """What a design must state for the rule to judge it."""
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
         """A built-in rule travels as its id: Beam compresses the settings with bzip2, once for each transform."""
@@ -134,7 +138,7 @@ def parse(path: Path, text: str) -> Rule:
         raise mistake(path, 1, f"a rule starts with a /* comment */ in TOML that gives its {', '.join(_TEXTS)}.")
     file = TomlFile(path, "\n" * text.count("\n", 0, comment.start(1)) + comment[1])
     header = file.parse()
-    file.refuse_unknown((), header, [*_TEXTS, "versions", "yields_to", "needs", "limits"])
+    file.refuse_unknown((), header, [*_TEXTS, "versions", "yields_to", "needs", "facts", "limits"])
     if missing := [key for key in _TEXTS if key not in header]:
         raise mistake(path, 1, f"the rule's header lacks {', '.join(missing)}.")
     texts = {key: file.words((key,), header[key]) for key in _TEXTS}
@@ -173,6 +177,7 @@ def parse(path: Path, text: str) -> Rule:
         yields_to=tuple(yields_to),
         needs=needs,
         regraded=False,
+        facts=file.words(("facts",), header["facts"]) if "facts" in header else "",
     )
 
 

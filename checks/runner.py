@@ -11,7 +11,7 @@ import duckdb
 import pyarrow as pa
 
 from trackrecord.checks import language_tables
-from trackrecord.checks.catalogue import SEVERITIES, Rule
+from trackrecord.checks.catalogue import OF_SLICES, SEVERITIES, Rule
 from trackrecord.checks.mistakes import mistake
 from trackrecord.decoders.errors import TrackrecordError
 from trackrecord.sql import state, statements
@@ -110,7 +110,7 @@ def judge(connection: Connection, rules: Iterable[Rule], *, skip: str | None = N
             raise mistake(rule.path, rule.first_line, f"the rule {rule.id} failed on the data: {cause}") from error
         coverage.append(dict(zip(COVERAGE.names, (rule.id, *counts), strict=True)))
         if rows is not None:
-            failing[rule.scope == "fleet"].append(rows)
+            failing[rule.scope not in OF_SLICES].append(rows)
         seconds[rule.id] = time.perf_counter() - started
     findings = [_findings(connection, rows, fleet=fleet) for fleet, rows in failing.items() if rows]
     raised = pa.concat_tables(findings) if findings else FINDINGS.empty_table()
@@ -157,7 +157,7 @@ def _run(connection: Connection, rule: Rule, *, skipping: bool) -> tuple[tuple[i
         weight, raised, occurring = "1", "failed_rows.record_id", "failed_rows"
     # Counting reads only `failed`, so DuckDB prunes the summary and the evidence: passing rows never build them.
     counting = f"SELECT failed, sum({weight}) FROM {judged} GROUP BY 1"
-    counted = connection.execute(counting) if rule.scope == "fleet" else repeat(connection, counting)
+    counted = repeat(connection, counting) if rule.scope in OF_SLICES else connection.execute(counting)
     verdicts = Counter(dict(counted.fetchall()))
     counts = (verdicts[True] + verdicts[False], verdicts[True], verdicts[None])
     if not verdicts[True]:
@@ -177,7 +177,7 @@ def _run(connection: Connection, rule: Rule, *, skipping: bool) -> tuple[tuple[i
             "severity": rule.severity,
             "clause": rule.clause,
             "yields_to": list(rule.yields_to),
-            "placed": rule.scope == "fleet" or not given.isdisjoint(_PLACE),
+            "placed": rule.scope not in OF_SLICES or not given.isdisjoint(_PLACE),
         },
     ).to_arrow_table()
     connection.execute("DROP TABLE failed_rows")

@@ -96,7 +96,7 @@ def _enter_readings(draft: Draft, settings: Settings, outcome: Outcome, past: Pa
 
 
 def _enter_findings(draft: Draft, settings: Settings, outcome: Outcome, everything: bool) -> None:
-    connection, rules = draft.connection, settings.config.rules
+    connection, rules = draft.connection, [rule for rule in settings.config.rules if rule.scope != "design"]
     judged = None if everything else Judged(outcome.judged, outcome.judged_fleet)
     severities = {rule.id: rule.severity if rule.regraded else None for rule in rules}
     ledger.replace_findings(

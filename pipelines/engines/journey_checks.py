@@ -42,7 +42,7 @@ class Agenda(NamedTuple):
 
     @classmethod
     def of(cls, context: Context) -> "Agenda":
-        rules = [rule for rule in context.config.rules if rule.scope != "fleet"]
+        rules = [rule for rule in context.config.rules if rule.scope in ("message", "journey")]
         tables = state.closure([*state.stored(), *(name for rule in rules for name in rule.sources)])
         named = runner.columns_named(rules, _statement("context_records"))
         read = tables.union(namesakes.READ, READ_OF_JOURNEYS)

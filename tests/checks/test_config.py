@@ -62,7 +62,7 @@ def test_rules_are_selected_by_id_topic_and_scope(load):
     loaded = load('[rules]\nselect = ["iterations", "spare-value"]\nignore = ["too-many-packets"]')
     assert ids(loaded.rules) == {"too-many-iterations", "spare-value"}
     assert ids(loaded.rules) | ids(loaded.switched_off) == set(catalogue.built_in())
-    assert {rule.scope for rule in load('rules.ignore = ["journey", "fleet"]').rules} == {"message"}
+    assert {rule.scope for rule in load('rules.ignore = ["journey", "fleet", "design"]').rules} == {"message"}
 
 
 def test_limits_and_severities_change_the_findings(load, line):

@@ -12,7 +12,7 @@ from tests.loading import load_files
 from trackrecord.checks import catalogue, runner
 from trackrecord.sql import slices, state
 
-RULES = [rule for rule in catalogue.built_in().values() if rule.scope != "fleet"]
+RULES = [rule for rule in catalogue.built_in().values() if rule.scope in catalogue.OF_SLICES]
 
 
 def shapes(named):

@@ -32,7 +32,8 @@ def framed(path):
 def messages_and_findings(fleet):
     connection = load_files(fleet.files)
     messages = "SELECT source, time, nid_c, nid_bg, nid_rbc, nid_message, payload FROM messages ORDER BY ALL"
-    findings = runner.judge(connection, catalogue.built_in().values()).findings
+    rules = [rule for rule in catalogue.built_in().values() if rule.scope != "design"]
+    findings = runner.judge(connection, rules).findings
     # A record's place in the file, and a distance bridged by speed, depend on the issue.
     found = findings.select(["rule", "severity", "nid_c", "nid_bg", "nid_rbc", "fingerprint"]).to_pylist()
     return connection.execute(messages).fetchall(), sorted(map(repr, found))

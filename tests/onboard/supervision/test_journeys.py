@@ -132,6 +132,6 @@ recorded = recorder_journeys.journeys.fixture()
 
 
 def test_a_real_recorder_raises_no_error_or_warning_of_any_rule(recorded):
-    rules = [rule for rule in catalogue.built_in().values() if rule.severity != "info"]
+    rules = [rule for rule in catalogue.built_in().values() if rule.severity != "info" and rule.scope != "design"]
     findings = runner.judge(recorded.connection, rules).findings.to_pylist()
     assert [(finding["rule"], finding["summary"]) for finding in findings] == []
