@@ -14,11 +14,12 @@ from trackrecord.decoders.errors import TrackrecordError, UsageError, nearest
 from trackrecord.onboard.supervision.inputs.parameters import Given
 
 if TYPE_CHECKING:
+    from trackrecord.decoders.files.design.profile import DesignProfile
     from trackrecord.decoders.files.logs.profile import LogProfile
 
 _KEYS = (
     *("system_version", "exclude", "recorder", "rules", "waiver", "rbc_profile", "quality"),
-    *("train", "national_values"),
+    *("train", "national_values", "design_profile"),
 )
 _RULES_KEYS = ("select", "ignore", "folder")
 _LARGEST_FILE = 4 << 20
@@ -40,6 +41,7 @@ class Config:
     quality: Mapping[str, Any] = field(default_factory=dict)
     file: TomlFile | None = None
     """Lets the reader of `quality` name the line of a mistake."""
+    design_profiles: tuple["DesignProfile", ...] = ()
 
 
 def load(path: Path | str | None = None) -> Config:
@@ -68,6 +70,7 @@ def load(path: Path | str | None = None) -> Config:
         given=given.parse(file, _entries(file, top, "train"), _entries(file, top, "national_values")),
         quality=file.table(("quality",), top.get("quality", {})),
         file=file,
+        design_profiles=tuple(_design_profile(file, *each) for each in _entries(file, top, "design_profile")),
     )
     _bind(file, config.rules)
     return config
@@ -173,6 +176,15 @@ def _profile(file: TomlFile, key: Key, table: dict[str, Any]) -> "LogProfile":
         # The error names the key, and the key that it names first is the one at fault.
         named = sorted((str(error).find(name), -len(name), name) for name in table if name in str(error))
         raise file.mistake((*key, named[0][2]) if named else key, str(error)) from error
+
+
+def _design_profile(file: TomlFile, key: Key, table: dict[str, Any]) -> "DesignProfile":
+    from trackrecord.decoders.files.design.profile import DesignProfile, ProfileError
+
+    try:
+        return DesignProfile.from_table(table)
+    except ProfileError as error:
+        raise file.mistake((*key, *error.key), str(error)) from error
 
 
 def _system_version(file: TomlFile, value: object) -> str | None:

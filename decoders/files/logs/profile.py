@@ -92,7 +92,7 @@ class LogProfile:
             _ = self.zone
         except (KeyError, ValueError, OSError):
             _wrong("time_zone", 'a zone such as "Europe/Amsterdam", "UTC" or "+01:00"', self.time_zone)
-        if self.encoding is not None and not _is_code_page(self.encoding):
+        if self.encoding is not None and not is_code_page(self.encoding):
             _wrong("encoding", 'a code page such as "cp1250" (UTF-16 is recognised without it)', self.encoding)
         if self.time_format is not None:
             try:
@@ -114,7 +114,7 @@ def matching(profiles: Iterable[LogProfile], name: str) -> list[LogProfile]:
     return sorted((each for each in profiles if each.applies_to(name)), key=lambda each: not each.files)
 
 
-def _is_code_page(name: str) -> bool:
+def is_code_page(name: str) -> bool:
     try:
         return b"0,\r\n\xe9".decode(codecs.lookup(name).name, "replace").startswith("0,\r\n")
     except (LookupError, ValueError):

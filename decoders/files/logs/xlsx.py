@@ -57,25 +57,30 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Frames |
     return read_log(stream, NAME, rows)
 
 
+def open_workbook(stream: BinaryIO, size: int, copies: ExitStack) -> Any:
+    """An openpyxl workbook that reads its sheets as they are asked for. Raises RefusalError."""
+    import openpyxl  # slow to import, and most runs meet no workbook
+
+    try:
+        package = zipfile.ZipFile(stream)
+        _check_limits(package.infolist(), size)
+        if strict_xlsx.is_strict(package):
+            stream = copies.enter_context(faults.spool(_IN_MEMORY_BYTES))
+            strict_xlsx.write_transitional(package, stream)
+        with warnings.catch_warnings(action="ignore"):
+            return openpyxl.load_workbook(stream, read_only=True, data_only=True)
+    except RefusalError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever zip, zlib or XML raise
+        faults.raise_if_machine(error)
+        raise RefusalError(f"not a readable workbook: {quote(str(error), 120)}") from None
+
+
 class _Workbook:
     def __init__(self, stream: BinaryIO, size: int, copies: ExitStack) -> None:
-        import openpyxl  # slow to import, and most runs meet no workbook
-
         self._size, self._rows_before = size, 0
-        try:
-            package = zipfile.ZipFile(stream)
-            _check_limits(package.infolist(), size)
-            if strict_xlsx.is_strict(package):
-                stream = copies.enter_context(faults.spool(_IN_MEMORY_BYTES))
-                strict_xlsx.write_transitional(package, stream)
-            with warnings.catch_warnings(action="ignore"):
-                book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
-            self._sheets, self._counts_from_1904 = book.worksheets, book.epoch.year == 1904
-        except RefusalError:
-            raise
-        except Exception as error:  # openpyxl lets through whatever zip, zlib or XML raise
-            faults.raise_if_machine(error)
-            raise RefusalError(f"not a readable workbook: {quote(str(error), 120)}") from None
+        book = open_workbook(stream, size, copies)
+        self._sheets, self._counts_from_1904 = book.worksheets, book.epoch.year == 1904
 
     def rows(self, profiles: list[LogProfile], facts: LogFacts) -> Iterator[Rows]:
         """Of every sheet that is a log. Another sheet with messages in it is rejected, if any sheet can be read."""

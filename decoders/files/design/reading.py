@@ -1,0 +1,91 @@
+"""Reads any design file, whose form is told by its content."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from trackrecord.decoders.errors import TrackrecordError, UsageError
+from trackrecord.decoders.files import clutter, text
+from trackrecord.decoders.files.design import unpacking
+from trackrecord.decoders.files.design.joining import joined
+from trackrecord.decoders.files.design.model import Design
+from trackrecord.decoders.files.design.profile import DesignProfile
+from trackrecord.decoders.files.design.table import reading as table
+
+__all__ = ["is_design", "joined", "read"]
+
+_MAX_NESTING = 2
+_IMX_ROOTS, _RAILML_ROOTS = ("signalingdesign", "imspoor"), ("railml",)
+_FORMS = "a design is a table (CSV or xlsx), IMX or railML"
+_OTHER_SPREADSHEETS = (
+    (re.compile(rb"\xd0\xcf\x11\xe0"), "an old .xls workbook, or one with a password"),
+    (re.compile(rb"PK\x03\x04.{26}mimetypeapplication/vnd\.oasis\.opendocument\.spreadsheet", re.S), "an .ods file"),
+)
+
+
+def read(name: str, data: bytes, profiles: Iterable[DesignProfile] = ()) -> Design:
+    """Raises UsageError with the file, the place in it and the cause."""
+    profiles = tuple(profiles)
+    name, data, notes = _unpacked(name, data, profiles, _MAX_NESTING)
+    design = _read(name, data, profiles)
+    return replace(design, notes=(*design.notes, *notes))
+
+
+def is_design(name: str, data: bytes, profiles: Iterable[DesignProfile] = ()) -> bool:
+    """Whether the file is meant as a design, sound or not, rather than a list of telegrams or anything else."""
+    profiles = tuple(profiles)
+    try:
+        name, data, _ = _unpacked(name, data, profiles, _MAX_NESTING)
+    except TrackrecordError:
+        return False
+    return _is_design(name, data, profiles)
+
+
+def _read(name: str, data: bytes, profiles: Sequence[DesignProfile]) -> Design:
+    if not data.strip():
+        raise UsageError(f"{name}: the file is empty; {_FORMS}")
+    if kind := clutter.kind_of(data[: text.HEAD_BYTES], name):
+        raise UsageError(f"{name}: it is {kind}; {_FORMS}")
+    root = _root(data)
+    if root is None:
+        return table.read(name, data, profiles)
+    from trackrecord.decoders.files.design import imx, railml
+
+    if root.lower() in _IMX_ROOTS:
+        return imx.read(name, data)
+    if root.lower() in _RAILML_ROOTS:
+        return railml.read(name, data)
+    raise UsageError(f"{name}: no ETCS identities: it is XML or HTML with the root {text.quote(root)}; {_FORMS}")
+
+
+def _is_design(name: str, data: bytes, profiles: Sequence[DesignProfile]) -> bool:
+    root = _root(data)
+    return table.is_design(name, data, profiles) if root is None else root.lower() in (*_IMX_ROOTS, *_RAILML_ROOTS)
+
+
+def _root(data: bytes) -> str | None:
+    """The first element's name, if the file opens like XML."""
+    head = text.decode_head(data[: text.HEAD_BYTES]).lstrip()
+    found = re.search(r"<(?:[\w.-]+:)?([\w.-]+)", re.sub(r"<!--.*?(?:-->|\Z)", "", head, flags=re.S))
+    return found[1] if found and head.startswith("<") else None
+
+
+def _unpacked(name: str, data: bytes, profiles: Sequence[DesignProfile], levels: int) -> tuple[str, bytes, list[str]]:
+    """The one design file within, and notes on the files beside it."""
+    for start, what in _OTHER_SPREADSHEETS:
+        if start.match(data):
+            raise UsageError(f"{name}: it looks like {what}; save it as xlsx without a password, or as CSV")
+    kind = unpacking.kind_of(name, data)
+    if kind is None:
+        return name, data, []
+    if not levels:
+        raise UsageError(f"{name}: it is packed more than {_MAX_NESTING} times over; unpack it first")
+    files = list(unpacking.members(kind, name, data))
+    if len(files) == 1:
+        return _unpacked(*files[0], profiles, levels - 1)
+    designs = [each for each in files if _is_design(*each, profiles)]
+    if len(designs) != 1:
+        names = ", ".join(text.quote(inner.removeprefix(f"{name}!")) for inner, _ in designs[:3])
+        cause = f"it holds {len(designs)} designs, such as {names}; unpack it and name those to read"
+        raise UsageError(f"{name}: {cause if designs else f'no ETCS identities: it holds no design; {_FORMS}'}")
+    return *designs[0], [f"{name}: {len(files) - 1} of its {len(files)} files are no design, and are not read"]
