@@ -72,7 +72,8 @@ TELLING_RUN = 24
 """So many valid words in a row are met in fewer than one in 10,000 telegrams of random user bits."""
 _VALUES = {word: value for value, word in enumerate(WORDS)}
 _SPELT_WORDS = frozenset(f"{word:011b}" for word in WORDS)
-_FEEDBACK = _polynomial("31 30 29 27 25 0")
+FEEDBACK = _polynomial("31 30 29 27 25 0")
+SEED_FACTOR = 2801775573
 
 
 def looks_shaped(data: bytes) -> bool:
@@ -86,7 +87,7 @@ def looks_shaped(data: bytes) -> bool:
         words = _split(bits, form)
         # Half of all words are valid, so plain bits rarely have five valid in six. Filler could, by repeating one.
         mostly_valid = sum(word in _VALUES for word in words) * 6 >= len(words) * 5
-        if len(set(words)) * 2 > len(words) and (mostly_valid or _remainder(bits, form.g) == 0):
+        if len(set(words)) * 2 > len(words) and (mostly_valid or remainder(bits, form.g) == 0):
             return True
     return False
 
@@ -96,7 +97,7 @@ def has_check_bits(data: bytes) -> bool:
     if not looks_shaped(data):
         return False
     form, readings = _readings(data)
-    return any(_remainder(bits, form.g) == 0 for bits in readings)
+    return any(remainder(bits, form.g) == 0 for bits in readings)
 
 
 def valid_run(data: bytes) -> int:
@@ -119,7 +120,7 @@ def unshape(data: bytes) -> Unshaped:
         raise ShapingError(f"a shaped telegram has 128 or 43 bytes, not {len(data)}")
     form, readings = _readings(data)
     what = f"shaped {form.bits}-bit telegram"
-    sound = [bits for bits in readings if _remainder(bits, form.g) == 0]
+    sound = [bits for bits in readings if remainder(bits, form.g) == 0]
     if not sound:
         raise ShapingError(f"{what}: the check bits do not match, so it is damaged (SUBSET-036 4.3.2.4)")
     bits = _synchronise(sound[0], form)
@@ -168,7 +169,7 @@ def _split(bits: int, form: Format) -> list[int]:
     return [bits >> shift & 0o3777 for shift in range(form.bits - 11, -1, -11)]
 
 
-def _remainder(value: int, divisor: int) -> int:
+def remainder(value: int, divisor: int) -> int:
     while (shift := value.bit_length() - divisor.bit_length()) >= 0:
         value ^= divisor << shift
     return value
@@ -176,23 +177,23 @@ def _remainder(value: int, divisor: int) -> int:
 
 def _synchronise(bits: int, form: Format) -> int | None:
     """A balise repeats its telegram, so a reading may start anywhere. At the true start it equals g modulo f."""
-    wanted, syndrome = _remainder(form.g, form.f), _remainder(bits, form.f)
+    wanted, syndrome = remainder(form.g, form.f), remainder(bits, form.f)
     for shift in range(form.bits):
         if syndrome == wanted:
             return (bits << shift | bits >> form.bits - shift) & (1 << form.bits) - 1
-        syndrome = _remainder(syndrome << 1, form.f)
+        syndrome = remainder(syndrome << 1, form.f)
     return None
 
 
 def _descramble(blocks: list[int], scrambling_bits: int) -> list[int]:
     """4.3.2.2 steps 2 and 3: the register is fed by the scrambled bits, so the receiver can run it too."""
-    register = 2801775573 * scrambling_bits & 0xFFFFFFFF
+    register = SEED_FACTOR * scrambling_bits & 0xFFFFFFFF
     plain = []
     for block in blocks:
         value = 0
         for shift in range(9, -1, -1):
             bit = block >> shift & 1
             value = value << 1 | bit ^ register >> 31
-            register = (register << 1 & 0xFFFFFFFF) ^ (_FEEDBACK if bit else 0)
+            register = (register << 1 & 0xFFFFFFFF) ^ (FEEDBACK if bit else 0)
         plain.append(value)
     return plain
