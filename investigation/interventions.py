@@ -1,13 +1,16 @@
 """Brake commands and trips, counted as an engineer counts them: once for each time that ETCS stepped in."""
 
+from datetime import datetime
 from pathlib import Path
 
 from trackrecord.investigation.asking import Asker, Row
 from trackrecord.sql.connections import Connection
 
 
-def define(connection: Connection) -> None:
-    """Gives the connection the temporary view `interventions`."""
+def define(connection: Connection, since: datetime = datetime.min, until: datetime = datetime.max) -> None:
+    """Gives the connection the temporary view `interventions`, of the commands in that period."""
+    connection.execute("SET VARIABLE interventions_since = ?::TIMESTAMP", [since])
+    connection.execute("SET VARIABLE interventions_until = ?::TIMESTAMP", [until])
     Asker(connection, Path(__file__).parent)("interventions")
 
 

@@ -12,6 +12,7 @@ WITH marked AS (
             false
         ) AND coalesce(lag(speed_kmh) OVER journey > 0 OR lag(tripped) OVER journey, false) AS second
     FROM brake_interventions
+    WHERE event_time >= getvariable('interventions_since') AND event_time < getvariable('interventions_until')
     WINDOW journey AS (PARTITION BY nid_engine, journey_id ORDER BY sequence, brake)
 ),
 

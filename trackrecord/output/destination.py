@@ -38,6 +38,15 @@ def write_page(path: Path, warehouse: Path, html: str) -> None:
         sink.write(html.encode())
 
 
+def default_page(path: Path) -> Path:
+    """A page that the user did not name may only take the place of one of ours."""
+    if path.is_file():
+        with path.open("rb") as page:
+            if b'<meta name="generator" content="trackrecord">' not in page.read(2000):
+                raise UsageError(f"{path}: is there, and trackrecord did not write it. Name a page with -o.")
+    return path
+
+
 def _check(path: Path, target: Path, warehouse: Path) -> None:
     root = warehouse.resolve()
     if target.is_dir():
