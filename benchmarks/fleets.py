@@ -16,7 +16,7 @@ HOURS = {"level1": 8.0, "level2": 4.2}
 
 def night(line: str, trains: int, log_format: str | None = None) -> Path:
     """One file of about 10,000 records per train."""
-    return _kept(
+    return kept(
         f"{line}-{trains}{f'-{log_format}' if log_format else ''}",
         lambda folder: simulate(folder, trains=trains, hours=HOURS[line], lines=[line], log_format=log_format),
     )
@@ -32,7 +32,7 @@ def cut(source: Path, pieces: int) -> Path:
                 held = each[piece * len(each) // pieces : (piece + 1) * len(each) // pieces]
                 (folder / f"{path.stem}-{piece:03}.jru").write_bytes(b"".join(held))
 
-    return _kept(f"{source.name}-cut-{pieces}", write)
+    return kept(f"{source.name}-cut-{pieces}", write)
 
 
 def one_file(size: int) -> Path:
@@ -47,7 +47,7 @@ def one_file(size: int) -> Path:
                 shutil.rmtree(folder / "day")
                 day += 1
 
-    return _kept(f"one-file-{size}", write)
+    return kept(f"one-file-{size}", write)
 
 
 def files(folder: Path) -> list[Path]:
@@ -73,7 +73,7 @@ def records_of(path: Path) -> list[bytes]:
     return [record for item in items if isinstance(item, Frames) for record in item.table["data"].to_pylist()]
 
 
-def _kept(name: str, write: Callable[[Path], object]) -> Path:
+def kept(name: str, write: Callable[[Path], object]) -> Path:
     if not (HOME / name).exists():
         unfinished = HOME / "unfinished"
         shutil.rmtree(unfinished, ignore_errors=True)

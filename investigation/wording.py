@@ -20,7 +20,20 @@ def when(moment: datetime | None) -> str:
 
 
 def place(row: Mapping[str, Any]) -> str:
-    """From `nid_c`, `nid_bg` and `nid_rbc`; empty if the row names no place."""
+    """Such as `group 426/383, Asd-Zvg km 3.185`; empty if the row names no place."""
+    return ", ".join(filter(None, (identity(row), position(row))))
+
+
+def position(row: Mapping[str, Any]) -> str:
+    """From `line` and `kilometre`, as far as the row has them."""
+    line, kilometre = row.get("line"), row.get("kilometre")
+    if kilometre is None:
+        return f"line {line}" if line else ""
+    return f"{line or ''} km {kilometre:z.3f}".lstrip()
+
+
+def identity(row: Mapping[str, Any]) -> str:
+    """From `nid_c`, `nid_bg` and `nid_rbc`."""
     country = "?" if row["nid_c"] is None else row["nid_c"]
     if row["nid_bg"] is not None:
         return f"group {country}/{row['nid_bg']}"

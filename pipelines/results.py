@@ -27,6 +27,8 @@ class Problem:
     nid_bg: int | None
     nid_rbc: int | None
     summary: str
+    line: str | None = None
+    kilometre: float | None = None
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,8 @@ class RunResult:
     """Those forgotten, or replaced by a new reading."""
     withdrawn_records: int = 0
     """What they had stored, less what stays because another file gave it too."""
+    reminders: tuple[str, ...] = ()
+    """Those of `notes` that say why `recheck` is due."""
 
     @property
     def rejected_bytes(self) -> int:

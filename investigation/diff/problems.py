@@ -32,10 +32,20 @@ class Problem:
     findings_after: int
     passages_before: int
     passages_after: int
+    line: str | None = None
+    kilometre: float | None = None
 
     @property
     def place(self) -> str:
         return wording.place(vars(self))
+
+    @property
+    def identity(self) -> str:
+        return wording.identity(vars(self))
+
+    @property
+    def position(self) -> str:
+        return wording.position(vars(self))
 
     @property
     def text(self) -> str:

@@ -7,6 +7,7 @@ from trackrecord.checks import catalogue
 from trackrecord.checks.catalogue import Rule
 from trackrecord.investigation import interventions
 from trackrecord.investigation.asking import Asker, Row
+from trackrecord.investigation.report.section import Section
 from trackrecord.sql.connections import Connection
 from trackrecord.sql.store import ledger
 
@@ -33,10 +34,14 @@ class Report:
     damaged: list[Row]
     coverage: list[Row]
     rules: dict[str, Rule]
+    section: Section
+    """Where its problems and brakes lie."""
 
 
-def gather(connection: Connection) -> Report:
-    ask = Asker(connection, Path(__file__).with_name("statements"), most=MOST_ROWS)
+def gather(connection: Connection, section: Section | None = None) -> Report:
+    section = section or Section()
+    ask = Asker(connection, Path(__file__).with_name("statements"), most=MOST_ROWS, **vars(section))
+    section.require_in(ask)
     runs = ask("runs")
     run_id = runs[0]["run_id"] if runs else None
     ask("judged_problems")
@@ -55,4 +60,5 @@ def gather(connection: Connection) -> Report:
         damaged=ask("damaged"),
         coverage=ask("coverage"),
         rules=catalogue.built_in(),
+        section=section,
     )

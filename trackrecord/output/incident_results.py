@@ -20,7 +20,10 @@ _STATE = (
     *("event_time", "speed_kmh", "v_perm_kmh", "v_sbi_kmh", "mode", "level", "service_brake", "emergency_brake"),
     *_PLACE,
 )
-_FINDING = ("event_time", "severity", "rule", "summary", "clause", "waived", "fingerprint", "record_id")
+_FINDING = (
+    *("event_time", "severity", "rule", "summary", "clause", "waived", "fingerprint", "record_id"),
+    *("nid_c", "nid_bg", "line", "kilometre"),
+)
 _EVENT = ("event_time", "kind", "weight", "event", "speed_kmh", "mode", "record_id", "path", "byte_offset")
 
 

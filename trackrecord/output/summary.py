@@ -26,7 +26,9 @@ def of_run(result: RunResult, warehouse: Path) -> str:
         read += f". Passed over {count(sum(result.passed_over.values()), 'file')}: {kinds}"
     if result.withdrawn_recordings:
         read += f". This replaces {_withdrawn(result)}"
-    notes = [f"Note ({count(many, 'recording')}): {note}" for note, many in list(result.notes.items())[:_SHOWN]]
+    assumed = [(note, many) for note, many in result.notes.items() if note not in result.reminders]
+    notes = [f"Note ({count(many, 'recording')}): {note}" for note, many in assumed[:_SHOWN]]
+    notes += [f"Note: {note}" for note in result.notes if note in result.reminders]
     quality = [f"Quality gate failed: {failure}" for failure in result.quality_failures]
     findings = _findings(result, "New findings", warehouse)
     return _text([f"{read}.", *notes, *_outdated(result), *_rejects(result), *quality, *findings])

@@ -9,7 +9,7 @@ problems AS (
     SELECT
         fingerprint, min(rule) AS rule, min(scope) AS scope, min(nid_c) AS nid_c, min(nid_bg) AS nid_bg,
         min(nid_rbc) AS nid_rbc, arg_min(severity, (NOT later, waived, grade)) AS severity,
-        arg_min({clause: clause, summary: summary, record_id: record_id, time: event_time},
+        arg_min({clause: clause, summary: summary, record_id: record_id, time: event_time, line: line, kilometre: kilometre},
             (NOT later, waived, grade, event_time, record_id, summary)) AS example,
         count(*) FILTER (NOT later) AS findings_before, count(*) FILTER (later) AS findings_after,
         arg_min(waived, (NOT later, waived)) AS waived,

@@ -10,3 +10,5 @@ SELECT
 FROM problems AS p
 JOIN examples AS e USING (fingerprint)
 LEFT JOIN blame AS b USING (fingerprint)
+WHERE ($line::VARCHAR IS NULL OR p.line = $line)
+  AND ($from_km::DOUBLE IS NULL OR p.kilometre >= $from_km) AND ($to_km::DOUBLE IS NULL OR p.kilometre <= $to_km)

@@ -1,0 +1,1 @@
+"""The stored editions of the trackside design: which there are, and how two of them differ."""
