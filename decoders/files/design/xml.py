@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from lxml import etree
 
@@ -77,7 +77,7 @@ def root(name: str, data: bytes) -> Root:
     except _RootFound as found:
         return found.root
     except etree.XMLSyntaxError as error:
-        raise _broken(name, error) from None
+        raise _broken(name, error.lineno, error.msg) from None
     raise UsageError(f"{name}: the XML has no root element")
 
 
@@ -94,7 +94,10 @@ def elements(name: str, data: bytes, wanted: Iterable[str]) -> Iterator[tuple[st
         try:
             parser.feed(piece) if piece else parser.close()
         except etree.XMLSyntaxError as error:
-            raise _broken(name, error) from None
+            raise _broken(name, error.lineno, error.msg) from None
+        # With entities off, lxml only logs an undeclared one, and ends the document there.
+        for fault in parser.feed_error_log.filter_from_fatals():
+            raise _broken(name, fault.line, fault.message)
         for _, started in parser.read_events():
             top = started if top is None else top
         if top is None:
@@ -128,13 +131,24 @@ def every(element: Element | None, name: str) -> list[Element]:
 
 
 def line_of(element: Element) -> int:
-    line: int = element.sourceline or 0  # type: ignore[assignment]
-    if line < _LAST_COUNTED_LINE:
+    """libxml2 keeps an element's line in 16 bits. Beyond, it gives the line on which the nearest text ends."""
+    if (line := _source_line(element)) < _LAST_COUNTED_LINE:
         return line
-    # From here on libxml2 gives the line on which the nearest text ends.
-    while element.text is None and len(element):
-        element = element[0]
-    return line - (element.text or element.tail or "").count("\n")
+    if element.text or (not len(element) and element.tail):
+        return line - (element.text or element.tail or "").count("\n")
+    if not element.tail:
+        parent = element.getparent()
+        return line if parent is None else line_of(parent)
+    # Written without indentation, so the text after it tells its line. libxml2 looks there only if it is empty.
+    inner = list(element)
+    del element[:]
+    line = _source_line(element) - element.tail.count("\n")
+    element.extend(inner)
+    return line
+
+
+def _source_line(element: Element) -> int:
+    return cast(int | None, element.sourceline) or 0
 
 
 def number(element: Element | None, attribute: str) -> float | None:
@@ -179,13 +193,13 @@ def _pieces(name: str, data: bytes) -> Iterator[bytes]:
         raise UsageError(f"{name}: the gzip is damaged or cut short ({error})") from None
 
 
-def _broken(name: str, error: etree.XMLSyntaxError) -> UsageError:
-    cause = re.sub(r",? *line \d+, column \d+$", "", " ".join(str(error.msg).split()))
+def _broken(name: str, line: int | None, message: str) -> UsageError:
+    cause = re.sub(r",? *line \d+, column \d+$", "", " ".join(str(message).split()))
     if "depth" in cause.lower() and "excessive" in cause.lower():
         cause = f"elements are nested deeper than the limit of {MAX_DEPTH}"
     else:
         cause = "the XML is not well-formed: " + "".join(filter(str.isprintable, cause[:200]))
-    return UsageError(f"{name}, line {error.lineno or 1}: {cause}")
+    return UsageError(f"{name}, line {line or 1}: {cause}")
 
 
 class _DoctypeError(UsageError):
