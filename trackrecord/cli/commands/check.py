@@ -13,6 +13,7 @@ from trackrecord.decoders.errors import UsageError
 from trackrecord.output.terminal import Exit, printable
 
 if TYPE_CHECKING:
+    from trackrecord.checks.config import Config
     from trackrecord.checks.lists import Finding, Note, Result
 
 _LARGEST_LIST = 64 << 20
@@ -36,21 +37,25 @@ def command(
     fail_on: str,
     config: Path | None,
 ) -> None:
-    """Check telegrams and messages before they go on the track.
+    """Check telegrams, messages and designs before they go on the track.
 
-    FILE holds them plain or shaped: in hex or base64, one a line or wrapped, or in binary; - is standard input. The
-    telegrams of all files are put together into groups by their headers.
+    FILE holds messages plain or shaped: in hex or base64, one a line or wrapped, or in binary; - is standard input.
+    The telegrams of all lists are put together into groups by their headers.
+
+    A FILE may also be a design: a table, IMX or railML. Its telegrams are checked alike, and its positions by the
+    installation rules.
 
     Exit status: 0 done, 1 findings at --fail-on, 2 wrong call, 3 some lines were unreadable.
     """
     from trackrecord.checks import config as configuration
-    from trackrecord.checks import lists
+    from trackrecord.checks import designs
     from trackrecord.checks.catalogue import FAILING
     from trackrecord.decoders.definitions.editions import known_version
 
     if system_version:
         known_version(system_version)
-    result = lists.judge({name: _read(name) for name in files}, configuration.load(config), kind, system_version)
+    settings = configuration.load(config)
+    result = designs.judge({name: _read(name, settings) for name in files}, settings, kind, system_version)
     failing = [each for each in result.findings if each.severity in FAILING[fail_on] and not each.waived]
     if as_json or form == "json":
         click.echo(_json(result))
@@ -61,24 +66,32 @@ def command(
     sys.exit(Exit.FINDINGS if failing else Exit.BAD_INPUT if result.unreadable else Exit.DONE)
 
 
-def _read(name: str) -> bytes:
+def _read(name: str, settings: "Config") -> bytes:
+    from trackrecord.decoders.files.design import reading, unpacking
+
+    largest = _LARGEST_LIST
     try:
         with click.open_file(name, "rb") as stream:
-            data: bytes = stream.read(_LARGEST_LIST + 1)
+            data: bytes = stream.read(largest + 1)
+            if len(data) > largest and reading.is_design(name, data, settings.design_profiles):
+                largest = unpacking.MAX_BYTES
+                data += stream.read(largest + 1 - len(data))
     except OSError as error:
         raise UsageError(f"{name}: cannot be read: {error.strerror}.") from error
-    if len(data) > _LARGEST_LIST:
-        raise UsageError(f"{name}: over {_LARGEST_LIST >> 20} MB. For recordings, use `trackrecord run`.")
+    if len(data) > largest:
+        raise UsageError(f"{name}: over {largest >> 20} MB. For recordings, use `trackrecord run`.")
     return data
 
 
 def _text(result: "Result") -> Iterator[str]:
     yield from map(_sentence, result.findings)
-    yield from (_unreadable(file, entry.line, entry.error) for file, entry in result.unreadable)
+    yield from (_unreadable(file, entry.line, entry.error) for file, entry, _ in result.unreadable)
     yield from (f"Note: {note}" for note in _summed_up(result.notes))
     yield from (f"Expired waiver: {waiver}" for waiver in result.expired)
     counts = ", ".join(f"{name} {count:,}" for name, count in _counts(result).items())
-    yield f"Lines checked: {len(result.checked):,}. Findings: {counts}. Unreadable lines: {len(result.unreadable):,}."
+    checked = f"Lines checked: {len(result.checked):,}."
+    checked += f" Designed groups checked: {len(result.groups):,}." if result.groups else ""
+    yield f"{checked} Findings: {counts}. Unreadable lines: {len(result.unreadable):,}."
 
 
 def _summed_up(notes: "list[Note]") -> Iterator[str]:
@@ -95,6 +108,9 @@ def _summed_up(notes: "list[Note]") -> Iterator[str]:
 def _sentence(finding: "Finding") -> str:
     grade = f"waived {finding.severity}" if finding.waived else finding.severity
     group = "" if finding.nid_bg is None else f" at group {finding.nid_c}/{finding.nid_bg}"
+    kilometre = None if finding.kilometre is None else f"km {finding.kilometre:.3f}"
+    if place := " ".join(filter(None, (finding.railway_line, kilometre))):
+        group += f" ({place})"
     return f"{finding.file}:{finding.line}: {grade}: {finding.rule}{group}: {finding.summary} [{finding.clause}]"
 
 
@@ -110,9 +126,13 @@ def _counts(result: "Result") -> dict[str, int]:
 def _json(result: "Result") -> str:
     report = {
         "checked": len(result.checked),
+        "designed_groups": len(result.groups),
         "counts": _counts(result),
         "findings": [asdict(finding) for finding in result.findings],
-        "unreadable": [{"file": file, "line": entry.line, "reason": entry.error} for file, entry in result.unreadable],
+        "unreadable": [
+            {"file": file, "line": entry.line, "reason": entry.error} for file, entry, _ in result.unreadable
+        ],
+        "coverage": [each._asdict() for each in result.coverage],
         "notes": [note.text for note in result.notes],
         "expired_waivers": [str(waiver) for waiver in result.expired],
     }
@@ -120,20 +140,32 @@ def _json(result: "Result") -> str:
 
 
 def _junit(result: "Result", failing: "list[Finding]") -> str:
-    """A suite for each file and a case for each line."""
+    """A suite for each file, and a case for each line of a list and each group of a design."""
     from trackrecord.output import junit
 
-    details, causes = defaultdict(list), defaultdict(list)
+    # A designed group's case stands at its first line, and takes in those of its balises and telegrams.
+    designed = [(group.file, group.file_line or 1, group.label) for group in result.groups]
+    designed += [(file, entry.line, entry.label) for file, entry, group in result.checked if group]
+    starts = {(file, label): line for file, line, label in reversed(designed)}
+
+    def case(file: str, line: int, label: str) -> tuple[str, int, str]:
+        return file, starts.get((file, label), line), label
+
+    errors = {case(file, each.line, each.label): each.error for file, each, _ in result.checked + result.unreadable}
+    details: dict[tuple[str, int, str], list[str]] = {case(*each): [] for each in designed}
+    details |= {key: [_unreadable(key[0], key[1], error)] if error else [] for key, error in errors.items()}
+    causes = defaultdict(list)
     for finding in result.findings:
-        details[finding.file, finding.line].append(_sentence(finding))
-    for file, entry in result.unreadable:
-        details[file, entry.line].append(_unreadable(file, entry.line, entry.error))
+        details.setdefault(case(finding.file, finding.line, finding.label), []).append(_sentence(finding))
     for finding in failing:
-        causes[finding.file, finding.line].append(f"{finding.rule}: {finding.summary}")
+        causes[case(finding.file, finding.line, finding.label)].append(f"{finding.rule}: {finding.summary}")
     suites = defaultdict(list)
-    for file, entry in sorted(result.checked + result.unreadable, key=lambda line: (line.file, line.entry.line)):
-        message = entry.error or "; ".join(causes[file, entry.line])
-        outcome: junit.Outcome = "error" if entry.error else "failure" if message else "passed"
-        name = f"line {entry.line} {entry.label}".strip()
-        suites[file].append(junit.Case(name, outcome, message, "\n".join(details[file, entry.line])))
+    for key in sorted(details):
+        file, line, label = key
+        message = errors.get(key) or "; ".join(causes[key])
+        outcome: junit.Outcome = "error" if errors.get(key) else "failure" if message else "passed"
+        suites[file].append(junit.Case(f"line {line} {label}".strip(), outcome, message, "\n".join(details[key])))
+    for note in result.notes:
+        if note.rule:
+            suites["not judged"].append(junit.Case(note.rule, "skipped", note.text))
     return junit.document("trackrecord check", suites)
