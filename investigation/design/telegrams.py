@@ -38,9 +38,13 @@ class _Telegram:
     packets: tuple[_Packet, ...]
 
 
+def pairs(old: Sequence[bytes], new: Sequence[bytes]) -> Iterator[tuple[bytes | None, bytes | None]]:
+    return paired(old, new, lambda a, b: _telegram_likeness(_read(a), _read(b)))
+
+
 def changes(old: Sequence[bytes], new: Sequence[bytes]) -> Iterator[Change]:
     """A switchable balise has several telegrams, in no order."""
-    for before, after in paired(old, new, lambda a, b: _telegram_likeness(_read(a), _read(b))):
+    for before, after in pairs(old, new):
         if before is not None and after is not None:
             found = list(_of_telegram(_read(before), _read(after)))
             yield from found or [Change("changed", "telegram", _bits(before), _bits(after))]

@@ -1,5 +1,6 @@
 """Two periods compared: the trackside data, the problems, the rates and the braking points."""
 
+from collections import Counter
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -7,10 +8,12 @@ from trackrecord.decoders.errors import UsageError
 from trackrecord.investigation import wording
 from trackrecord.investigation.asking import Row
 from trackrecord.investigation.diff import braking_points, problems, rates
+from trackrecord.investigation.diff.design import confirming
 from trackrecord.investigation.diff.periods import EVERYWHERE, Area, Period, bounds
 from trackrecord.investigation.diff.trackside import all_changes
 from trackrecord.investigation.diff.trackside.changes import Change
 from trackrecord.investigation.diff.trackside.contents import Source
+from trackrecord.investigation.diff.trackside.history import microseconds
 from trackrecord.sql.connections import Connection
 
 
@@ -24,6 +27,8 @@ class Comparison:
     problems: list[problems.Problem]
     rates: list[rates.Rate]
     braking_points: list[braking_points.Shift]
+    unconfirmed: list[confirming.Unconfirmed] | None = None
+    """Designed changes that no train has shown. None if the warehouse has no design."""
 
     @property
     def changes(self) -> list[Change]:
@@ -54,6 +59,18 @@ class Comparison:
             )
         return text
 
+    @property
+    def against_design(self) -> str:
+        """Empty without a design."""
+        if self.unconfirmed is None:
+            return ""
+        counts = Counter(each.design and each.design.agrees for each in self.changes)
+        return (
+            f"Against the design: {counts[True]:,} as designed, {counts[False]:,} not in the design, "
+            f"{counts[None]:,} on which it is silent; {wording.count(len(self.unconfirmed), 'designed change')} "
+            "not yet confirmed."
+        )
+
     def traffic(self, period: str) -> str:
         journeys, trains = self.extent[f"journeys_{period}"], self.extent[f"trains_{period}"]
         return f"{wording.count(journeys, 'journey')} of {wording.count(trains, 'train')}"
@@ -70,6 +87,7 @@ class Comparison:
             "regression": bool(self.regressions),
             "regressions": self.regressions,
             "changes": [each.to_json() for each in self.changes],
+            **({} if self.unconfirmed is None else {"unconfirmed": [each.to_json() for each in self.unconfirmed]}),
             "too_few_passages": [{"text": each.text, **each.place.to_json()} for each in self.trackside.doubts],
             "coverage": {name: getattr(self.trackside, name) for name in counts},
             "problems": [each.to_json() for each in self.problems],
@@ -102,7 +120,9 @@ def compare(connection: Connection, before: Period, after: Period, area: Area = 
 
     shifts = rates.shifts(in_area("rates"), in_area("causes"))
     points = braking_points.shifts(in_area("braking_points"), seen.changed_countries) if seen.changed_countries else []
-    return Comparison(before, after, area, extent, seen, found, shifts, points)
+    cut_us = microseconds(limits["after_start"])
+    awaited = confirming.unconfirmed(connection, source, seen, cut_us, area) if seen.design else None
+    return Comparison(before, after, area, extent, seen, found, shifts, points, awaited)
 
 
 def checked_extent(source: Source, area: Area) -> Row:

@@ -21,6 +21,13 @@ def comparison_lines(comparison: Comparison) -> Iterator[str]:
     yield from ("", "Trackside data")
     yield from _changes(comparison.changes) if comparison.changes else ["  No change."]
     yield f"  {comparison.coverage}"
+    if comparison.against_design:
+        yield f"  {comparison.against_design}"
+    if awaited := comparison.unconfirmed:
+        yield from ("", "Designed changes that no train has confirmed yet")
+        for one in awaited[:_MOST_LINES]:
+            yield from (f"  {one.change.text}", f"      {one.evidence}")
+        yield from _left_out(len(awaited) - _MOST_LINES)
     yield from _doubts(comparison.trackside.doubts)
     for status in problems.STATUSES:
         if listed := [each for each in comparison.problems if each.status == status]:
@@ -47,7 +54,7 @@ def chronicle_lines(chronicle: Chronicle, options: str) -> Iterator[str]:
     """`options` are those that a suggested command must repeat."""
     yield chronicle.headline
     for moment in chronicle.moments:
-        yield from ("", moment.text, *(f"  {each.text}" for each in moment.changes[:_MOST_LINES]))
+        yield from ("", moment.text, *(f"  {_with_verdict(each)}" for each in moment.changes[:_MOST_LINES]))
         yield from _left_out(len(moment.changes) - _MOST_LINES)
         yield f"  To compare: trackrecord diff{options} --at {moment.at.isoformat()}"
     yield from _doubts(chronicle.doubts)
@@ -63,8 +70,10 @@ def comparison_suites(comparison: Comparison) -> dict[str, list[junit.Case]]:
         cases.append(junit.Case(name, "failure" if each.regression else outcome, each.summary or "", details))
     outcomes: dict[str, junit.Outcome] = {"worse": "failure", "too few to tell": "skipped"}
     points = [junit.Case(each.text, details=each.evidence) for each in comparison.braking_points]
+    awaited = [junit.Case(each.change.text, "skipped", each.evidence) for each in comparison.unconfirmed or ()]
     return {
         "trackside data": _trackside_cases(comparison.changes, comparison.trackside.doubts),
+        **({"unconfirmed designed changes": awaited} if awaited else {}),
         "problems": cases or [junit.Case("no problem")],
         "rates": [
             junit.Case(
@@ -85,13 +94,18 @@ def chronicle_suites(chronicle: Chronicle) -> dict[str, list[junit.Case]]:
 
 
 def _trackside_cases(changes: list[Change], doubts: list[Doubt]) -> list[junit.Case]:
-    cases = [junit.Case(each.text, details=each.evidence) for each in changes] or [junit.Case("no change")]
+    cases = [junit.Case(each.text, details="\n".join(filter(None, (each.evidence, each.verdict)))) for each in changes]
+    cases = cases or [junit.Case("no change")]
     return cases + [junit.Case(each.text, "skipped", "too few passages to tell") for each in doubts]
 
 
 def _changes(changes: Iterable[Change]) -> Iterator[str]:
     for change in changes:
-        yield from (f"  {change.text}", f"      {change.evidence}")
+        yield from (f"  {_with_verdict(change)}", f"      {change.evidence}")
+
+
+def _with_verdict(change: Change) -> str:
+    return f"{change.text}: {change.verdict}" if change.verdict else change.text
 
 
 def _doubts(doubts: list[Doubt]) -> Iterator[str]:

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import chain
 
+from trackrecord.investigation.diff.design.holdings import Holdings
+from trackrecord.investigation.diff.design.sorting import sorted_by_design
 from trackrecord.investigation.diff.periods import Area
 from trackrecord.investigation.diff.trackside import balises
 from trackrecord.investigation.diff.trackside.changes import Change, Doubt, Place, merged
-from trackrecord.investigation.diff.trackside.contents import Source
+from trackrecord.investigation.diff.trackside.contents import Content, Source
 from trackrecord.investigation.diff.trackside.history import microseconds
 from trackrecord.investigation.diff.trackside.presence import Presence
 from trackrecord.investigation.diff.trackside.radio import Radio
@@ -26,6 +28,8 @@ class Trackside:
     known_ground: set[Place]
     changed_countries: set[int | None]
     """Those with a change, in the area or outside it."""
+    telegrams: list[Content]
+    design: Holdings
 
 
 def survey(source: Source, cut: datetime | None, area: Area) -> Trackside:
@@ -50,12 +54,15 @@ def survey(source: Source, cut: datetime | None, area: Area) -> Trackside:
         *radio.doubts(),
     ]
     compared = [min(counts) for place, counts in presence.passages().items() if inside(place) and all(counts)]
+    design = Holdings(source)
     return Trackside(
-        changes=[each for each in found if each.step.sure],
+        changes=sorted_by_design([each for each in found if each.step.sure], presence, design),
         doubts=[each for each in doubts if inside(each.place)],
         groups_compared=len(compared),
         groups_seen_rarely=sum(passages < FEW for passages in compared),
         rbc_places_compared=sum(map(inside, radio.compared_places())),
         known_ground=presence.beside_known_ground() | {each.place for each in found if each.what == "appeared"},
         changed_countries={each.place.nid_c for each in recent if each.step.sure},
+        telegrams=telegrams,
+        design=design,
     )

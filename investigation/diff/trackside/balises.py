@@ -7,6 +7,7 @@ from itertools import product
 
 from trackrecord.decoders.definitions import language
 from trackrecord.investigation import wording
+from trackrecord.investigation.asking import Row
 from trackrecord.investigation.diff.significance import chance_of_none
 from trackrecord.investigation.diff.trackside.changes import Change, Doubt, Place
 from trackrecord.investigation.diff.trackside.contents import BOTH, Content, Message, Packet
@@ -22,13 +23,14 @@ _FITS_ALL = 255
 """The M_MCOUNT of a telegram that goes with any other (SUBSET-026 7.5.1.71), as a fixed one must."""
 _HEADER = ("m_version", "n_total", "m_dup", "q_link")
 _WORTH_A_DOUBT = 3
+ONE_ASPECT = "one aspect"
 
 Aspect = tuple[Value, ...]
 Seen = dict[Elements, list[Sightings]]
 
 
 @dataclass(frozen=True)
-class _Topic:
+class Topic:
     direction: int
     nid_packet: int
     infill: bool
@@ -39,16 +41,16 @@ class Group:
 
     def __init__(self, place: Place, contents: list[Content], cut: int | None) -> None:
         self._place, self._contents, self._cut = place, contents, cut
-        self._said: dict[Content, dict[_Topic, Elements]] = {}
-        self._senders: dict[_Topic, set[Message]] = defaultdict(set)
+        self._said: dict[Content, dict[Topic, Elements]] = {}
+        self._senders: dict[Topic, set[Message]] = defaultdict(set)
         for content in contents:
-            said: dict[_Topic, dict[Elements, None]] = defaultdict(dict)
+            said: dict[Topic, dict[Elements, None]] = defaultdict(dict)
             for message in content.messages:
-                for topic, packet in _topics(message):
+                for topic, packet in topics(message):
                     said[topic][packet.elements] = None
                     self._senders[topic].add(message)
             self._said[content] = {topic: sum(sorted(each, key=repr), ()) for topic, each in said.items()}
-        self._aspects = {(each, way): _aspect(self._said[each], way) for each in contents for way in (0, 1)}
+        self._aspects = {(each, way): aspect_of(self._said[each], way) for each in contents for way in (0, 1)}
         self._signalled = any(topic.nid_packet in (_AUTHORITY, _DEFAULT) for topic in self._senders)
         self._switchable = self._signalled or any(
             len({self._aspects[each, way] for each in contents} - {()}) > 1 for way in (0, 1)
@@ -80,17 +82,15 @@ class Group:
 
     def _of_headers(self) -> Iterator[Change]:
         balises: dict[int | None, Seen] = defaultdict(lambda: defaultdict(list))
-        variables = language()[max(language().grammars)].variables
         for content in self._contents:
             for header in (message.header for message in content.messages):
-                values = (value(variables[name.upper()], header[name]) for name in _HEADER if header[name] is not None)
-                balises[header["n_pig"]][(Element(None, tuple(values)),)].append(content.sightings)
+                balises[header["n_pig"]][(Element(None, header_values(header)),)].append(content.sightings)
         for seen in balises.values():
             for step in History(seen, self._cut).steps(Trust.FIXED) if len(seen) > 1 else ():
                 for each in differences(None, step.old.values[0], step.new.values[0]):
                     yield Change(self._place, each, step)
 
-    def _of_topic(self, topic: _Topic) -> Iterator[Change]:
+    def _of_topic(self, topic: Topic) -> Iterator[Change]:
         by_aspect: dict[Aspect, Seen] = defaultdict(lambda: defaultdict(list))
         overall: Seen = defaultdict(list)
         balises = {message.header["n_pig"] for message in self._senders[topic]}
@@ -119,7 +119,7 @@ class Group:
         if topic.nid_packet not in (_AUTHORITY, _OUTSIDE_DATA) and (replaced := history.replacement()):
             yield from self._described(topic, [replaced], ends=False)
 
-    def _trust(self, topic: _Topic) -> Trust:
+    def _trust(self, topic: Topic) -> Trust:
         senders = self._senders[topic]
         signalling = any(packet.nid in (_AUTHORITY, _DEFAULT) for message in senders for packet in message.packets)
         if not signalling and all(message.header["m_mcount"] == _FITS_ALL for message in senders):
@@ -129,7 +129,7 @@ class Group:
             return Trust.SWITCHED
         return Trust.FIXED if self._cut is None and not self._switchable else Trust.PLAIN
 
-    def _described(self, topic: _Topic, steps: Iterable[Step[Elements]], ends: bool = True) -> Iterator[Change]:
+    def _described(self, topic: Topic, steps: Iterable[Step[Elements]], ends: bool = True) -> Iterator[Change]:
         """Of several old and new values, what all pairs have in common."""
         for step in steps:
             first, *others = (
@@ -160,7 +160,7 @@ class Group:
                 alternating = int((history.codes[1:] != history.codes[:-1]).sum()) > 2 * len(seen)
                 for each in differences(_AUTHORITY, (old,), (new,)):
                     sure = step.sure and apart and alternating
-                    yield Change(self._place, each, replace(step, sure=sure), _AUTHORITY, direction, "one aspect")
+                    yield Change(self._place, each, replace(step, sure=sure), _AUTHORITY, direction, ONE_ASPECT)
 
 
 def groups(contents: Iterable[Content], cut: int | None) -> Iterator[tuple[Place, Group]]:
@@ -171,10 +171,15 @@ def groups(contents: Iterable[Content], cut: int | None) -> Iterator[tuple[Place
     return ((place, Group(place, its, cut)) for place, its in places.items())
 
 
-def _topics(message: Message) -> Iterator[tuple[_Topic, Packet]]:
+def header_values(header: Row) -> tuple[Value, ...]:
+    variables = language()[max(language().grammars)].variables
+    return tuple(value(variables[name.upper()], header[name]) for name in _HEADER if header.get(name) is not None)
+
+
+def topics(message: Message) -> Iterator[tuple[Topic, Packet]]:
     for packet in message.packets:
         for direction in (0, 1) if packet.q_dir >= BOTH else (packet.q_dir,):
-            yield _Topic(direction, packet.nid, packet.infill), packet
+            yield Topic(direction, packet.nid, packet.infill), packet
 
 
 def _shows_absence(content: Content, balises: set[int | None]) -> bool:
@@ -187,7 +192,7 @@ def _shows_absence(content: Content, balises: set[int | None]) -> bool:
     return balises <= read or len(read) > (content.messages[0].header["n_total"] or 0)
 
 
-def _aspect(said: dict[_Topic, Elements], direction: int) -> Aspect:
+def aspect_of(said: dict[Topic, Elements], direction: int) -> Aspect:
     """What the signal shows: the speeds and length of the MA and its mode profile, or else the orders to stop."""
     shown: list[Value] = []
     orders: list[Value] = []

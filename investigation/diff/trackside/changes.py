@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from trackrecord.investigation import wording
 from trackrecord.investigation.diff.trackside.differences import Difference
@@ -44,6 +44,18 @@ class Place:
         return tuple(-1 if each is None else each for each in numbers)
 
 
+class Verdict(NamedTuple):
+    """What the design says of a change."""
+
+    agrees: bool | None
+    """None where it is silent."""
+    edition: int | None
+
+    @property
+    def text(self) -> str | None:
+        return None if self.agrees is None else "as designed" if self.agrees else "not in the design"
+
+
 @dataclass(frozen=True)
 class Change:
     place: Place
@@ -52,6 +64,8 @@ class Change:
     nid_packet: int | None = None
     direction: int | None = None
     note: str = ""
+    design: Verdict | None = None
+    """None if the warehouse has no design."""
 
     @property
     def kind(self) -> str:
@@ -75,6 +89,11 @@ class Change:
         values = ", ".join(listed[:_MOST_VALUES] + ["..."] * (len(listed) > _MOST_VALUES))
         context = ", ".join(filter(None, (direction, self.note)))
         return f"{self.place}: {packet} {self.kind}{stretch}{values and ': '}{values}{context and f' ({context})'}"
+
+    @property
+    def verdict(self) -> str:
+        """Such as `as designed (edition 2)`; empty where no design speaks."""
+        return f"{self.design.text} (edition {self.design.edition})" if self.design and self.design.text else ""
 
     @property
     def evidence(self) -> str:
@@ -106,6 +125,7 @@ class Change:
             "passages_after": self.step.new.passages,
             "record_id_before": self.step.old.record_id,
             "record_id_after": self.step.new.record_id,
+            **({} if self.design is None else {"design": self.design.text, "design_edition": self.design.edition}),
         }
 
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from trackrecord.decoders.definitions import language
 from trackrecord.decoders.definitions.model import METRES_PER_UNIT
+from trackrecord.decoders.language import reference
 from trackrecord.investigation.asking import Asker, Row
 from trackrecord.investigation.diff.trackside.elements import Element, Elements, Value, elements
 from trackrecord.investigation.diff.trackside.history import Sightings
@@ -78,6 +80,15 @@ class Source(Asker):
         for message_id, header in headers.items():
             header |= rows.get((message_id, None), {})
         return {each: Message(header, tuple(_packets(header, rows))) for each, header in headers.items()}
+
+
+@lru_cache(maxsize=1024)
+def of_telegram(payload: bytes) -> Message:
+    """A balise telegram that is in no recording, such as a designed one."""
+    found = reference.explain("balise", payload)
+    header = {"nid_c": None, **found.header, "message_id": 0, "payload": payload}
+    header |= {"packets": found.packets, "sound": found.readable}
+    return Message(header, tuple(_packets(header, {(0, row["position"]): row for _, row in found.rows})))
 
 
 def _packets(header: Row, rows: dict[tuple[int, int | None], Row]) -> Iterator[Packet]:

@@ -52,6 +52,12 @@ class Presence:
         earlier = {group: int((times < (self._cut or 0)).sum()) for group, times in self._times.items()}
         return {_place(group): (count, len(self._times[group]) - count) for group, count in earlier.items()}
 
+    def sides(self, place: Place) -> set[tuple[tuple[Place, ...], ...]]:
+        """For each way in which trains passed a group, the groups read just before it and those just after."""
+        group = (place.nid_c or 0) << 14 | (place.nid_bg or 0)
+        passages = self._passages.get(group, ())
+        return {tuple(tuple(map(_place, side)) for side in _sides(group, row)) for row, _ in passages}
+
     def beside_known_ground(self) -> set[Place]:
         """The groups next to one that was read in the first period."""
         known = {group for group, (first, _) in self._lives.items() if first < (self._cut or 0)}

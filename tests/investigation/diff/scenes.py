@@ -363,3 +363,9 @@ def every_train_is_tripped_afterwards(line):
     for later in (0, 1):
         for _ in range(8):
             line.train(later).drive(50).pass_group(101).drive(50).change(mode="TR" if later else "FS").wait(5)
+
+
+@scene()
+def a_group_is_moved_and_turned(line):
+    for later in (0, 1):
+        line.train(later).drive(50).pass_group(101).drive(300 + 50 * later).pass_group(102, reverse=later).drive(50)

@@ -1,0 +1,1 @@
+"""The trackside changes that trains saw, held against the editions of the design."""
