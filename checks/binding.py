@@ -12,7 +12,7 @@ from trackrecord.checks import design_tables, language_tables, runner
 from trackrecord.checks.catalogue import Rule, per_content_tables
 from trackrecord.decoders.errors import nearest
 from trackrecord.decoders.tables import schemas
-from trackrecord.sql import slices, state
+from trackrecord.sql import slice_design, slices, state
 from trackrecord.sql.connections import Connection
 
 _REQUIRED = ("record_id", "failed", "summary", "evidence")
@@ -70,7 +70,9 @@ def _check_statement(connection: Connection, rule: Rule) -> None:
     everything = (
         runner.tables_of(connection) | state.catalogue().keys() | onboard.TABLES | language_tables.TABLES.keys()
     )
-    known = {"fleet": set(state.stored()), "design": set(design_tables.NAMES)}.get(rule.scope, everything)
+    known = {"fleet": {*state.stored(), *slice_design.TABLES}, "design": set(design_tables.NAMES)}.get(
+        rule.scope, everything
+    )
     for node in nodes:
         if node.get("type") == "TABLE_FUNCTION" and node["function"]["function_name"].lower() not in _TABLE_FUNCTIONS:
             allowed = ", ".join(_TABLE_FUNCTIONS)

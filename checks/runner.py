@@ -10,7 +10,7 @@ from pathlib import Path
 import duckdb
 import pyarrow as pa
 
-from trackrecord.checks import language_tables
+from trackrecord.checks import language_tables, telegram_differences
 from trackrecord.checks.catalogue import OF_SLICES, SEVERITIES, Rule
 from trackrecord.checks.mistakes import mistake
 from trackrecord.decoders.errors import TrackrecordError
@@ -140,10 +140,15 @@ def define_macros(connection: Connection) -> None:
 
 
 def provide(connection: Connection, names: Iterable[str]) -> dict[str, float]:
-    """Create those of the named tables that come from the definitions or from the state."""
+    """Create those of the named tables that come from the definitions, the state or the design."""
     wanted = set(names)
     language_tables.create(connection, wanted)
-    return state.build(connection, wanted)
+    seconds = state.build(connection, wanted)
+    if telegram_differences.NAME in wanted:
+        started = time.perf_counter()
+        telegram_differences.create(connection)
+        seconds[telegram_differences.NAME] = time.perf_counter() - started
+    return seconds
 
 
 def _run(connection: Connection, rule: Rule, *, skipping: bool) -> tuple[tuple[int, ...], pa.Table | None]:

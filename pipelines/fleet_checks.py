@@ -11,7 +11,7 @@ from trackrecord.decoders.tables import DAY
 from trackrecord.pipelines.engines import journey_checks
 from trackrecord.pipelines.tasks import Context, Outcome, history
 from trackrecord.pipelines.tasks.history import History
-from trackrecord.sql import slices, state, statements
+from trackrecord.sql import slice_design, slices, state, statements
 
 _LOOK_AHEAD = DAY // 24
 _LONGEST = 14 * DAY
@@ -58,6 +58,9 @@ class FleetCheck:
                     slices.add(connection, name, table)
                 else:
                     state.create_empty(connection, [name])
+            if read := self.rule.sources.intersection(slice_design.TABLES):
+                design = slice_design.staged(context.store)
+                slice_design.add(connection, {name: design[name] for name in design if name in read}, whole=read)
             bounded = f"FROM (\n{self.rule.sql}\n) WHERE epoch_us(time) BETWEEN {self.start} AND {self.until - 1}"
             judgement = runner.judge(connection, [replace(self.rule, sql=bounded)])
         findings = judgement.findings.append_column("scope", pa.repeat("fleet", judgement.findings.num_rows))

@@ -18,6 +18,7 @@ from trackrecord.pipelines.results import RunResult
 from trackrecord.pipelines.settings import Progress, Settings
 from trackrecord.pipelines.tasks import Context, Outcome, history, worker_reports
 from trackrecord.pipelines.tasks.history import History, Past
+from trackrecord.sql import slice_design
 from trackrecord.sql.store import deliveries, editions, ledger
 from trackrecord.sql.store.deliveries import StoredRecording
 from trackrecord.sql.store.ledger import KnownFile
@@ -49,8 +50,9 @@ def ingest(
         if unread or intake.needs_correcting(past.deliveries, settings.config.issues):
             pipeline = partial(_ingesting, [*unread, *witnesses])
         outcome = _execute(draft, settings, pipeline, past, key)
-        outcome.notes.update(notes + _reminders(draft))
-        result = entering.enter(draft, settings, outcome, past, files)
+        reminders = _reminders(draft)
+        outcome.notes.update(notes + reminders)
+        result = replace(entering.enter(draft, settings, outcome, past, files), reminders=tuple(reminders))
         return _publish(draft, replace(result, outdated=outdated.files(draft.connection, files, settings)))
 
 
@@ -131,6 +133,9 @@ def _execute(
     if not pipeline:
         schema.define_views(draft.connection)
         return Outcome()
+    if slice_design.exists(draft.connection):
+        schema.define_views(draft.connection)
+        slice_design.stage(draft.connection, context.store)
     from trackrecord.pipelines import batch_graph
 
     with ThreadPoolExecutor(1) as beside:

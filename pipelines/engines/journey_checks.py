@@ -21,7 +21,7 @@ from trackrecord.pipelines.engines import log_times, shared_engines
 from trackrecord.pipelines.engines.backlog import END, Backlog, Journey, Memory, Window
 from trackrecord.pipelines.engines.log_times import LogTimes
 from trackrecord.pipelines.tasks import Context, Outcome
-from trackrecord.sql import slices, state, statements
+from trackrecord.sql import slice_design, slices, state, statements
 from trackrecord.sql.connections import Connection, scratch
 from trackrecord.sql.store import parts
 from trackrecord.sql.store.holdings import Columns, Holdings
@@ -39,6 +39,8 @@ class Agenda(NamedTuple):
     named: dict[str, frozenset[str]]
     columns: Columns
     """Of the decoded tables."""
+    design: dict[str, pa.Table]
+    """All of it, if there is one and a rule reads it."""
 
     @classmethod
     def of(cls, context: Context) -> "Agenda":
@@ -47,7 +49,12 @@ class Agenda(NamedTuple):
         named = runner.columns_named(rules, _statement("context_records"))
         read = tables.union(namesakes.READ, READ_OF_JOURNEYS)
         columns = {name: slices.columns_read(name, named) for name in schemas() if name in read}
-        return cls(rules, tables, named, columns)
+        design = {} if tables.isdisjoint(slice_design.TABLES) else slice_design.staged(context.store)
+        return cls(rules, tables, named, columns, design)
+
+    @property
+    def read_by_own_rules(self) -> frozenset[str]:
+        return frozenset(name for rule in self.rules if not rule.built_in for name in rule.sources)
 
 
 def judge(changed: Iterable[Span], holdings: Holdings, times: LogTimes, agenda: Agenda, context: Context) -> Outcome:
@@ -118,6 +125,9 @@ def _judge_windows(
             outcome.removals += [Removal(part, "journey_id", np.array(ids)) for part, ids in replaced.items()]
             outcome.add(_store_state(stored, final, context))
             outcome.notes += shared_engines.notes(outcome.judged, separation) + times.notes(outcome.judged)
+            started = time.perf_counter()
+            slice_design.add(connection, agenda.design, whole=agenda.read_by_own_rules)
+            outcome.spent({"design": time.perf_counter() - started} if agenda.design else {})
             loaded = [Stretch(engine, window.context, window.until) for engine, window in windows.items()]
             has_context = bool(recalled) or loaded != outcome.judged
             outcome.add(_run_rules(connection, agenda.rules, outcome.judged, has_context, separation, context))
