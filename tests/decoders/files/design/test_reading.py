@@ -35,7 +35,7 @@ def test_a_design_is_found_by_its_content(data):
         (b" \n", "the file is empty"),
         (b"%PDF-1.7", "it is a PDF document"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "an old .xls workbook"),
-        (bytes(range(256)), "other binary data"),
+        (bytes(range(256)), "line 1 holds a zero byte"),
         (b"<html><body/></html>", "no ETCS identities: it is XML or HTML with the root 'html'"),
         (gzip.compress(TABLE)[:-12], "truncated"),
         (zipped({"a": TABLE})[:-12], "damaged or truncated zip"),

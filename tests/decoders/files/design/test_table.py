@@ -120,8 +120,10 @@ def test_a_licence_has_no_identities(shared, name):
                 [12.345, 2, 426, "down", "Zürich"],
             ]
         ),
+        PLAIN.replace("ü", "u\u0308"),
+        f"```csv\n{PLAIN}```\n",
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_a_table_saved_another_way_gives_the_same_design(saved):
     assert facts(read(saved)) == facts(read(PLAIN))
@@ -177,8 +179,8 @@ def test_kilometres_that_leave_no_doubt(separator, cells, expected):
         (kilometres(",", "12+34"), "three digits"),
         (kilometres(",", "201555"), 'kilometre_unit = "m"'),
         (kilometres(",", "inf"), "is not a number"),
-        ("nid_c,nid_bg,kilometre,track\n1,1,2.5,\n1,2,3,5,\n", "line 3: 5 cells where the header has 4"),
-        ("nid_c,nid_bg,kilometre,track\n1,1,2.5\n", "line 2: 3 cells where the header has 4"),
+        ("nid_c,nid_bg,kilometre,track\n1,1,2.5,\n1,2,3,5,\n", "line 3: the header has 4 cells, and this row 5"),
+        ("nid_c,nid_bg,kilometre,track\n1,1,2.5\n", "line 2: the header has 4 cells, and this row 3"),
         ('nid_c,nid_bg,line\n1,1,"A\n1,2,B\n', "line 2: a quote is not closed"),
         ("nid_c,nid_bg\n1024,1\n", "nid_c '1024' is not a whole number from 0 to 1023"),
         ("nid_c,nid_bg\n1,1.5\n", "nid_bg '1.5' is not a whole number"),
@@ -197,7 +199,7 @@ def test_kilometres_that_leave_no_doubt(separator, cells, expected):
         (f"nid_c,nid_bg,n_pig,telegram\n426,1,1,{telegram()}\n", "n_pig is 1, but its telegram has N_PIG 0"),
         (f"nid_c,nid_bg,telegram\n426,1,{telegram()[:-1]}\n", "odd number of hex digits"),
         ("nid_c,nid_bg,telegram\n426,1,A100\n", "is no balise telegram"),
-        ('{"nid_c": 1, "nid_bg": 1}\n{"nid_c"\n', "line 2: expected one whole JSON object"),
+        ('{"nid_c": 1, "nid_bg": 1}\n{"nid_c"\n', "line 2: JSON is read only with one whole object"),
     ],
     ids=lambda value: value[:30],
 )
