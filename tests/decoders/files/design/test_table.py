@@ -239,6 +239,13 @@ def test_rows_that_repeat_the_groups_place_give_no_gap():
     assert rows(design.balises, "edge_m", "gap_m") == [(10, None), (None, None)]
 
 
+@pytest.mark.parametrize(("first", "expected"), [("no", [False, True]), ("yes", [None, None])])
+def test_switchable_on_every_row_may_be_said_of_the_group(first, expected):
+    design = read(f"nid_c,nid_bg,n_pig,switchable\n1,1,0,{first}\n1,1,1,yes\n")
+    assert design.groups["switchable"].to_pylist() == [True]
+    assert design.balises["switchable"].to_pylist() == expected
+
+
 def test_one_identity_on_two_tracks_stays_two_groups():
     assert len(read("nid_c,nid_bg,kilometre,track\n1,1,2,A\n1,1,2,B\n1,1,2,A\n").groups) == 2
 
