@@ -65,8 +65,8 @@ def import_design(
         edition = editions.add(draft, design, valid_from, list(sources.values()))
         if edition.new:
             draft.publish()
-    counts = {"groups": len(design.groups), "telegrams": len(design.telegrams)}
-    return ImportResult(**vars(edition), files=tuple(read), notes=design.notes, **counts)
+    groups, telegrams = len(design.groups), len(design.telegrams)
+    return ImportResult(**vars(edition), files=tuple(read), groups=groups, telegrams=telegrams, notes=design.notes)
 
 
 def _content(path: Path) -> bytes:

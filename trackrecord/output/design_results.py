@@ -52,7 +52,7 @@ def comparison_lines(comparison: "Comparison") -> Iterator[str]:
     yield f"{_name(comparison.before).capitalize()} against {_name(comparison.after)}"
     yield from (f"  {each.text}" for each in comparison.changes)
     yield from comparison.notes
-    kinds = Counter(
+    kinds = Counter[str](
         kind
         for kind, *_ in {
             (each.kind if each.subject == "group" else "with other telegrams", each.nid_c, each.nid_bg)
