@@ -113,7 +113,8 @@ def design(name: str, form: str, groups: Sequence[Group], features: Sequence[Fea
     if national := [group for group in groups if group.nid_c is None or group.nid_bg is None]:
         count = counted(len(national), sum(len(group.balises) for group in national))
         notes.add(national[0].file_line, f"{count} have no ETCS identity and are left out", "the first is here")
-    rising = _rising_kilometres(item.place for item in chain(groups, features, *(g.balises for g in groups)))
+    placed: Iterable[Group | Feature | Balise] = chain(groups, features, *(group.balises for group in groups))
+    rising = _rising_kilometres(item.place for item in placed)
     for group in known:
         group.balises.sort(key=lambda balise: (balise.n_pig is None, balise.n_pig))
         _move_to_first_balise(group)
