@@ -19,7 +19,7 @@ CREATE TABLE design_balises AS
 WITH implied AS (
     SELECT group_number, 0 AS n_pig FROM design_groups
     UNION
-    SELECT group_number, unnest(range(least(balises, 8))) FROM design_groups
+    SELECT group_number, unnest(range(least(balises, 8))) FROM design_groups WHERE balises IS NOT NULL
     UNION
     SELECT group_number, n_pig FROM given_telegrams
 ),

@@ -55,6 +55,7 @@ def test_a_finding_names_its_place_and_notes_say_what_was_not_judged(check):
     )
     assert "Note: balise-in-narrow-curve could not judge 3 of 3 cases: it needs the horizontal" in result.stdout
     assert "Note: The design gives no telegram for 3 of 3 groups" in result.stdout
+    assert "Note: long-telegram-at-high-speed could not judge 3 of 3 cases" in result.stdout
 
 
 def test_junit_has_a_case_for_each_identity_and_skips_what_lacks_facts(check):
