@@ -84,7 +84,7 @@ verdicts AS (
             basis: if(on_edge, 'edge', 'kilometre'), linking_record_id: linking_record_id, edition: edition} AS own_link,
         if(by_next, lead(own_link) OVER (), own_link) AS link,
         misplaced OR on_edge OR link_is_wrong OR (by_next AND next_on_edge) AS no_jump,
-        [lead(record_id) OVER ()] AS explained_by
+        if(by_next, [lead(record_id) OVER ()], []) AS explained_by
     FROM around
 )
 

@@ -11,8 +11,8 @@ from trackrecord.checks import runner
 
 APART = 7
 """Mistakes are put in at every seventh group at once, so seven tries reach all."""
-STARTS = [pytest.param(start, marks=() if start in (2, 6) else pytest.mark.long) for start in range(APART)]
-"""The two quick ones have the first group with a link, and the last of the route."""
+STARTS = [pytest.param(start, marks=() if start == 6 else pytest.mark.long) for start in range(APART)]
+"""The quick one has the last group of the route."""
 
 
 @pytest.fixture(scope="module")
