@@ -54,3 +54,4 @@ SELECT
     m.nid_c, m.nid_bg
 FROM groups_met AS m
 LEFT JOIN raised AS s ON s.ordinal = m.ordinal
+WHERE EXISTS (SELECT 1 FROM design_periods)

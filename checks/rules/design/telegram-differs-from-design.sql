@@ -60,3 +60,4 @@ SELECT
     -- Without N_PIG, so that the same mistake in each balise of a group is one problem.
     to_json(list_transform(differences, lambda d: [d.nid_packet::VARCHAR, d.variable, split_part(d.read, ' ', 1)])) AS content
 FROM judged
+WHERE EXISTS (SELECT 1 FROM design_periods)
