@@ -40,7 +40,8 @@ def _profiles(updates: Sequence[Row]) -> dict[tuple[int, int], list[_Section]]:
         profile[:] = [(start, min(end, cut_m), kmh) for start, end, kmh in profile if start < cut_m]
         if row["elements"] and row["payload"] and row["origin_m"] is not None:
             sections = _sections(row["medium"], row["payload"], row["language"], row["position"])[: row["elements"]]
-            profile += [(row["origin_m"] + start, row["origin_m"] + end, kmh) for start, end, kmh in sections]
+            origin_m, scale = row["origin_m"], row["scale"]
+            profile += [(origin_m + start * scale, origin_m + end * scale, kmh) for start, end, kmh in sections]
     return profiles
 
 

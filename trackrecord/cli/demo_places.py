@@ -8,6 +8,7 @@ from trackrecord.decoders.errors import TrackrecordError, UsageError
 from trackrecord.sql.warehouse import DATABASE, open_warehouse
 
 _FOLDER = "trackrecord-demo"
+DESIGN = "simulated-design"
 _MARK = ".trackrecord-demo"
 
 
@@ -42,14 +43,17 @@ def _is_vacant(path: Path) -> bool:
 
 
 def _holds_only_a_demo(path: Path) -> bool:
+    read = "SELECT path FROM recordings UNION SELECT unnest(files) FROM design_editions"
     try:
         with open_warehouse(path) as connection:
-            sources = [Path(each) for (each,) in connection.execute("SELECT path FROM recordings").fetchall()]
+            sources = [Path(each) for (each,) in connection.execute(read).fetchall()]
     except (TrackrecordError, UsageError):
         return False
     return bool(sources) and all(_is_simulated(source) for source in sources)
 
 
 def _is_simulated(source: Path) -> bool:
-    """By its place, trackrecord-demo/simulated/jru or /rbc."""
+    """By its place, trackrecord-demo/simulated/jru or /rbc, or trackrecord-demo/simulated-design."""
+    if source.parent.name == DESIGN:
+        return source.parent.parent.name.startswith(_FOLDER)
     return len(source.parts) > 4 and source.parts[-4].startswith(_FOLDER) and source.parts[-3] == "simulated"

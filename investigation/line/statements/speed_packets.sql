@@ -6,13 +6,23 @@ WITH updates AS (
         AND journey_id IN (SELECT unnest($journeys::BIGINT[]))
 ),
 
+-- What each train's odometer reads for a metre of the trackside's.
+odometers AS (
+    SELECT journey_id, median(measured_m / linked_m) AS scale
+    FROM linking
+    WHERE event_time >= $near_since AND event_time < $until AND journey_id IN (SELECT unnest($journeys::BIGINT[]))
+        AND linked_m >= 100 AND measured_m > 0
+    GROUP BY journey_id
+),
+
 sent AS (
     SELECT message_id, medium, language, payload
     FROM messages
     WHERE event_time >= $near_since AND event_time < $near_until AND message_id IN (SELECT record_id FROM updates)
 )
 
-SELECT journey_id, leg, from_m, origin_m, elements, position, medium, language, payload
+SELECT journey_id, leg, from_m, origin_m, elements, position, medium, language, payload, coalesce(scale, 1) AS scale
 FROM updates
+LEFT JOIN odometers USING (journey_id)
 LEFT JOIN sent ON message_id = record_id
 ORDER BY sequence, position

@@ -6,6 +6,9 @@ WITH near AS (
     FROM route_groups
     WHERE event_time >= $near_since AND event_time < $near_until
         AND location_m IS NOT NULL AND nid_c IS NOT NULL AND nid_bg <> 16383
+    -- A group can be both read and reported, as the one at which a train turns back is.
+    QUALIFY row_number() OVER (PARTITION BY journey_id, leg, here ORDER BY basis <> 'read', basis <> 'reported', event_time) = 1
+        OR basis = 'read'
 )
 
 SELECT

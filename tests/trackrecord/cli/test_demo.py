@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import trackrecord
 from tests.trackrecord.calling import call, refusal
 from trackrecord.cli import demo_places
 from trackrecord.sql import queries
@@ -19,9 +20,9 @@ def test_what_the_demo_suggests_works(demo, monkeypatch):
     folder, said = demo
     monkeypatch.chdir(folder)
     pages = re.findall(r"^  (\S+\.html)", said, re.MULTILINE)
-    assert len(pages) == 4 and all(Path(page).stat().st_size < 10_000_000 for page in pages)
+    assert len(pages) == 5 and all(Path(page).stat().st_size < 10_000_000 for page in pages)
     commands = re.findall(r"^  trackrecord (.*)", said, re.MULTILINE)
-    assert len(commands) == 4
+    assert len(commands) == 5
     for command in commands:
         result = call(*shlex.split(command))
         assert result.exit_code == command.startswith("diff") and result.stdout.count("\n") > 3, result.output
@@ -52,6 +53,15 @@ def test_a_second_demo_takes_the_place_of_the_first(demo, tmp_path, monkeypatch)
     )
     demo_places.clear(folder, Path("warehouse"))
     assert not Path("warehouse/trackrecord.duckdb").exists() and Path("warehouse/notes.txt").read_text() == "mine"
+
+
+def test_a_design_of_the_users_keeps_the_demo_out_of_its_warehouse(demo, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    trackrecord.import_design(demo[0] / "trackrecord-demo" / demo_places.DESIGN / "design-start.csv")
+    assert demo_places.warehouse(Path("warehouse"), False, demo_places.folder()) == Path("warehouse")
+    Path("mine.csv").write_text("nid_c,nid_bg\n1,2\n")
+    trackrecord.import_design("mine.csv")
+    assert "holds data of your own" in refusal("demo", "-w", "warehouse")
 
 
 def test_the_users_own_are_left_alone(scripted_warehouse, tmp_path, monkeypatch):

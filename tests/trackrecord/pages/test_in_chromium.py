@@ -42,6 +42,13 @@ def test_the_report_opens_with_what_is_new(browser, demo):
     assert browser.evaluate("document.querySelectorAll('.chart .bars .point').length") == 12
 
 
+def test_a_mark_of_the_line_page_leads_to_its_row(browser, demo):
+    assert "radio contact (" in visit_quietly(browser, demo[0] / "trackrecord-demo" / "line.html")
+    follow = """document.querySelector('.sheet .missed').dispatchEvent(new MouseEvent('click', {bubbles: true}));
+        new Promise(done => addEventListener('hashchange', () => done(document.querySelector(':target').innerText)))"""
+    assert "missed, never read" in browser.evaluate(follow)
+
+
 @pytest.mark.parametrize("words", [("report",), ("incident", "--engine", 1, "--at", "2026-03-02T06:00:20")])
 def test_recorded_text_stays_text(browser, scripted_warehouse, tmp_path, words):
     assert call(*words, "-w", scripted_warehouse, "-o", tmp_path / "a.html").exit_code == 0

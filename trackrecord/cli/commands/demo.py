@@ -22,6 +22,7 @@ _FAULTS = (
     "late-braking",
 )
 _CHANGES = ("balise-speed", "bad-update")
+_LINE = "level2"
 _WINDOW = timedelta(minutes=5)
 _BRAKE_WINDOW = timedelta(minutes=1)
 
@@ -32,10 +33,10 @@ _BRAKE_WINDOW = timedelta(minutes=1)
 def command(ctx: click.Context, warehouse: Path) -> None:
     """Simulate a small fleet with planted faults, run its two nights, and say what to look at.
 
-    Recordings and pages go into ./trackrecord-demo. The demo replaces its own earlier results, and never yours: if
-    ./warehouse holds other recordings, it makes ./trackrecord-demo/warehouse.
+    Recordings, design and pages go into ./trackrecord-demo. The demo replaces its own earlier results, and never
+    yours: if ./warehouse holds other data, it makes ./trackrecord-demo/warehouse.
     """
-    from trackrecord import api, simulator
+    from trackrecord import api, importing, simulator
     from trackrecord.cli import demo_places
     from trackrecord.output import progress
 
@@ -44,9 +45,13 @@ def command(ctx: click.Context, warehouse: Path) -> None:
     warehouse = demo_places.warehouse(warehouse, named or bool(ctx.find_root().params.get("warehouse")), folder)
     demo_places.clear(folder, warehouse)
     click.echo("Simulating 12 trains on three lines for two days.", err=True)
+    recordings, design = folder / "simulated", folder / demo_places.DESIGN
     fleet = simulator.simulate(
-        folder / "simulated", trains=12, days=2, hours=0.5, seed=5, faults=_FAULTS, changes=_CHANGES
+        recordings, trains=12, days=2, hours=0.5, seed=5, faults=_FAULTS, changes=_CHANGES, design=design
     )
+    click.echo("Importing the lines' design.", err=True)
+    for edition in fleet.designs:
+        importing.import_design(edition.path, warehouse, edition.valid_from)
     # Night by night, so that the report has something new to tell.
     for day in sorted({file.stem[-10:] for file in fleet.files}):
         click.echo(f"Running the recordings of {day}.", err=True)
@@ -67,9 +72,11 @@ def _write_pages(fleet: "Fleet", folder: Path, warehouse: Path) -> list[str]:
     """Returns what to tell the user."""
     from trackrecord.investigation.diff import comparing, periods
     from trackrecord.investigation.incident import gathering
+    from trackrecord.investigation.line import gathering as along_a_line
+    from trackrecord.investigation.line import network
     from trackrecord.investigation.report import gather
     from trackrecord.output import destination
-    from trackrecord.pages import diff, incident, report
+    from trackrecord.pages import diff, incident, line, report
     from trackrecord.sql.warehouse import open_warehouse
 
     (tripped, tripped_at), (braked, braked_at) = _just_after(fleet, "trip"), _just_after(fleet, "late-braking")
@@ -77,11 +84,13 @@ def _write_pages(fleet: "Fleet", folder: Path, warehouse: Path) -> list[str]:
     with open_warehouse(warehouse) as connection:
         found = gather(connection)
         comparison = comparing.compare(connection, *periods.around(changed_at))
+        surveyed = network.survey(connection, _LINE, None, None)
         pages = {
             "report.html": report.render(found, warehouse),
             "incident.html": incident.render(gathering.gather(connection, tripped, tripped_at, _WINDOW)),
             "brake.html": incident.render(gathering.gather(connection, braked, braked_at, _BRAKE_WINDOW)),
             "diff.html": diff.render(comparison),
+            "line.html": line.render(surveyed, along_a_line.gather(connection, surveyed), warehouse),
         }
     for name, html in pages.items():
         destination.write_page(folder / name, warehouse, html)
@@ -99,12 +108,14 @@ def _write_pages(fleet: "Fleet", folder: Path, warehouse: Path) -> list[str]:
         f"  {folder}/incident.html  the trip of engine {tripped}, down to its bits",
         f"  {folder}/brake.html     why ETCS braked engine {braked}, with the replayed limits",
         f"  {folder}/diff.html      before and after the change of {changed_at:%Y-%m-%d}",
+        f"  {folder}/line.html      the line {_LINE} by kilometre, with its groups, speeds and problems",
         "",
         "Then try:",
         f"  trackrecord query{option} missed-balises",
         f"  trackrecord incident{option} --engine {braked} --at {braked_at.isoformat()} --window 2m",
         f"  trackrecord diff{option} --at {changed_at:%Y-%m-%d}",
-        f'  trackrecord sql{option} "SELECT severity, rule, nid_c, nid_bg, trains FROM problems ORDER BY ALL"',
+        f"  trackrecord line{option}",
+        f'  trackrecord sql{option} "SELECT severity, rule, line, kilometre, trains FROM problems ORDER BY ALL"',
         "",
         f"The folder {warehouse} holds simulated data. For your own recordings, delete it or name another with -w.",
     ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from trackrecord.investigation.line.model import DOWN, UP, Group, Stretch
+from trackrecord.investigation.line.model import DOWN, UP, Group, Stretch, label
 from trackrecord.investigation.wording import count, when
 
 HEADINGS = {UP: "up", DOWN: "down", None: "unknown"}
@@ -51,7 +51,8 @@ def gap(one: Stretch) -> str:
 
 def problems(at_one_group: Sequence[Stretch]) -> str:
     rows = (each.facts for each in at_one_group)
-    return _lines(*(f"{row['gravest']} {row['rule']}, {count(row['trains'], 'train')}" for row in rows))
+    listed = (f"{row['gravest']} {row['rule']}, {count(row['trains'], 'train')}" for row in rows)
+    return _lines(f"At group {label(at_one_group[0].facts['here'])}", *listed)
 
 
 def _where(one: Stretch) -> str:

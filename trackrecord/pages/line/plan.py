@@ -1,18 +1,19 @@
 """The groups by their coordinates, with north at the top. Lengths are in pixels."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from math import cos, dist, radians
 
 from trackrecord.investigation.line.gathering import Account
 from trackrecord.investigation.line.model import Group
 from trackrecord.pages.line import captions, lanes
-from trackrecord.pages.line.schematic import WIDTH, Mark, round_step
+from trackrecord.pages.line.schematic import WIDTH, Mark, problem_mark, round_step
 
 _KM_PER_DEGREE = 111.2
 """On a sphere of the earth's mean radius, which is near enough for a sketch."""
-_MARGIN, _HIGHEST, _BETWEEN_LABELS = 60, 520, 95
+_MARGIN, _HIGHEST, _BETWEEN_LABELS = 60, 440, 110
 _Point = tuple[float, float]
 
 
@@ -35,7 +36,7 @@ def draw(accounts: Sequence[Account]) -> Plan | None:
     west, east, south, north = min(longitudes), max(longitudes), min(latitudes), max(latitudes)
     narrowing = cos(radians((south + north) / 2))
     wide, high = (east - west) * narrowing, north - south
-    scale = 1 / max(wide / (WIDTH - 3 * _MARGIN), high / _HIGHEST, 1e-6)
+    scale = 1 / max(wide / (WIDTH - 4 * _MARGIN), high / _HIGHEST, 1e-6)
     left = (WIDTH - wide * scale) / 2
     points = {
         group: (round(left + (x - west) * narrowing * scale, 1), round(_MARGIN + (north - y) * scale, 1))
@@ -58,18 +59,34 @@ def _marks(accounts: Sequence[Account], points: dict[Group, _Point]) -> Iterator
     labelled: list[_Point] = []
     for section, account in enumerate(accounts, 1):
         line, named = account.line, len(accounts) == 1
+        problems = defaultdict(list)
+        for number, each in enumerate(account.problems, 1):
+            problems[each.facts["here"]].append((number, each))
         for number, group in enumerate(line.groups, 1):
             if group not in points:
                 continue
-            (x, y), label = points[group], ""
-            if all(dist((x, y), other) > _BETWEEN_LABELS for other in labelled):
-                labelled.append((x, y))
+            x, y = points[group]
+            caption = f"{line.name}\n{captions.group(group, True)}"
+            mark = Mark("spot", x, x, y, group.state, caption=caption, anchor=f"line{section}-group{number}")
+            if not named or all(dist((x, y), other) > _BETWEEN_LABELS for other in labelled):
                 label = group.label if group.kilometre is None else f"km {group.kilometre:z.1f}"
-                label, named = label if named else f"{line.name} {label}", True
-            caption, anchor = f"{line.name}\n{captions.group(group, True)}", f"line{section}-group{number}"
-            yield Mark("spot", x, x, y, group.state, label, x, y + 16, caption, anchor)
-            if own := [(n, each) for n, each in enumerate(account.problems, 1) if each.facts["here"] == group.identity]:
-                problems = [each for _, each in own]
-                style = problems[0].facts["gravest"] + (" lone" if all(p.facts["trains"] < 2 for p in problems) else "")
-                anchor = f"line{section}-problem{own[0][0]}"
-                yield Mark("problem", x, x, y - 14, style, caption=captions.problems(problems), anchor=anchor)
+                mark = _with_label(mark, label if named else f"{line.name} {label}", [*points.values(), *labelled])
+                labelled.append((mark.label_x, mark.label_y))
+                named = True
+            yield mark
+            if own := problems.get(group.identity):
+                yield problem_mark([each for _, each in own], x, y - 14, f"line{section}-problem{own[0][0]}")
+
+
+def _with_label(mark: Mark, label: str, others: Sequence[_Point]) -> Mark:
+    """On the side that is furthest from everything else. Straight above is the place for problems."""
+    aside = 3 * len(label) + 9
+    near = [each for each in others if 0 < dist(each, (mark.x, mark.y)) < _BETWEEN_LABELS]
+    sides = [(mark.x + dx, mark.y + dy) for dx, dy in ((0, 16), (aside, 12), (-aside, 12), (aside, -12), (-aside, -12))]
+
+    def room(side: _Point) -> float:
+        """Seen from the label's edge, and enough is enough."""
+        return min([14, *(max(abs(x - side[0]) - aside, abs(y - side[1])) for x, y in near)])
+
+    label_x, label_y = max(sides, key=room)
+    return replace(mark, label=label, label_x=label_x, label_y=label_y)

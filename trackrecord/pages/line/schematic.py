@@ -11,10 +11,13 @@ from trackrecord.investigation.line.model import DOWN, UP, Group, Line, Stretch
 from trackrecord.pages.line import captions, lanes
 
 WIDTH, _LEFT, _RIGHT = 1132, 104, 1112
-_RULER, _ROW, _LANE = 22, 19, 36
+_RULER, _ROW, _LANE = 22, 19, 42
 _LETTER, _SYMBOL = 6.0, 7
 """The width of a label's character, and half that of a symbol."""
-_BETWEEN_GROUPS, _FEWEST_IN_A_STRIP, _MOST_IN_A_STRIP_KM = 11, 16, 25
+_BETWEEN_GROUPS, _FEWEST_IN_A_STRIP, _MOST_IN_A_STRIP_KM = 11, 10, 25
+_MOST_RULES_NAMED = 6
+_HAIR_KM = 1e-5
+"""Keeps a group at a round kilometre from being rounded out of its strip."""
 _ARROWS = {UP: "up →", DOWN: "← down", None: "unknown"}
 
 
@@ -50,7 +53,7 @@ class Strip:
         return round(_LEFT + min(max(share, 0), 1) * (_RIGHT - _LEFT), 1)
 
     def shows(self, low_km: float, high_km: float) -> bool:
-        return low_km < self.end_km and (high_km > self.start_km or low_km == self.start_km)
+        return low_km < self.end_km and high_km >= self.start_km
 
 
 def strips(account: Account, prefix: str) -> list[Strip]:
@@ -61,8 +64,8 @@ def strips(account: Account, prefix: str) -> list[Strip]:
     laid_out = list(_blank_strips(places, tracks)) if tracks else []
     for strip in laid_out:
         _add_direction(strip, account, UP, prefix)
+        _add_rows(strip, "Problems", list(_problems(strip, account.line, account.problems, prefix)))
         _add_tracks(strip, account.line, tracks, list(runs), prefix)
-        _add_rows(strip, "Problems", list(_problems(strip, account.problems, prefix)))
         _add_direction(strip, account, DOWN, prefix)
         _add_direction(strip, account, None, prefix)
     return laid_out
@@ -85,11 +88,11 @@ def _blank_strips(places: list[float], tracks: Sequence[lanes.Track]) -> Iterato
     wanted = span_km / min(close_km * (_RIGHT - _LEFT) / _BETWEEN_GROUPS, _MOST_IN_A_STRIP_KM)
     number = max(1, min(ceil(wanted), len(spacings) // _FEWEST_IN_A_STRIP))
     step = round_step(span_km / number / 20)
-    first = floor(min(places) / step - 0.1)
-    steps = ceil((floor(max(places) / step + 0.1) + 1 - first) / number)
+    first = floor(round(min(places) / step, 6))
+    steps = ceil((floor(round(max(places) / step, 6)) + 1 - first) / number)
     decimals = max(0, -floor(log10(step)))
     for start in range(first, first + number * steps, steps):
-        strip = Strip(start * step, (start + steps) * step)
+        strip = Strip(start * step - _HAIR_KM, (start + steps) * step - _HAIR_KM)
         strip.ticks = [(strip.x(n * step), f"{n * step:z.{decimals}f}") for n in range(start, start + steps + 1)]
         if any(strip.shows(km, km) for km in places):
             yield strip
@@ -117,17 +120,23 @@ def _add_direction(strip: Strip, account: Account, heading: int | None, prefix: 
         strip.bands.append((top, strip.height - top, _ARROWS[heading]))
 
 
-def _problems(strip: Strip, problems: Sequence[Stretch], prefix: str) -> Iterator[Mark]:
+def _problems(strip: Strip, line: Line, problems: Sequence[Stretch], prefix: str) -> Iterator[Mark]:
     """One mark a group. Its gravest problem comes first in the list."""
     by_group = defaultdict(list)
     for index, each in enumerate(problems, 1):
         if each.extent and strip.shows(*each.extent):
             by_group[each.facts["here"], strip.x(each.extent[0])].append((index, each))
-    for (_, x), numbered in by_group.items():
+    for (identity, x), numbered in by_group.items():
         (index, gravest), own = numbered[0], [each for _, each in numbered]
-        style = gravest.facts["gravest"] + (" lone" if all(each.facts["trains"] < 2 for each in own) else "")
-        label = str(len(own)) if len(own) > 1 else ""
-        yield Mark("problem", x, x, 0, style, label, caption=captions.problems(own), anchor=f"{prefix}-problem{index}")
+        label = str(line.placed[identity].nid_bg) + f" {gravest.facts['rule']}" * (len(by_group) <= _MOST_RULES_NAMED)
+        label += f" +{len(own) - 1}" * (len(own) > 1)
+        yield replace(problem_mark(own, x, 0, f"{prefix}-problem{index}"), label=label)
+
+
+def problem_mark(at_one_group: Sequence[Stretch], x: float, y: float, anchor: str) -> Mark:
+    lone = all(each.facts["trains"] < 2 for each in at_one_group)
+    style = at_one_group[0].facts["gravest"] + " lone" * lone
+    return Mark("problem", x, x, y, style, caption=captions.problems(at_one_group), anchor=anchor)
 
 
 def _add_rows(strip: Strip, title: str, marks: list[Mark]) -> None:
@@ -173,7 +182,7 @@ def _add_tracks(
     numbers = {group: number for number, group in enumerate(line.groups, 1)}
     for lane, y in heights.items():
         own = [track for track in shown if track.lane == lane]
-        label_ends = {-11: -inf, 12: -inf}  # above the track, or else below it
+        label_ends = {-11: -inf, 11: -inf}  # above the track, or else below it
         for km, group in (each for track in own for each in zip(track.places, track.groups, strict=True)):
             if strip.shows(km, km):
                 mark = _group(line, group, strip.x(km), y, label_ends)
@@ -187,12 +196,15 @@ def _add_tracks(
 def _group(line: Line, group: Group, x: float, y: float, label_ends: dict[int, float]) -> Mark:
     label = str(group.nid_bg)
     half = _LETTER * len(label) / 2 + 1
-    side = next((side for side, end in label_ends.items() if end <= x - half), 0)
-    if side:
-        label_ends[side] = x + half
+    side = min(label_ends, key=lambda each: max(label_ends[each], x - half))
+    label_x = max(x, label_ends[side] + half)
+    if label_x - x > half:  # it would seem to name another group
+        label = ""
+    else:
+        label_ends[side] = label_x + half
     style = f"{group.state} {captions.HEADINGS[group.nominal]}"
     style += " extra" if line.editions and not group.designed else ""
-    return Mark("group", x, x, y, style, label if side else "", x, y + side, captions.group(group, bool(line.editions)))
+    return Mark("group", x, x, y, style, label, label_x, y + side, captions.group(group, bool(line.editions)))
 
 
 def _track_name(strip: Strip, track: lanes.Track, y: float) -> Iterator[Mark]:
