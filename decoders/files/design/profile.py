@@ -64,7 +64,7 @@ def _value(key: str, value: object) -> Any:
         words = value if isinstance(value, list) else [value]
         if not all(isinstance(word, str) and word.strip() for word in words):
             raise ProfileError(f"{key} must be text in quotes, or a list of such, not {value!r}.", key)
-        return tuple(word.strip() for word in words)
+        return tuple(str(word).strip() for word in words)
     if key == "columns":
         return _columns(value)
     if key in _CHOICES:

@@ -1,12 +1,14 @@
 """Reads any design file, whose form is told by its content."""
 
+import io
 import re
+import zipfile
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from trackrecord.decoders.errors import TrackrecordError, UsageError
 from trackrecord.decoders.files import clutter, text
-from trackrecord.decoders.files.design import unpacking
+from trackrecord.decoders.files.design import imx, railml, unpacking, xml
 from trackrecord.decoders.files.design.joining import joined
 from trackrecord.decoders.files.design.model import Design
 from trackrecord.decoders.files.design.profile import DesignProfile
@@ -15,7 +17,8 @@ from trackrecord.decoders.files.design.table import reading as table
 __all__ = ["is_design", "joined", "read"]
 
 _MAX_NESTING = 2
-_IMX_ROOTS, _RAILML_ROOTS = ("signalingdesign", "imspoor"), ("railml",)
+_READERS = {**dict.fromkeys(map(str.lower, imx.ROOTS), imx.read), "railml": railml.read}
+"""By the root element."""
 _FORMS = "a design is a table (CSV or xlsx), IMX or railML"
 _OTHER_SPREADSHEETS = (
     (re.compile(rb"\xd0\xcf\x11\xe0"), "an old .xls workbook, or one with a password"),
@@ -49,25 +52,33 @@ def _read(name: str, data: bytes, profiles: Sequence[DesignProfile]) -> Design:
     root = _root(data)
     if root is None:
         return table.read(name, data, profiles)
-    from trackrecord.decoders.files.design import imx, railml
-
-    if root.lower() in _IMX_ROOTS:
-        return imx.read(name, data)
-    if root.lower() in _RAILML_ROOTS:
-        return railml.read(name, data)
+    if root.lower() in _READERS:
+        return _READERS[root.lower()](name, data)
     raise UsageError(f"{name}: no ETCS identities: it is XML or HTML with the root {text.quote(root)}; {_FORMS}")
 
 
 def _is_design(name: str, data: bytes, profiles: Sequence[DesignProfile]) -> bool:
     root = _root(data)
-    return table.is_design(name, data, profiles) if root is None else root.lower() in (*_IMX_ROOTS, *_RAILML_ROOTS)
+    return table.is_design(name, data, profiles) if root is None else root.lower() in _READERS
 
 
 def _root(data: bytes) -> str | None:
-    """The first element's name, if the file opens like XML."""
-    head = text.decode_head(data[: text.HEAD_BYTES]).lstrip()
-    found = re.search(r"<(?:[\w.-]+:)?([\w.-]+)", re.sub(r"<!--.*?(?:-->|\Z)", "", head, flags=re.S))
-    return found[1] if found and head.startswith("<") else None
+    if _is_delivery(data):
+        return imx.ROOTS[0]
+    return xml.root_of(data) if text.decode_head(data[: text.HEAD_BYTES]).lstrip().startswith("<") else None
+
+
+def _is_delivery(data: bytes) -> bool:
+    """A zip with an IMX manifest, which the IMX reader follows or finds fault with."""
+    if not data.startswith(b"PK"):
+        return False
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            return imx.core_file(archive) is not None
+    except UsageError:
+        return True
+    except (zipfile.BadZipFile, NotImplementedError, OSError, ValueError):
+        return False
 
 
 def _unpacked(name: str, data: bytes, profiles: Sequence[DesignProfile], levels: int) -> tuple[str, bytes, list[str]]:
@@ -76,7 +87,7 @@ def _unpacked(name: str, data: bytes, profiles: Sequence[DesignProfile], levels:
         if start.match(data):
             raise UsageError(f"{name}: it looks like {what}; save it as xlsx without a password, or as CSV")
     kind = unpacking.kind_of(name, data)
-    if kind is None:
+    if kind is None or _is_delivery(data):
         return name, data, []
     if not levels:
         raise UsageError(f"{name}: it is packed more than {_MAX_NESTING} times over; unpack it first")

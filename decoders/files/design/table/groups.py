@@ -1,6 +1,7 @@
 """Joins the rows of one group, which may be one for the group, one for each balise or one for each telegram."""
 
 from collections.abc import Iterable, Iterator
+from operator import attrgetter
 from typing import Any
 
 import pyarrow as pa
@@ -12,27 +13,38 @@ from trackrecord.decoders.files.design.table.telegrams import Telegram
 
 MAX_PLACES = 100
 """Of one identity. Each of its rows is held against each of them."""
+_BATCH_GROUPS = 2000
 _OF_THE_GROUP = ("nominal_direction", "edge_direction", "balises", "linked")
+_of_the_group = attrgetter(*_OF_THE_GROUP)
+_place = attrgetter("line", "kilometre", "track", "edge", "edge_m", "latitude", "longitude")
 
 
 def design(name: str, rows: list[Row], problems: Problems) -> Design:
+    gathered = _gathered(rows, problems)
+    starts = range(0, max(len(gathered), 1), _BATCH_GROUPS)
+    batches = [_tables(name, start, gathered[start : start + _BATCH_GROUPS], problems) for start in starts]
+    return Design("table", *(pa.concat_tables(tables).combine_chunks() for tables in zip(*batches, strict=True)))
+
+
+def _tables(name: str, first_number: int, gathered: list[list[Row]], problems: Problems) -> tuple[pa.Table, ...]:
     groups, balises, telegrams = [], [], []
-    for number, members in enumerate(_gathered(rows, problems)):
+    for number, members in enumerate(gathered, first_number):
         if len(members) > 1:
             members.sort(key=lambda row: _n_pig(row) or 0)
+        if len(set(map(_of_the_group, members))) > 1:
             problems += _contradictions(members)
         row = _first_known(members)
         identity = number, row.nid_c, row.nid_bg
         sent = _sent(members)
         own = list(_balises(members, sent, row))
-        balises += [(*identity, *balise, name, line) for *balise, line in own]
+        balises += [(*identity, *balise[:-1], name, balise[-1]) for balise in own]
         telegrams += [(*identity, each.n_pig, each.payload, each.bits, name, line) for each, line in sent.items()]
         count = row.balises or _only({each.n_total + 1 for each in sent})
         linked = _only({bool(each.q_link) for each in sent}) if row.linked is None else row.linked
         switchable = any(each.switchable for each in members) or any(balise[1] for balise in own) or row.switchable
         place = row.line, row.kilometre, row.track, row.nominal_direction, row.edge, row.edge_m, row.edge_direction
         groups.append((*identity, *place, row.latitude, row.longitude, count, switchable, linked, name, row.file_line))
-    return Design("table", _table(GROUPS, groups), _table(BALISES, balises), _table(TELEGRAMS, telegrams))
+    return _table(GROUPS, groups), _table(BALISES, balises), _table(TELEGRAMS, telegrams)
 
 
 def _gathered(rows: list[Row], problems: Problems) -> list[list[Row]]:
@@ -52,6 +64,8 @@ def _gathered(rows: list[Row], problems: Problems) -> list[list[Row]]:
 
 def _belongs(row: Row, group: list[Row]) -> bool:
     """Another balise may state its own place, a few metres on."""
+    if len(group) == 1 and _place(row) == _place(group[0]):
+        return True
     n_pig = _n_pig(row)
     return all(
         places.agree(row, other, places.SAME_M if _n_pig(other) == n_pig else places.ONE_GROUP_M)
@@ -103,9 +117,13 @@ def _balises(members: list[Row], sent: dict[Telegram, int], group: Row) -> Itera
     senders = [each.n_pig for each in sent]
     # Rows that repeat the group's place do not say where its other balises lie.
     placed = len({(row.edge, row.edge_m) for row in own.values()}) > 1
+    # Nor do rows that all call it switchable say which of them is.
+    repeated = len(own) > 1 and all(row.switchable for row in own.values())
     for n_pig in sorted(lines):
         mine, before = own.get(n_pig), own.get(n_pig - 1)
-        switchable = mine.switchable if mine else None if group.switchable else group.switchable
+        switchable = mine.switchable if mine else None if own else group.switchable
+        if switchable and (not mine or repeated):
+            switchable = None
         at = mine if placed and mine else group if n_pig == 0 else None
         gap = None
         if placed and mine and before and mine.edge == before.edge and mine.edge_m is not None:
@@ -115,7 +133,7 @@ def _balises(members: list[Row], sent: dict[Telegram, int], group: Row) -> Itera
         yield n_pig, senders.count(n_pig) > 1 or switchable, size, edge, edge_m, gap, lines[n_pig]
 
 
-def _only(values: set[Any]) -> Any:
+def _only(values: set[int]) -> int | None:
     return values.pop() if len(values) == 1 else None
 
 

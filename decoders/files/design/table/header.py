@@ -52,7 +52,8 @@ class Header:
         if likely and "kilometre" not in self.places:
             yield (
                 f"no group has a kilometre, as it is not known whether {quote(likely)} holds metres or kilometres; "
-                f'in {WHERE}, write columns.kilometre = {quote(likely)} and kilometre_unit = "m" or "km"'
+                f'in {WHERE}, write columns.kilometre = "{quote(likely)[1:-1]}" '
+                'and kilometre_unit = "m" or "km"'
             )
 
 
@@ -93,7 +94,7 @@ def _chosen(name: str, sheets: list[Sheet], profile: DesignProfile) -> list[Shee
     for title in profile.sheet:
         if title.casefold() not in by_title:
             others = _listed([str(sheet.title) for sheet in sheets])
-            raise UsageError(f"{name}: the profile names the sheet {title!r}, but there are only {others}")
+            raise UnclearError(f"{name}: the profile names the sheet {title!r}, but there are only {others}")
     named = dict.fromkeys(by_title[title.casefold()] for title in profile.sheet)
     return list(named) or [sheet for sheet in sheets if not sheet.hidden]
 
@@ -126,7 +127,7 @@ def _unambiguous(name: str, found: list[Header]) -> list[Header]:
     for header in found:
         for column, places in header.places.items():
             if len(places) > 1 and column != "telegram":
-                raise UsageError(
+                raise UnclearError(
                     f"{name}: {header.sheet.place(header.line)}: columns {places[0] + 1} and {places[1] + 1} are "
                     f"both {quote(header.titles[places[0]])}; rename or remove one"
                 )
@@ -143,7 +144,8 @@ def _refusal(name: str, closest: Header | None) -> UsageError:
     where, among = f"{name}: {closest.sheet.place(max(closest.line, 1))}", _listed([*filter(None, closest.titles)])
     own = dict(closest.profile.columns)
     if named := [own[column] for column in closest.missing if column in own]:
-        return UsageError(f"{where}: the profile names {_listed(named)}, but the header has only {among}")
+        kind = UnclearError if closest.profile.files else UsageError
+        return kind(f"{where}: the profile names {_listed(named)}, but the header has only {among}")
     if closest.missing == ["nid_c"]:
         advice = f'in {WHERE}, name its column with columns.nid_c = "Country", or give one value with nid_c = 426'
     return UsageError(f"{where}: no ETCS identities: no column {' or '.join(closest.missing)} among {among}; {advice}")

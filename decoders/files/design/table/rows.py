@@ -1,8 +1,11 @@
 """Reads the cells under a header, a column at a time and each distinct cell once."""
 
 import re
+import unicodedata
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from trackrecord.decoders.definitions import language
@@ -10,17 +13,19 @@ from trackrecord.decoders.files.design.model import DOWN, UP
 from trackrecord.decoders.files.design.profile import WHERE
 from trackrecord.decoders.files.design.table import numbers, telegrams
 from trackrecord.decoders.files.design.table.header import Header, titles_of
-from trackrecord.decoders.files.design.table.sheets import Cell
+from trackrecord.decoders.files.design.table.sheets import Cell, Rows
 from trackrecord.decoders.files.text import quote
 
 MAX_NAME = 200
+_BATCH_ROWS = 200
 _MAX_EDGE_M = 1000 * numbers.MAX_KILOMETRE
 _NO_VALUE = frozenset(("", "-", "\u2013", "null", "NULL", "None", "nan", "NaN", "n/a", "N/A", "NA", "#N/A", "\\N"))
 _YES = "true yes y 1 x ja j waar wahr oui vrai si sí vero verdadero"
 _NO = "false no n 0 nee nein onwaar falsch non faux falso"
 _FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 _CONTROL = re.compile(r"[\0-\x1f\x7f-\x9f\ufffd]")
-_COORDINATES = ("latitude", "longitude")
+_USUAL_MARK = {",": ".", ";": ","}
+"""By the separator."""
 
 Problems = list[tuple[int, str]]
 """Lines and what is wrong with them."""
@@ -67,37 +72,53 @@ def read(header: Header, problems: Problems) -> list[Row]:
     return [row for row in rows if row.file_line not in bad]
 
 
+class _Tidied(dict[Cell, Cell]):
+    """Each distinct cell is tidied once, and held once."""
+
+    def __missing__(self, cell: Cell) -> Cell:
+        tidy = cell.strip() if isinstance(cell, str) else cell
+        if isinstance(tidy, str) and not tidy.isascii():
+            tidy = unicodedata.normalize("NFC", tidy).replace("\u2212", "-").strip("\u200b\ufeff")
+        self[cell] = tidy
+        return tidy
+
+
 def _cells(header: Header, problems: Problems) -> tuple[list[int], dict[int, list[Cell]]]:
-    """Each row's line, and the cells of the columns that are read. Leaves out empty rows, comments and headers."""
-    width, lines = len(header.titles), []
+    """Each row's line, and the cells of the columns that are read."""
+    lines: list[int] = []
     columns: dict[int, list[Cell]] = {place: [] for places in header.places.values() for place in places}
-    group, needed = header.places["nid_bg"][0], max(place for place, title in enumerate(header.titles) if title) + 1
-    widths: dict[int, list[int]] = {}
-    for line, cells in header.sheet.rows():
-        if line <= header.line:
-            continue
-        numbered = len(cells) > group and str(cells[group]).isdigit() and not str(cells[0]).startswith("#")
-        if not numbered and _is_no_row(header, cells):
-            continue
-        if header.sheet.separator and (len(cells) < needed or any(str(cell).strip() for cell in cells[width:])):
-            problems.append((line, f"{len(cells)} cells where the header has {width}"))
-            continue
-        widths.setdefault(len(cells), []).append(line)
-        cells += [""] * (width - len(cells))
-        lines.append(line)
+    rows, tidied = _full_rows(header, problems), _Tidied()
+    while batch := list(islice(rows, _BATCH_ROWS)):
+        lines += [line for line, _ in batch]
         for place, column in columns.items():
-            cell = cells[place]
-            column.append(cell.strip().replace("\u2212", "-") if isinstance(cell, str) else cell)
-    # An empty cell too many may be the last one, pushed out by a decimal comma. Not so if every row has it.
-    if header.sheet.separator and len(widths) > 1:
-        for count in (count for count in widths if count > max(width, min(widths))):
-            problems += [(line, f"{count} cells where the header has {width}") for line in widths[count]]
+            column += [tidied[cells[place]] for _, cells in batch]
     return lines, columns
+
+
+def _full_rows(header: Header, problems: Problems) -> Rows:
+    """Each as wide as the header. Leaves out empty rows, comments and the header when it comes again."""
+    width, group = len(header.titles), header.places["nid_bg"][0]
+    needed = max(place for place, title in enumerate(header.titles) if title) + 1
+    widths: dict[int, list[int]] = defaultdict(list)
+    for line, cells in header.sheet.rows():
+        count = len(cells)
+        numbered = count > group and str(cells[group]).isdigit() and not str(cells[0]).startswith("#")
+        if line <= header.line or (not numbered and _is_no_row(header, cells)):
+            continue
+        if count != width and header.sheet.separator and (count < needed or "".join(map(str, cells[width:])).strip()):
+            problems.append((line, f"the header has {width} cells, and this row {count}"))
+            continue
+        widths[count].append(line)
+        yield line, cells if count >= width else cells + [""] * (width - count)
+    # An empty cell too many may be the last one, pushed out by a decimal comma. Not so if every row has it.
+    for count, lines in widths.items():
+        if header.sheet.separator and count > max(width, min(widths)):
+            problems += [(line, f"the header has {width} cells, and this row {count}") for line in lines]
 
 
 def _is_no_row(header: Header, cells: list[Cell]) -> bool:
     first = str(cells[0]).lstrip() if cells else ""
-    if first.startswith(("#", "//")) and not re.match(r"#(?:N/A|[A-Z/0]+[!?]|\d*$)", first):
+    if first.startswith(("#", "//", "```")) and not re.match(r"#(?:N/A|[A-Z/0]+[!?]|\d*$)", first):
         return True
     if not any(str(cell).strip(" \t\u00a0-=:+") for cell in cells):
         return True
@@ -122,7 +143,7 @@ def _readers(header: Header, cells: dict[int, list[Cell]]) -> dict[str, Callable
     largest = {name: (1 << variables[name.upper()].bits) - 1 for name in ("nid_c", "nid_bg", "n_pig", "n_total")}
     words = {UP: UP, DOWN: DOWN} | {word.casefold(): UP for word in profile.up}
     words |= {word.casefold(): DOWN for word in profile.down}
-    marks = _decimal_marks(header, cells)
+    marks = _decimal_marks(header, {column: set(_under(header, cells, column)) for column in ("kilometre", "edge_m")})
     return {
         **{name: partial(numbers.whole, 0, largest[name]) for name in ("nid_c", "nid_bg", "n_pig")},
         **dict.fromkeys(("line", "track", "edge"), _name),
@@ -133,49 +154,31 @@ def _readers(header: Header, cells: dict[int, list[Cell]]) -> dict[str, Callable
         "latitude": partial(numbers.degrees, 90),
         "longitude": partial(numbers.degrees, 180),
         "balises": partial(numbers.whole, 1, largest["n_total"] + 1),
-        "telegram": telegrams.in_cell,
+        "telegram": partial(telegrams.in_cell, telegrams.unshaped(_under(header, cells, "telegram"))),
     }
 
 
-def _decimal_marks(header: Header, cells: dict[int, list[Cell]]) -> dict[str, str | None]:
+def _under(header: Header, cells: dict[int, list[Cell]], column: str) -> Iterable[Cell]:
+    return chain.from_iterable(cells[place] for place in header.places.get(column, ()))
+
+
+def _decimal_marks(header: Header, columns: dict[str, set[Cell]]) -> dict[str, str | None]:
     """For a value such as 1.565: the profile's mark, else its column's, else the table's, else the separator's."""
-    in_metres = header.profile.kilometre_unit == "m"
-    shown = {
-        column: numbers.marks_shown(
-            set(cells[header.places[column][0]]) if column in header.places else (),
-            small=column in _COORDINATES or (column == "kilometre" and not in_metres),
-        )
-        for column in ("kilometre", "edge_m", *_COORDINATES)
-    }
-    # Whole metres are often grouped, so nothing is assumed of them.
-    usual = {
-        "kilometre": "" if in_metres else "," if header.sheet.separator == ";" else ".",
-        "edge_m": {";": ",", ",": "."}.get(header.sheet.separator, ""),
-    }
+    if header.profile.decimal_mark:
+        return dict.fromkeys(columns, header.profile.decimal_mark)
+    in_km = {column: column == "kilometre" and header.profile.kilometre_unit != "m" for column in columns}
+    shown = {column: numbers.marks_shown(cells, small=in_km[column]) for column, cells in columns.items()}
     marks: dict[str, str | None] = {}
-    for column, mark in usual.items():
-        own = cells[header.places[column][0]] if column in header.places else []
-        found = shown[column] or set().union(*shown.values())
-        if not found and mark and _only_mark(mark, own):
-            found = {mark}
-        # Coordinates pasted from a map keep their point, whatever the other columns have.
-        if not shown[column] and header.sheet.separator == ";" and found == {"."} and not shown["kilometre"]:
-            found = shown["edge_m"]
-        marks[column] = header.profile.decimal_mark or (min(found) if len(found) == 1 else None)
-        if column == "kilometre" and not in_metres and not _only_mark(marks[column], own):
-            marks[column] = header.profile.decimal_mark or _mark_beside_grouping(own)
+    for column, cells in columns.items():
+        written = {"".join(mark for mark in ".," if mark in cell) for cell in cells if isinstance(cell, str)} - {""}
+        usual = _USUAL_MARK.get(header.sheet.separator, "." if in_km[column] else "")
+        # A position in whole metres is often grouped, so the separator says nothing about it.
+        assumed = written if written == {usual} and (in_km[column] or column == "edge_m") else set()
+        found = shown[column] or set().union(*shown.values()) or assumed
+        # Among kilometres the other mark is more likely a slip than a thousand, unless some cell has both.
+        slip = in_km[column] and written != found and ".," not in written
+        marks[column] = min(found) if len(found) == 1 and not slip else None
     return marks
-
-
-def _only_mark(mark: str | None, cells: Iterable[Cell]) -> bool:
-    other = "," if mark == "." else "."
-    return not any(isinstance(cell, str) and other in cell for cell in cells)
-
-
-def _mark_beside_grouping(cells: Iterable[Cell]) -> str | None:
-    """Among kilometres, a lone other mark is more likely a slip than a thousand, unless some cell has both."""
-    marks = numbers.marks_shown({cell for cell in map(str, cells) if "." in cell and "," in cell}, small=True)
-    return min(marks) if len(marks) == 1 else None
 
 
 def _column(
@@ -187,8 +190,7 @@ def _column(
         try:
             values[cell] = None if cell in _NO_VALUE else reader(cell)
         except ValueError as error:
-            shown = "" if reader is telegrams.in_cell else f" {quote(_text(cell))}"
-            causes[cell] = f"{quote(title)[1:-1]}{shown} {error}"
+            causes[cell] = f"{quote(title)[1:-1]} {quote(_text(cell))} {error}"
     if causes:
         problems += [(line, causes[cell]) for line, cell in zip(lines, cells, strict=True) if cell in causes]
     return list(map(values.get, cells))

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from trackrecord.decoders.errors import UsageError
 from trackrecord.decoders.files import faults, text
@@ -21,6 +21,8 @@ MAX_BYTES = 256 << 20
 MAX_ROWS = 1 << 20  # Excel's own limit
 MAX_COLUMNS = 1000
 _SEPARATORS = ",;\t|"
+_JSON = re.compile(r'\s*(?:(?:\[\s*)?\{\s*"|[\[{]\s*$)')
+_NO_JSON = re.compile(r"\s*(?:$|#|//|```)")
 
 Cell = str | float
 """A float is a number that the file holds as one, and so has no decimal mark to doubt."""
@@ -67,11 +69,12 @@ def of(name: str, data: bytes, code_page: str | None) -> Iterator[list[Sheet]]:
 def _text_sheets(name: str, data: bytes, code_page: str | None) -> list[Sheet]:
     content = text.decode_head(data, code_page).lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in content:
-        raise UsageError(f"{name}: not a design: it is neither text nor an xlsx workbook, but other binary data")
+        line = content.count("\n", 0, content.index("\0")) + 1
+        raise UsageError(f"{name}: line {line} holds a zero byte, so this is neither a text nor an xlsx workbook")
     if content.count("\n") > MAX_ROWS:
         raise UsageError(f"{name}: a design table may have {MAX_ROWS} lines at most; split it by line or region")
     lines = content.split("\n")
-    if re.match(r'\s*\{\s*"', content):
+    if _JSON.match(next((line for line in lines if not _NO_JSON.match(line)), "")):
         return [Sheet(partial(_json_rows, name, lines))]
     stated = re.match(r'"?sep=([^\w\s"])', content, re.IGNORECASE)
     separators = dict.fromkeys((stated[1] if stated else "") + _SEPARATORS)
@@ -86,12 +89,11 @@ def _delimited_rows(name: str, lines: Iterable[str], separator: str) -> Rows:
     reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
     first, widest = 1, 0
     try:
-        cells: list[Any]
         for cells in reader:
             spanning = (cell for cell in cells if "\n" in cell) if reader.line_num > first else ()
             if spanning and any(cell.count(separator) >= max(widest - 1, 1) for cell in spanning):
                 raise csv.Error("a quote is not closed, and takes in the rows after it")
-            yield first, cells
+            yield first, cast("list[Cell]", cells)
             first, widest = reader.line_num + 1, max(widest, len(cells))
     except csv.Error as error:
         raise UsageError(f"{name}: line {first}: {error}") from None
@@ -107,14 +109,14 @@ def _json_rows(name: str, lines: list[str]) -> Rows:
     """The keys of all the objects make the header, as line 0."""
     objects = []
     for number, line in enumerate(lines, 1):
-        if not line.strip():
+        if _NO_JSON.match(line):
             continue
         try:
             found = json.loads(line, parse_int=float)
         except (ValueError, RecursionError):
             found = None
         if not isinstance(found, dict):
-            raise UsageError(f"{name}: line {number}: expected one whole JSON object on each line")
+            raise UsageError(f"{name}: line {number}: JSON is read only with one whole object on each line")
         objects.append((number, {key: _json_cell(value) for key, value in found.items()}))
     keys = list(dict.fromkeys(key for _, found in objects for key in found))[:MAX_COLUMNS]
     yield 0, list(keys)

@@ -1,6 +1,7 @@
 """The telegrams in a cell, each cut off after its packet 255."""
 
 import re
+from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from trackrecord.decoders.definitions.model import END_OF_INFORMATION, Field, La
 from trackrecord.decoders.files import telegram_lists
 from trackrecord.decoders.files.design.table.sheets import Cell
 from trackrecord.decoders.files.hexadecimal import SPREADSHEET_ADVICE
-from trackrecord.decoders.language import recognition, shaping
+from trackrecord.decoders.language import bulk_shaping, recognition, shaping
 
 _BETWEEN = re.compile(r"[;|\n]|[\s,]+(?=(?:0[xX])?[0-9a-fA-F]{15})")
 
@@ -37,19 +38,38 @@ class _Widths(NamedTuple):
     """The lengths of the packets that have no L_PACKET."""
 
 
-def in_cell(cell: Cell) -> tuple[Telegram, ...]:
-    """Raises ValueError with the cause."""
+def unshaped(cells: Iterable[Cell]) -> dict[str, bytes]:
+    """The user bits of the sound shaped telegrams in these cells. One by one, a country's would take minutes."""
+    texts = dict.fromkeys(text for cell in cells if isinstance(cell, str) for text in _texts(cell))
+    found: dict[str, bytes] = {}
+    for form in (shaping.LONG, shaping.SHORT):
+        size = (form.bits + 7) // 8
+        sized = {text: data for text in texts if len(text) >= 2 * size and len(data := _bytes(text)) == size}
+        user_bits = bulk_shaping.unshape_all(list(sized.values()), form)
+        found |= {text: data for text, data in zip(sized, user_bits, strict=True) if data}
+    return found
+
+
+def in_cell(user_bits: Mapping[str, bytes], cell: Cell) -> tuple[Telegram, ...]:
+    """`user_bits` is what `unshaped` gave. Raises ValueError with the cause."""
     if not isinstance(cell, str):
         raise ValueError(f"is hex that a spreadsheet turned into a number; {SPREADSHEET_ADVICE}")
-    texts = [cell] if cell.isalnum() else filter(str.strip, _BETWEEN.split(cell))
-    return tuple(map(_telegram, texts))
+    return tuple([_telegram(text, user_bits.get(text) or _bytes(text)) for text in _texts(cell)])
 
 
-def _telegram(text: str) -> Telegram:
+def _texts(cell: str) -> list[str]:
+    return [cell] if cell.isalnum() else [text for text in map(str.strip, _BETWEEN.split(cell)) if text]
+
+
+def _bytes(text: str) -> bytes:
+    """Nothing unless it is ordinary hex."""
     try:
-        data = bytes.fromhex(text) if text.isalnum() else b""
+        return bytes.fromhex(text.removeprefix("0x"))
     except ValueError:
-        data = b""
+        return b""
+
+
+def _telegram(text: str, data: bytes) -> Telegram:
     # Most telegrams are plain hex whose lengths lead to packet 255. That needs no more looking at.
     bits = _chained_end(data) if recognition.opens_telegram(data) and len(data) not in shaping.SIZES else None
     if bits is None:
