@@ -19,16 +19,26 @@ FOR_OWN_RULES = (
 
 
 def released():
-    lines = (line.partition(":") for line in LISTED.read_text().splitlines())
-    return {owner: set(names.split()) for owner, _, names in lines}
+    """A line is never changed, so an owner that has gained names has several."""
+    found = {}
+    for line in LISTED.read_text().splitlines():
+        owner, _, names = line.partition(":")
+        found.setdefault(owner, set()).update(names.split())
+    return found
+
+
+def flags(name, command):
+    found = {f"command {name}": [flag for each in command.params for flag in each.opts if flag.startswith("-")]}
+    for word, subcommand in getattr(command, "commands", {}).items():
+        found |= flags(f"{name} {word}", subcommand)
+    return found
 
 
 def present():
     found = {f"rule {rule.id}": rule.limits for rule in catalogue.built_in().values()}
     found |= {f"query {name}": query.parameters for name, query in queries.catalogue().items()}
     for name in cli.COMMANDS:
-        options = cli.main.get_command(None, name).params
-        found[f"command {name}"] = [flag for each in options for flag in each.opts if flag.startswith("-")]
+        found |= flags(name, cli.main.get_command(None, name))
     functions = [each for name in trackrecord.__all__ if inspect.isfunction(each := getattr(trackrecord, name))]
     found |= {f"function {each.__name__}": inspect.signature(each).parameters for each in functions}
     found["options of run"] = inspect.signature(api.settings).parameters
@@ -53,5 +63,8 @@ def lacking(interface, wanted):
 
 if __name__ == "__main__":
     old, new = released(), present()
-    merged = {owner: sorted(old.get(owner, set()) | new.get(owner, set())) for owner in sorted(old | new)}
-    LISTED.write_text("".join(" ".join([f"{owner}:", *names]) + "\n" for owner, names in merged.items()))
+    with LISTED.open("a") as file:
+        for owner in sorted(new):
+            added = sorted(new[owner] - old.get(owner, set()))
+            if added or owner not in old:
+                print(f"{owner}:", *added, file=file)
