@@ -182,7 +182,7 @@ def _plant(
 
 
 def _write_designs(fleet: Fleet, folder: Path, built: list[Line]) -> None:
-    lines = {}
+    lines: dict[str, Line] = {}
     for kind, copies in groupby(built, lambda line: line.kind):
         lines |= {kind if number == 1 else f"{kind}-{number}": line for number, line in enumerate(copies, 1)}
     fleet.designs.append(drawings.write(folder, lines, None))

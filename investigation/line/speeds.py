@@ -15,6 +15,8 @@ _Section = tuple[float, float, float]
 """Start, end and km/h."""
 _SLIVER_M = 15
 """Less than this at a group comes from odometry: the change of speed lies at the group."""
+_SEAM_KM = 0.05
+"""Profiles that count from different groups do not quite meet."""
 
 
 def gather(ask: Asker, lines: Sequence[Line]) -> dict[Line, list[Stretch]]:
@@ -74,7 +76,7 @@ def _joined(pieces: list[Stretch]) -> list[Stretch]:
     for piece in sorted(pieces, key=lambda each: (each.heading, each.facts["kmh"], _onward(each, each.start_km))):
         last = joined[-1] if joined else None
         alike = last and (last.heading, last.facts["kmh"]) == (piece.heading, piece.facts["kmh"])
-        if last and alike and _onward(piece, piece.start_km) <= _onward(last, last.end_km) + 0.001:
+        if last and alike and _onward(piece, piece.start_km) <= _onward(last, last.end_km) + _SEAM_KM:
             end_km = max(last.end_km, piece.end_km, key=lambda km: _onward(piece, km))
             facts = max(last.facts, piece.facts, key=lambda each: each["last_seen"])
             joined[-1] = replace(last, end_km=end_km, facts=facts)

@@ -49,4 +49,4 @@ def test_a_clean_fleet_agrees_with_its_own_design(tmp_path):
     assert [(each.rule, each.summary) for each in result.problems if each.severity != "info"] == []
     with trackrecord.open_warehouse(tmp_path / "warehouse") as warehouse:
         judged = "SELECT sum(evaluated) FROM rule_coverage WHERE rule = 'telegram-differs-from-design'"
-        assert warehouse.sql(judged).fetchone()[0] > 0
+        assert warehouse.sql(judged).fetchall()[0][0] > 0

@@ -57,6 +57,8 @@ def _rails(account: Account, points: dict[Group, _Point]) -> Iterator[tuple[str,
 
 def _marks(accounts: Sequence[Account], points: dict[Group, _Point]) -> Iterator[Mark]:
     labelled: list[_Point] = []
+    halfway = [((x + next_x) / 2, (y + next_y) / 2) for (x, y), (next_x, next_y) in pairwise(points.values())]
+    drawn = [*points.values(), *halfway]
     for section, account in enumerate(accounts, 1):
         line, named = account.line, len(accounts) == 1
         problems = defaultdict(list)
@@ -70,7 +72,7 @@ def _marks(accounts: Sequence[Account], points: dict[Group, _Point]) -> Iterator
             mark = Mark("spot", x, x, y, group.state, caption=caption, anchor=f"line{section}-group{number}")
             if not named or all(dist((x, y), other) > _BETWEEN_LABELS for other in labelled):
                 label = group.label if group.kilometre is None else f"km {group.kilometre:z.1f}"
-                mark = _with_label(mark, label if named else f"{line.name} {label}", [*points.values(), *labelled])
+                mark = _with_label(mark, label if named else f"{line.name} {label}", [*drawn, *labelled])
                 labelled.append((mark.label_x, mark.label_y))
                 named = True
             yield mark

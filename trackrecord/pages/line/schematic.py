@@ -79,7 +79,7 @@ def round_step(at_least: float) -> float:
 
 def _blank_strips(places: list[float], tracks: Sequence[lanes.Track]) -> Iterator[Strip]:
     """As many as it takes to tell most neighbours apart."""
-    by_lane = defaultdict(list)
+    by_lane: dict[int, list[float]] = defaultdict(list)
     for track in tracks:
         by_lane[track.lane] += track.places
     spacings = sorted(b - a for lane in by_lane.values() for a, b in pairwise(sorted(lane)) if b > a)
@@ -195,7 +195,7 @@ def _add_tracks(
 
 def _group(line: Line, group: Group, x: float, y: float, label_ends: dict[int, float]) -> Mark:
     label = str(group.nid_bg)
-    half = _LETTER * len(label) / 2 + 1
+    half = _LETTER * len(label) / 2 + 2.5
     side = min(label_ends, key=lambda each: max(label_ends[each], x - half))
     label_x = max(x, label_ends[side] + half)
     if label_x - x > half:  # it would seem to name another group
