@@ -129,6 +129,8 @@ CATALOGUE = {
         ANY_LINE,
         spare(5),
         {"misplaced_m": 80},
+        # The first link after a trip has no measured stretch, so only the train's own report shows the fault.
+        also=("onboard-reported-error",),
     ),
     "radio-hole": Fault(
         "Every train loses the connection at one place, for longer than T_NVCONTACT.",
