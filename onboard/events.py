@@ -54,8 +54,8 @@ class Events(NamedTuple):
 
 
 def order_of(ids: Numbers, engines: NDArray[np.int32], sequence: Numbers) -> Numbers:
-    """The rows with each engine's together, by `sequence` and id."""
-    if arrays.is_ordered(engines, sequence[1:] > sequence[:-1]):
+    """The rows by engine, `sequence` and id. Tables that are each put in this order can be walked side by side."""
+    if (engines[1:] >= engines[:-1]).all() and arrays.is_ordered(engines, sequence[1:] > sequence[:-1]):
         return np.arange(len(ids))
     # The rows come as long runs in order, which a stable sort only has to merge.
     by_engine = np.argsort(engines, kind="stable")

@@ -66,3 +66,27 @@ def test_a_journey_cut_over_two_nights_gives_the_same_state_and_findings(trains,
     assert {("linked-group-missed", 1), ("linked-group-missed", 2), ("tsr-vanished", 2)} <= set(raised)
     query = "SELECT offset_m, v_static_kmh FROM speed_profiles WHERE nid_engine = 1 ORDER BY 1"
     assert warehouses.rows(tmp_path / "cut", query) == [(0, 160), (1500, 80)]
+
+
+@pytest.mark.parametrize("turned", ["records", "messages"])
+def test_two_tables_may_hold_the_engines_in_different_orders(turned, tmp_path, monkeypatch):
+    fleet = run(run(Train(1, level="2")).follower()).fleet
+    decoded = {}
+    with monkeypatch.context() as patch:
+        patch.setattr(slices, "from_tables", decoded.update)
+        load_files(write(fleet, tmp_path))
+
+    def built(turned):
+        tables = dict(decoded)
+        for name in ("records", "messages"):
+            way = "descending" if name == turned else "ascending"
+            tables[name] = tables[name].sort_by(
+                [("nid_engine", way), ("event_time", "ascending"), ("tie", "ascending")]
+            )
+        with slices.from_tables(tables) as connection:
+            state.build(connection, [*VIEWS, "route_groups"])
+            return [shown(connection, engine) for engine in (1, 2)], connection.sql(
+                "FROM route_groups ORDER BY ALL"
+            ).fetchall()
+
+    assert built(turned) == built(None)
