@@ -18,7 +18,7 @@ from trackrecord.sql.store.deliveries import Delivery
 from trackrecord.sql.store.ledger import KnownFile, Recording, Stretch
 from trackrecord.sql.store.parts import ParquetFile, Removal, Span, Store
 
-BATCH_RECORDS = 900_000
+BATCH_RECORDS = 750_000
 """What one task decodes at a time. With `_BATCHES_JUDGED`, it sets a worker's peak memory."""
 _BATCHES_JUDGED = 2
 """So many are judged together. More would plan the SQL less often, at a second each time, and raise the peak memory."""
