@@ -56,8 +56,12 @@ by_speed AS (
         END AS limited,
         c.certain OR c.intervention_shown AS sure,
         CASE WHEN limited = c.exceeded THEN if(c.low_kmh = c.high_kmh, format('{:g}', c.high_kmh), format('{:.0f} to {:.0f}', floor(c.low_kmh), ceil(c.high_kmh))) END AS range,
-        format('{:.0f} m {} the end of authority', abs(c.eoa_m), if(c.eoa_m < 0, 'beyond', 'before')) AS from_eoa
+        format('{:.0f} m {} the end of authority', abs(c.eoa_m), if(c.eoa_m < 0, 'beyond', 'before')) AS from_eoa,
+        -- A distance is taken as used up a little early, since the last record at standstill may not be where it began.
+        greatest(2, 0.8 * v.d_nvpotrp_m - 2) AS post_trip_m, greatest(1, 0.8 * v.d_nvroll_m - 2) AS roll_m
     FROM commands AS c
+    ASOF LEFT JOIN (FROM national_values SEMI JOIN moments USING (journey_id)) AS v
+        ON v.journey_id = c.journey_id AND v.sequence <= c.sequence
     WHERE c.brake <> 'trip' OR c.record_id NOT IN (SELECT trip_id FROM commands WHERE brake <> 'trip' AND trip_id IS NOT NULL)
 ),
 
@@ -109,9 +113,9 @@ candidates AS (
                 WHEN trip_id IS NOT NULL AND sr_m <= 10 THEN (2.4, 'SR distance', '4.6.3 [42]', 'The train had run its distance in SR')
                 WHEN trip_id IS NOT NULL THEN NULL
                 WHEN mode = 'SB' AND speed_kmh > 0 THEN (2, 'roll-away', '3.14.4', 'The train moved in stand-by')
-                WHEN mode = 'PT' AND backwards_m > 2 THEN (2.4, 'reversing distance', '3.14.1.7.4', format('The train had backed {:.0f} m after its trip', backwards_m))
+                WHEN mode = 'PT' AND backwards_m > post_trip_m THEN (2.4, 'reversing distance', '3.14.1.7.4', format('The train had backed {:.0f} m after its trip', backwards_m))
                 WHEN mode = 'PT' AND speed_kmh > 0 AND backwards_m < 0 THEN (2, 'roll-away', '3.14.3', 'The train moved forwards after its trip')
-                WHEN mode IN ('FS', 'LS', 'OS', 'SR') AND backwards_m >= 1 AND speed_kmh > 0 THEN (2, 'roll-away', '3.14.3', format('The train had moved {:.0f} m backwards', backwards_m))
+                WHEN mode IN ('FS', 'LS', 'OS', 'SR') AND backwards_m >= roll_m AND speed_kmh > 0 THEN (2, 'roll-away', '3.14.3', format('The train had moved {:.0f} m backwards', backwards_m))
             END::STRUCT(weight DOUBLE, cause VARCHAR, clause VARCHAR, summary VARCHAR) AS reason
         FROM by_speed
     )
@@ -143,6 +147,7 @@ followed AS (
             WHEN mode NOT IN ('FS', 'LS', 'OS', 'AD', 'SR', 'SH', 'UN') OR level = 'NTC' THEN format('No cause can be told in mode {}, level {}', mode, level)
             WHEN len(lacking) > 0 THEN 'No cause can be told without knowing: ' || array_to_string(lacking, '; ')
             WHEN trip_id IS NOT NULL AND backwards_m > 0 THEN 'No cause can be told: the train had moved backwards, perhaps out of its track description'
+            WHEN backwards_m >= 1 THEN 'No cause can be told: the train had moved backwards, but less than D_NVROLL since it last stood'
             WHEN trip_id IS NOT NULL AND mode IN ('SR', 'SH') THEN 'No cause can be told: a former end of authority is not followed, and a list of balises may be missing'
         END AS excuse
     FROM chosen

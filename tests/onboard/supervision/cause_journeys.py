@@ -451,3 +451,82 @@ def train_data_change(run):
 @case(same=(BARE, NO_DATA, *GAPS))
 def system_failure(run):
     under_way(run, "1", Line(), 60).enter("SF").command("emergency", "system failure").hold(2).stop(10, 1.1)
+
+
+# The further causes, nearly: the on-board brakes or trips all the same, and they must not be blamed.
+# Unlike those above, these were written with knowledge of the code.
+
+NO_CAUSE = ("unexplained", "unknown")
+nearly = case(may=[UNEXPLAINED], same=(BARE, NO_DATA))
+
+
+def trips_for_no_cause(run):
+    run.enter("TR").command("emergency", *NO_CAUSE).hold(1).stop(2, 1.1)
+
+
+@nearly
+def balise_message_nearly(run):
+    under_way(run, "1", Line(), 60).group(9, 800, linked=False).hold(0.7).halted("service", *NO_CAUSE)
+
+
+@nearly
+def stop_order_nearly(run):
+    trips_for_no_cause(under_way(run, "1", None, 30).group(2, 400, packet(137, q_srstop=1, q_dir=NOMINAL)))
+
+
+@nearly
+def stop_order_for_another_mode(run):
+    trips_for_no_cause(under_way(run, "1", None, 30).group(2, 400, packet(132, q_aspect=0, q_dir=NOMINAL)))
+
+
+@nearly
+def stop_order_nearly_by_the_list_of_the_rbc(run):
+    run.leave("2", None).rbc(2, packet(63, groups=[{"nid_bg": 2}, {"nid_bg": 7}]), q_scale=1, d_sr=32767)
+    trips_for_no_cause(run.group(2, 150).group(7, 250))
+
+
+@nearly
+def sr_distance_nearly(run):
+    trips_for_no_cause(under_way(run, "1", None, 30).group(2, 400, national_values(run.values, d_nvstff=900)))
+
+
+@nearly
+def reversing_distance_nearly(run):
+    under_way(run, "1", None, 30, d_nvpotrp=40).group(2, 400, packet(137, q_srstop=0, q_dir=NOMINAL))
+    run.tripped("stop order", "SR stop order").status().wait(5)
+    roll(run, 20).halted("service", *NO_CAUSE)
+
+
+@nearly
+def roll_away_within_its_distance(run):
+    roll(under_way(run, "1", Line(), 30, d_nvroll=50).stop(5), 10).halted("service", "unknown")
+
+
+@nearly
+def no_authority_nearly(run):
+    """The transition is only announced."""
+    trips_for_no_cause(under_way(run, "0", None, 60).group(2, 800, level_order("1", 1300)))
+
+
+@nearly
+def no_track_description_nearly(run):
+    run.leave("1", Line(), d_nvroll=100).stop(5).set(forwards=-1).reach(5, 0.15).until(lambda: run.front < 52)
+    trips_for_no_cause(run)
+
+
+@nearly
+def system_version_nearly(run):
+    trips_for_no_cause(under_way(run, "1", Line(), 60).group(2, 800, version="2.1"))
+
+
+@nearly
+def train_data_change_nearly(run):
+    """The driver changed them at standstill."""
+    stand(run).set(stock=Stock(percentage=100)).enter_data().wait(5)
+    run.reach(30).hold(10).halted("service", *NO_CAUSE)
+
+
+@nearly
+def system_failure_nearly(run):
+    """The failure comes a minute after the brake."""
+    under_way(run, "1", Line(), 60).halted("emergency", *NO_CAUSE).wait(60).enter("SF").wait(5)
