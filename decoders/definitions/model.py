@@ -218,3 +218,8 @@ class Definitions:
             if later > version and later >> 4 == version >> 4 and nid in grammar.of_kind(kind):
                 return grammar.of_kind(kind)[nid]
         return None
+
+    def nearest(self, kind: str, nid: int, version: int) -> Definition | None:
+        """The packet or radio message to encode with: one that the version lacks is as the nearest version has it."""
+        others = sorted(self.grammars, key=lambda other: abs(other - version))
+        return next(filter(None, (self.find(kind, nid, other) for other in others)), None)

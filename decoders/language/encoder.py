@@ -78,7 +78,7 @@ def loop(
 def radio(nid: int, version: str | int, packets: Iterable[Packet] = (), **columns: Any) -> bytes:
     """A radio message. One that no version defines has its header and the packets."""
     grammar = _grammar_version(version)
-    definition = _nearest("radio", nid, grammar)
+    definition = language().nearest("radio", nid, grammar)
     layout = definition.layout if definition else radio_header(nid, language()[grammar])
     bits = _Bits()
     bits.write(layout, {"nid_message": nid, **columns}, _allowed(definition, layout))
@@ -145,12 +145,6 @@ def _grammar_version(version: str | int) -> int:
 
 
 @cache
-def _nearest(kind: str, nid: int, version: int) -> Definition | None:
-    """Falls back on other versions, so that a test can send what its version does not have."""
-    others = sorted(language().grammars, key=lambda other: abs(other - version))
-    return next(filter(None, (language().find(kind, nid, other) for other in others)), None)
-
-
 def _time_fields(time: datetime | None) -> Values:
     if time is None:
         return _UNSET_TIME
@@ -206,7 +200,7 @@ class _Bits:
 
     def packets(self, kind: str, packets: Iterable[Packet], version: int) -> None:
         for item in packets:
-            definition = None if item.opaque else _nearest(kind, item.nid, version)
+            definition = None if item.opaque else language().nearest(kind, item.nid, version)
             if not definition and not item.opaque:
                 raise ValueError(f"no version has {kind} {item.nid}: use raw_packet")
             layout = definition.layout if definition else (*packet_header(kind, language()[version]), Rest("data"))

@@ -13,7 +13,6 @@ from trackrecord.decoders.definitions.model import (
     END_OF_INFORMATION,
     MOST_MESSAGE_BITS,
     Condition,
-    Definition,
     Field,
     Layout,
     Repeat,
@@ -90,17 +89,10 @@ def _in_order(packets: xml.Element | None) -> list[xml.Element]:
     return [listed[at] for at in sorted(range(len(listed)), key=lambda at: indexes[at] or 0)]
 
 
-@cache
-def _definition(nid: int, version: int) -> Definition | None:
-    """A packet that its version lacks is packed as the nearest version has it, for the rules to find."""
-    nearest = sorted(language().grammars, key=lambda other: abs(other - version))
-    return next(filter(None, (language().find("packet", nid, other) for other in nearest)), None)
-
-
 @lru_cache(maxsize=1024)
 def _packet(name: str, version: int, variables: Variables) -> tuple[int, int]:
     numbered = _PACKET.fullmatch(name)
-    if not numbered or not (definition := _definition(int(numbered[1]), version)):
+    if not numbered or not (definition := language().nearest("packet", int(numbered[1]), version)):
         raise _MisfitError("is not a known packet")
     packet = _Packet(variables)
     packet.write(definition.layout)
