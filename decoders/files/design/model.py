@@ -54,10 +54,9 @@ TELEGRAMS = pa.schema(
         *_ORIGIN,
     ]
 )
-FEATURE_KINDS = ("signal", "stopping point", "train detection", "speed", "horizontal curve", "vertical curve")
 FEATURES = pa.schema(
     [
-        ("kind", pa.string()),
+        ("kind", pa.string()),  # signal, stopping point, train detection, speed, horizontal curve or vertical curve
         ("name", pa.string()),
         ("line", pa.string()),
         ("kilometre", pa.float64()),
