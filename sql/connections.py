@@ -17,7 +17,7 @@ _parsed: dict[str, list[duckdb.Statement]] = {}
 def connect(database: Path | str = ":memory:", **settings: str | int | bool) -> Connection:
     """Open a database with extension downloads off and times in UTC."""
     offline = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
-    return _set_up(duckdb.connect(str(database), config={**offline, **settings}))
+    return set_up(duckdb.connect(str(database), config={**offline, **settings}))
 
 
 @contextmanager
@@ -31,14 +31,14 @@ def scratch() -> Iterator[Connection]:
         engine = _idle.pop()
     except IndexError:
         engine = connect(threads=1, temp_directory=spill_folder())
-    with _set_up(engine.cursor()) as connection:
+    with set_up(engine.cursor()) as connection:
         connection.execute("ATTACH ':memory:' AS scratch; USE scratch")
         yield connection
     engine.execute("DETACH scratch")
     _idle.append(engine)
 
 
-def _set_up(connection: Connection) -> Connection:
+def set_up(connection: Connection) -> Connection:
     connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
     # Where DuckDB guesses few rows it runs an ASOF join as a nested loop, which is quadratic if the guess is wrong.
     connection.execute("SET asof_loop_join_threshold = 0")

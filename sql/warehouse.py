@@ -7,7 +7,7 @@ from pathlib import Path
 import duckdb
 
 from trackrecord.decoders.errors import TrackrecordError, UsageError
-from trackrecord.sql.connections import Connection, connect, literal, spill_folder
+from trackrecord.sql.connections import Connection, connect, literal, set_up, spill_folder
 
 DATABASE = "trackrecord.duckdb"
 FORMAT_VERSION = 2
@@ -22,9 +22,8 @@ def open_warehouse(folder: str | os.PathLike[str] = "warehouse") -> Connection:
     connection = connect(temp_directory=spill_folder())
     try:
         connection.execute("SET parquet_metadata_cache = true")  # the files never change
-        connection.execute(f"ATTACH {literal(str(root / DATABASE))} AS trackrecord (READ_ONLY); USE trackrecord")
-        locate(connection, root)
-        (version,) = connection.execute("SELECT format_version FROM warehouse").fetchall()[0]
+        connection.execute(f"ATTACH {literal(str(root / DATABASE))} AS trackrecord (READ_ONLY)")
+        version = _enter(connection, root)
     except duckdb.Error as error:
         connection.close()
         raise TrackrecordError(f"{root / DATABASE}: cannot be opened as a warehouse: {error}") from error
@@ -34,10 +33,25 @@ def open_warehouse(folder: str | os.PathLike[str] = "warehouse") -> Connection:
             f"{folder}: the warehouse has format version {version}, and this trackrecord reads up to "
             f"{FORMAT_VERSION}. It was left untouched; upgrade trackrecord."
         )
+    return connection
+
+
+def session(opened: Connection, root: Path) -> Connection:
+    """A further connection to the state that `opened` shows, for another thread. They share memory and caches."""
+    connection = set_up(opened.cursor())
+    _enter(connection, root)
+    return connection
+
+
+def _enter(connection: Connection, root: Path) -> int:
+    """Returns the format version."""
+    connection.execute("USE trackrecord")
+    locate(connection, root)
+    version: int = connection.execute("SELECT format_version FROM warehouse").fetchall()[0][0]
     if version < FORMAT_VERSION:
         _show_later_state(connection)
         _show_no_design(connection)
-    return connection
+    return version
 
 
 def _show_later_state(connection: Connection) -> None:

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 from trackrecord.decoders import tables
 from trackrecord.decoders.errors import UsageError
-from trackrecord.investigation import wording
+from trackrecord.investigation import times, wording
 
 DATED = datetime(1970, 1, 1) + timedelta(microseconds=tables.DATED[0])
 """Recordings whose clock was never set lie before it. They may be from any time, so no period has them."""
@@ -21,6 +21,15 @@ class Period:
 
     start: datetime | None = None
     end: datetime | None = None
+
+    @classmethod
+    def of(cls, text: str) -> "Period":
+        ends = re.split(r"\.\.|/", text)
+        if len(ends) != 2:
+            raise UsageError(
+                f"{text!r} is not a period. Write it like 2025-03-03..2025-03-10; either end may be left out."
+            )
+        return cls(*(times.moment(end) if end.strip() else None for end in ends))
 
     def __str__(self) -> str:
         ends = (("from", self.start), ("until", self.end))

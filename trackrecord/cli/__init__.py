@@ -21,6 +21,7 @@ COMMANDS = {
     "decode": "Explain telegrams, radio messages or records bit by bit.",
     "check": "Check telegrams and messages before they go on the track.",
     "curves": "Work out braking curves and supervision limits.",
+    "serve": "Serve the workbench: all pages, queries and SQL in a browser.",
     "sql": "Run read-only SQL on the warehouse.",
     "query": "List or run the named queries.",
     "rules": "Show the rule catalogue.",

@@ -1,10 +1,7 @@
 """Fills the templates. Every value is escaped, and a page may load nothing and run only its own scripts."""
 
 import base64
-import gzip
-import hashlib
 import html
-import importlib.util
 import json
 from datetime import UTC, date, datetime
 from functools import cache
@@ -17,27 +14,25 @@ from markupsafe import Markup
 
 from trackrecord.investigation import wording
 from trackrecord.output.terminal import printable
+from trackrecord.pages import assets, links
 
 _TEMPLATES = Path(__file__).with_name("templates")
 
 
 def render(template: str, *, charts: bool = False, **values: Any) -> str:
     """`charts` says whether the page calls the macro `chart`, and so needs the library's 2 MB."""
-    script = (_TEMPLATES / "page.js").read_text(encoding="utf-8")
-    packed, library_hash = _chart_library() if charts else ("", "")
-    return (
-        _environment()
-        .get_template(template)
-        .render(
-            stylesheet=Markup((_TEMPLATES / "page.css").read_text(encoding="utf-8")),
-            script=Markup(script),
-            script_hashes=Markup(f"{_hash(script.encode())} {library_hash}"),
-            chart_library=Markup(packed),
-            release=version("trackrecord"),
-            written_at=datetime.now(UTC),
-            **values,
-        )
-    )
+    values |= {"charts": charts, "release": _release(), "written_at": datetime.now(UTC)}
+    return _environment().get_template(template).render(values | ({} if links.to.served else _inlined(charts)))
+
+
+def _inlined(charts: bool) -> dict[str, Markup]:
+    scripts = ["page.js", assets.CHART_LIBRARY] if charts else ["page.js"]
+    return {
+        "stylesheet": Markup(assets.read("page.css").decode()),
+        "script": Markup(assets.read("page.js").decode()),
+        "script_hashes": Markup(" ".join(f"'sha256-{assets.digest(name)}'" for name in scripts)),
+        "chart_library": Markup(base64.b64encode(assets.packed(assets.CHART_LIBRARY)).decode() if charts else ""),
+    }
 
 
 def chart_text(text: str) -> str:
@@ -54,12 +49,14 @@ def _environment() -> jinja2.Environment:
         finalize=_visible,
         trim_blocks=True,
         lstrip_blocks=True,
+        auto_reload=False,
     )
     environment.policies["json.dumps_function"] = json.dumps
     environment.policies["json.dumps_kwargs"] = {"default": _iso, "separators": (",", ":")}
     environment.filters.update(number=wording.number, count=wording.count, place=wording.place)
     environment.filters.update(identity=wording.identity, position=wording.position)
-    environment.filters.update(when=wording.when, clock=wording.clock, span=wording.span)
+    environment.filters.update(when=wording.when, clock=wording.clock, span=wording.span, typed=links.typed)
+    environment.globals.update(to=links.to, link=links.link, asset=_asset)
     return environment
 
 
@@ -73,15 +70,11 @@ def _iso(value: date) -> str:
     return value.isoformat(timespec="milliseconds") if isinstance(value, datetime) else value.isoformat()
 
 
+def _asset(name: str) -> str | None:
+    """The address changes with the content, so a browser may keep it."""
+    return links.to.page("assets", name, v=assets.digest(name)[:8])
+
+
 @cache
-def _chart_library() -> tuple[str, str]:
-    """plotly.js, packed to a third so that a page can be mailed, and its hash."""
-    package = importlib.util.find_spec("plotly")
-    if package is None or package.origin is None:
-        raise ModuleNotFoundError("Pages with charts need the package plotly.")
-    source = (Path(package.origin).parent / "package_data" / "plotly.min.js").read_bytes()
-    return base64.b64encode(gzip.compress(source, 4, mtime=0)).decode(), _hash(source)
-
-
-def _hash(script: bytes) -> str:
-    return f"'sha256-{base64.b64encode(hashlib.sha256(script).digest()).decode()}'"
+def _release() -> str:
+    return version("trackrecord")

@@ -16,7 +16,7 @@ import pytest
 _FLAGS = [
     *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),
     *("--disable-component-update", "--disable-sync", "--remote-debugging-pipe", "--hide-scrollbars"),
-    "--host-resolver-rules=MAP * ~NOTFOUND",
+    *("--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
 ]
 _PATIENCE_S = 180
 
@@ -41,7 +41,7 @@ class Browser:
     def visit(self, path, width=1240, height=900):
         self._call("Emulation.setDeviceMetricsOverride", width=width, height=height, deviceScaleFactor=1, mobile=False)
         self._events.clear()
-        url = path.absolute().as_uri()
+        url = path if isinstance(path, str) else path.absolute().as_uri()
         assert "errorText" not in self._call("Page.navigate", url=url), url
         deadline = time.monotonic() + _PATIENCE_S
         while not self.evaluate("document.body?.dataset.ready") and not self._console():

@@ -1,5 +1,4 @@
 import json
-import re
 import shlex
 import sys
 from datetime import datetime, timedelta
@@ -16,12 +15,7 @@ from trackrecord.output.terminal import Exit, printable
 
 
 def _as_period(_: click.Context, __: click.Parameter, text: str | None) -> Period | None:
-    if text is None:
-        return None
-    ends = re.split(r"\.\.|/", text)
-    if len(ends) != 2:
-        raise UsageError(f"{text!r} is not a period. Write it like 2025-03-03..2025-03-10; either end may be left out.")
-    return Period(*(times.moment(end) if end.strip() else None for end in ends))
+    return None if text is None else Period.of(text)
 
 
 @click.command("diff")

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from trackrecord.cli import answering, options, times
+from trackrecord.cli import answering, options
 from trackrecord.decoders.errors import UsageError
+from trackrecord.investigation import times
 from trackrecord.output.terminal import printable
 
 if TYPE_CHECKING:

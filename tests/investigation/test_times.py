@@ -3,7 +3,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from trackrecord import UsageError
-from trackrecord.cli import times
+from trackrecord.investigation import times
 
 
 @pytest.mark.parametrize(

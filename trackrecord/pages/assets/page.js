@@ -49,10 +49,8 @@ async function start() {
   addEventListener("hashchange", unfoldTarget);
   unfoldTarget();
   const library = document.getElementById("chart-library");
-  if (library) {
-    await loadChartLibrary(library.textContent);
-    await Promise.all([...document.querySelectorAll(".chart")].map(draw));
-  }
+  if (library) await loadChartLibrary(library.textContent);
+  await Promise.all([...document.querySelectorAll(".chart")].map(draw));
   document.body.dataset.ready = "true";
 }
 

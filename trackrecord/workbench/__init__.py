@@ -1,0 +1,1 @@
+"""`trackrecord serve`: the pages as a read-only web application."""

@@ -1,0 +1,6 @@
+"""The workbench's routes. Each module has a blueprint, `routes`."""
+
+MODULES = [
+    "assets",
+    "report",
+]
