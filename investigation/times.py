@@ -5,6 +5,8 @@ from datetime import UTC, datetime, timedelta
 
 from trackrecord.decoders.errors import UsageError
 
+DATED_YEARS = range(2005, 2050)
+"""As `decoders.tables.DATED`. A clock that was never set shows an earlier or a later year."""
 _UNITS = {"s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600, "d": 86_400, "w": 604_800}
 _AMOUNT = re.compile(r"(\d{1,9}(?:\.\d+)?)\s*(sec|min|[smhdw])\s*")
 _LONGEST = timedelta(days=36_500)
@@ -22,6 +24,10 @@ def moment(text: str) -> datetime:
             f"{text!r} is not a time. Write it like 2025-03-03T05:33:30, which is UTC, or like 2025-03-03T06:33+01:00."
         )
     return found
+
+
+def dated(time: datetime) -> bool:
+    return time.year in DATED_YEARS
 
 
 def duration(text: str) -> timedelta:

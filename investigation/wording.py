@@ -6,6 +6,8 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
+from trackrecord.investigation.times import dated
+
 
 def number(value: float | None, decimals: int = 0) -> str:
     return "" if value is None else f"{value:z,.{decimals}f}"
@@ -17,6 +19,11 @@ def count(amount: int, noun: str) -> str:
 
 def when(moment: datetime | None) -> str:
     return "" if moment is None else f"{moment:%Y-%m-%d %H:%M:%S}"
+
+
+def seen(moment: datetime | None) -> str:
+    """When something was met, to the minute. None stands for what only clocks that were never set have recorded."""
+    return f"{moment:%Y-%m-%d %H:%M}" if moment and dated(moment) else "clock not set"
 
 
 def place(row: Mapping[str, Any]) -> str:

@@ -3,8 +3,8 @@ description = "One row per fingerprint: the findings of one rule at one place wi
 [columns]
 fingerprint = "Stable name of the problem; waivers can cite it"
 severity = "The gravest severity among its findings"
-first_seen = "Time of the first finding"
-last_seen = "Time of the last finding"
+first_seen = "Time of the first finding; NULL if only clocks that were never set recorded it"
+last_seen = "Time of the last finding; NULL if only clocks that were never set recorded it"
 occurrences = "Number of findings"
 trains = "Number of engines that met it"
 summary = "The latest finding's summary"
@@ -19,15 +19,15 @@ WITH grouped AS (
         fingerprint,
         min(rule) AS rule,
         arg_min(severity, list_position(['error', 'warning', 'info'], severity)) AS severity,
-        min(event_time) AS first_seen,
-        max(event_time) AS last_seen,
+        min(event_time) FILTER (dated) AS first_seen,
+        max(event_time) FILTER (dated) AS last_seen,
         count(*) AS occurrences,
         count(DISTINCT nid_engine) AS trains,
         arg_max({clause: clause, nid_c: nid_c, nid_bg: nid_bg, nid_rbc: nid_rbc, summary: summary, record_id: record_id,
                  line: line, kilometre: kilometre},
-                (event_time, record_id, summary)) AS latest,
+                (dated, event_time, record_id, summary)) AS latest,
         bool_and(waived) AS waived
-    FROM findings
+    FROM (SELECT *, year(event_time) BETWEEN 2005 AND 2049 AS dated FROM findings)
     GROUP BY fingerprint
 )
 SELECT

@@ -54,7 +54,7 @@ def _environment() -> jinja2.Environment:
     environment.policies["json.dumps_function"] = json.dumps
     environment.policies["json.dumps_kwargs"] = {"default": _iso, "separators": (",", ":")}
     environment.filters.update(number=wording.number, count=wording.count, place=wording.place)
-    environment.filters.update(identity=wording.identity, position=wording.position)
+    environment.filters.update(identity=wording.identity, position=wording.position, seen=wording.seen)
     environment.filters.update(when=wording.when, clock=wording.clock, span=wording.span, typed=links.typed)
     environment.globals.update(to=links.to, link=links.link, asset=_asset)
     return environment
