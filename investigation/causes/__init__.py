@@ -12,6 +12,8 @@ from trackrecord.investigation.causes.keys import Key, keys
 from trackrecord.sql.connections import Connection
 
 SEVERITIES = ("error", "warning", "info")
+MOST_MEMBERS = 50
+"""Of a cause's problems, those that a page lists."""
 
 
 @dataclass(frozen=True)
@@ -26,9 +28,7 @@ class Cause:
 
     @property
     def engine(self) -> int | None:
-        """The train that it lies with, if any."""
-        engine = self.key.identity[0]
-        return engine if self.key.kind in ("train", "engine") and isinstance(engine, int) else None
+        return self.key.engine
 
     @property
     def rules(self) -> dict[str, int]:
@@ -58,6 +58,16 @@ class Cause:
     def trains(self) -> int:
         """Of the problem that most trains met. The problems' trains overlap, so they cannot be added."""
         return int(max(each["trains"] for each in self.problems))
+
+    @property
+    def more_trains(self) -> bool:
+        """Whether `trains` may be too low."""
+        engines = {each["only_engine"] for each in self.problems}
+        return len(self.problems) > 1 and (len(engines) > 1 or None in engines)
+
+    @property
+    def listed(self) -> list[Row]:
+        return self.problems[:MOST_MEMBERS]
 
     @property
     def first_seen(self) -> datetime | None:

@@ -27,6 +27,12 @@ class Key(NamedTuple):
     title: str = ""
     """What the problems have in common."""
 
+    @property
+    def engine(self) -> int | None:
+        """The train that they lie with, if any."""
+        engine = self.identity[0]
+        return engine if self.kind in ("train", "engine") and isinstance(engine, int) else None
+
 
 def keys(problems: Sequence[Row]) -> list[Key]:
     """One for each row. It needs the place, `fingerprint`, `rule`, `blamed_engine` and `only_engine`, and one
@@ -78,7 +84,7 @@ def _engine(problem: Row) -> Key | None:
     rule, engine = problem["rule"], problem["only_engine"]
     if engine is None or (rule not in _ON_BOARD_RULES and wording.identity(problem)):
         return None
-    return Key("engine", (engine, rule), f"One rule, met here by engine {engine} alone")
+    return Key("engine", (engine, rule), f"Only engine {engine} met these")
 
 
 def _evidence(problem: Row) -> dict[str, Any]:

@@ -2,13 +2,15 @@
 
 from collections import Counter
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
 from trackrecord.decoders.errors import UsageError
-from trackrecord.investigation import wording
+from trackrecord.investigation import causes, wording
 from trackrecord.investigation.asking import Row
 from trackrecord.investigation.diff import braking_points, problems, rates
 from trackrecord.investigation.diff.design import confirming
+from trackrecord.investigation.diff.ordering import Parts
 from trackrecord.investigation.diff.periods import EVERYWHERE, Area, Period, bounds
 from trackrecord.investigation.diff.trackside import all_changes
 from trackrecord.investigation.diff.trackside.changes import Change
@@ -33,6 +35,15 @@ class Comparison:
     @property
     def changes(self) -> list[Change]:
         return self.trackside.changes
+
+    @property
+    def changes_to_read(self) -> list[Change]:
+        """Those against the design come first."""
+        return sorted(self.changes, key=lambda each: not each.design or each.design.agrees is not False)
+
+    @cached_property
+    def parts(self) -> Parts:
+        return Parts.of(self.problems, self.rates)
 
     @property
     def regressions(self) -> list[str]:
@@ -107,17 +118,15 @@ def compare(connection: Connection, before: Period, after: Period, area: Area = 
             first, last = wording.when(extent["first_at"]), wording.when(extent["last_at"])
             raise UsageError(
                 f"Nothing was recorded {period}. The records run from {first} to {last}; "
-                "`trackrecord diff` without a time lists when the trackside changed."
+                "a diff without a time lists when the trackside changed."
             )
     seen = all_changes.survey(source, limits["after_start"], area)
-    found = [
-        problems.judged(row, seen.known_ground) for row in source("problems") if area.holds(row["nid_c"], row["nid_bg"])
-    ]
-    found.sort(key=lambda each: (not each.regression, problems.STATUSES.index(each.status)))
 
     def in_area(name: str) -> list[Row]:
         return [row for row in source(name) if area.holds(row["nid_c"], row["nid_bg"])]
 
+    found = [problems.judged(row, seen.known_ground) for row in causes.keyed(in_area("problems"))]
+    found.sort(key=lambda each: (not each.regression, problems.STATUSES.index(each.status)))
     shifts = rates.shifts(in_area("rates"), in_area("causes"))
     points = braking_points.shifts(in_area("braking_points"), seen.changed_countries) if seen.changed_countries else []
     cut_us = microseconds(limits["after_start"])

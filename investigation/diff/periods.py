@@ -8,8 +8,8 @@ from trackrecord.decoders import tables
 from trackrecord.decoders.errors import UsageError
 from trackrecord.investigation import times, wording
 
-DATED = datetime(1970, 1, 1) + timedelta(microseconds=tables.DATED[0])
-"""Recordings whose clock was never set lie before it. They may be from any time, so no period has them."""
+DATED, DATED_UNTIL = (datetime(1970, 1, 1) + timedelta(microseconds=each) for each in tables.DATED)
+"""Recordings whose clock was never set lie outside these. They may be from any time, so no period has them."""
 
 _AREA = re.compile(r"([0-9]{1,4})(?:/([0-9]{1,5})(?:-([0-9]{1,5}))?)?")
 _LAST_COUNTRY, _LAST_GROUP = 1023, 16383
@@ -48,7 +48,27 @@ def bounds(before: Period, after: Period) -> dict[str, datetime]:
         raise UsageError(
             f"Each period must end after it starts, and the first ({before}) before the second ({after}) starts."
         )
-    return {"before_start": first, "before_end": second, "after_start": third, "after_end": fourth, "dated": DATED}
+    ends = {"before_end": min(second, DATED_UNTIL), "after_end": min(fourth, DATED_UNTIL)}
+    return {"before_start": first, "after_start": third, **ends, "dated": DATED, "dated_until": DATED_UNTIL}
+
+
+def chosen(
+    at: datetime | None, window: timedelta | None, before: Period | None, after: Period | None, spelt: str = "--{}"
+) -> tuple[Period, Period] | None:
+    """None if no time is given. `spelt` turns a parameter's name into what the user knows it by."""
+    named = spelt.format
+    if at and (before or after):
+        raise UsageError(f"Give either {named('at')}, or {named('before')} and {named('after')}.")
+    if window and not at:
+        raise UsageError(f"{named('window')} needs {named('at')}.")
+    if before and after:
+        bounds(before, after)
+        return before, after
+    if before or after:
+        raise UsageError(
+            f"{named('before')} and {named('after')} go together. For everything around one moment, use {named('at')}."
+        )
+    return around(at, window) if at else None
 
 
 @dataclass(frozen=True)

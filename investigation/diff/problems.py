@@ -1,15 +1,17 @@
 """Whether each problem is new, resolved, persisting, or not seen again because no train has passed."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
 from trackrecord.investigation import wording
 from trackrecord.investigation.asking import Row
+from trackrecord.investigation.causes.keys import Key
 from trackrecord.investigation.diff.trackside.changes import Place
 
 STATUSES = ("new", "persisting", "resolved", "not seen again")
 _LIKELY = 0.05
+_ONLY_SHOWN = ("engine", "trains", "cause")
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,10 @@ class Problem:
     passages_after: int
     line: str | None = None
     kilometre: float | None = None
+    engine: int | None = None
+    """That of the finding which `summary`, `time` and `record_id` are from."""
+    trains: int = 0
+    cause: Key | None = None
 
     @property
     def place(self) -> str:
@@ -59,11 +65,14 @@ class Problem:
         )
 
     def to_json(self) -> dict[str, Any]:
-        return {"text": self.text, **asdict(self)}
+        return {"text": self.text, **{name: value for name, value in vars(self).items() if name not in _ONLY_SHOWN}}
 
 
 def judged(row: Row, known_ground: set[Place]) -> Problem:
-    """`row` is from statements/problems.sql. `known_ground` has the groups whose place trains had reached before."""
+    """`row` is from statements/problems.sql, with its cause.
+
+    `known_ground` has the groups whose place trains had reached before.
+    """
     status, note = _status(row)
     grave = row["findings_after"] > 0 and row["severity"] != "info" and not row["waived"]
     excuse = _excuse(row, known_ground) if status == "new" else ""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import inf, isfinite
 
 from trackrecord.decoders.errors import UsageError, nearest
-from trackrecord.investigation.asking import Asker
+from trackrecord.investigation.asking import Row
 
 
 @dataclass(frozen=True)
@@ -18,8 +18,9 @@ class Section:
     def __post_init__(self) -> None:
         if not all(each is None or isfinite(each) for each in (self.from_km, self.to_km)):
             raise UsageError("A kilometre is a number, such as 3.185.")
-        if (-inf if self.from_km is None else self.from_km) > (inf if self.to_km is None else self.to_km):
-            raise UsageError(f"--from-km {self.from_km:g} is above --to-km {self.to_km:g}. Give the lower one first.")
+        low, high = self._ends
+        if low > high:
+            raise UsageError(f"The first kilometre, {low:g}, is above the last, {high:g}. Give the lower one first.")
 
     @property
     def text(self) -> str:
@@ -28,11 +29,22 @@ class Section:
         words = [] if self.line is None else [f"on line {self.line}"]
         return " ".join([*words, *(f"{word} km {km:.3f}" for word, km in ends if km is not None)])
 
-    def require_in(self, ask: Asker) -> None:
+    def among(self, rows: list[Row]) -> list[Row]:
+        """Those whose `line` and `kilometre` lie in it."""
+        rows = [each for each in rows if self.line in (None, each["line"])]
+        if (self.from_km, self.to_km) == (None, None):
+            return rows
+        low, high = self._ends
+        return [each for each in rows if each["kilometre"] is not None and low <= each["kilometre"] <= high]
+
+    @property
+    def _ends(self) -> tuple[float, float]:
+        return -inf if self.from_km is None else self.from_km, inf if self.to_km is None else self.to_km
+
+    def require_in(self, lines: list[Row]) -> None:
         """An empty report must not come from a mistyped name, or from a design that has no positions."""
         if not self.text:
             return
-        lines = ask("lines")
         names = [each["line"] for each in lines if each["line"] is not None]
         if not lines:
             raise UsageError("Lines and kilometres come from a design. Import one with `trackrecord design import`.")
@@ -40,4 +52,4 @@ class Section:
             raise UsageError(f"The design has no line {self.line!r}. {nearest(self.line, names)}")
         measured = any(each["kilometres"] for each in lines if self.line in (None, each["line"]))
         if (self.from_km, self.to_km) != (None, None) and not measured:
-            raise UsageError("The design gives no kilometres there, so --from-km and --to-km cannot be used.")
+            raise UsageError("The design gives no kilometres there, so the report cannot be narrowed by them.")

@@ -3,14 +3,18 @@
 from collections.abc import Iterable, Iterator
 
 from trackrecord.investigation import wording
-from trackrecord.investigation.diff import problems, rates
+from trackrecord.investigation.causes import Cause
+from trackrecord.investigation.diff import rates
 from trackrecord.investigation.diff.comparing import Comparison
 from trackrecord.investigation.diff.dating import Chronicle
+from trackrecord.investigation.diff.ordering import Part
 from trackrecord.investigation.diff.trackside.changes import Change, Doubt
 from trackrecord.output import junit
 
 _MOST_LINES = 20
 """Of what is neither a change nor a regression."""
+_MOST_MEMBERS = 3
+_MOST_UNCHANGED = 5
 
 
 def comparison_lines(comparison: Comparison) -> Iterator[str]:
@@ -18,36 +22,58 @@ def comparison_lines(comparison: Comparison) -> Iterator[str]:
     yield f"After:  {comparison.after} UTC, {comparison.traffic('after')}"
     if comparison.area.names:
         yield f"Area:   {comparison.area}"
+    parts = comparison.parts
+    if parts.worse:
+        yield from ("", "Regressions", *_part(parts.worse, "!", len(parts.worse.causes)))
     yield from ("", "Trackside data")
-    yield from _changes(comparison.changes) if comparison.changes else ["  No change."]
+    yield from _changes(comparison.changes_to_read) if comparison.changes else ["  No change."]
     yield f"  {comparison.coverage}"
     if comparison.against_design:
         yield f"  {comparison.against_design}"
+    if parts.changed:
+        yield from ("", "Other changes in problems and rates", *_part(parts.changed, " ", _MOST_LINES))
+    if comparison.braking_points:
+        yield from ("", "Braking points")
+        for shift in comparison.braking_points[:_MOST_LINES]:
+            yield from (f"  {shift.text}", f"      {shift.evidence}")
+        yield from _left_out(len(comparison.braking_points) - _MOST_LINES)
     if awaited := comparison.unconfirmed:
         yield from ("", "Designed changes that no train has confirmed yet")
         for one in awaited[:_MOST_LINES]:
             yield from (f"  {one.change.text}", f"      {one.evidence}")
         yield from _left_out(len(awaited) - _MOST_LINES)
     yield from _doubts(comparison.trackside.doubts)
-    for status in problems.STATUSES:
-        if listed := [each for each in comparison.problems if each.status == status]:
-            yield from ("", f"Problems: {status}")
-            shown = [each for number, each in enumerate(listed) if each.regression or number < _MOST_LINES]
-            for each in shown:
-                yield f"{'!' if each.regression else ' '} {each.text}: {each.summary}"
-                yield f"      {each.evidence}"
-            yield from _left_out(len(listed) - len(shown))
-    if comparison.braking_points:
-        yield from ("", "Braking points")
-        for shift in comparison.braking_points[:_MOST_LINES]:
-            yield from (f"  {shift.text}", f"      {shift.evidence}")
-        yield from _left_out(len(comparison.braking_points) - _MOST_LINES)
-    yield from ("", "Rates per passage")
-    for rate in comparison.rates:
-        yield f"{'!' if rate.regression else ' '} {rate.text}"
+    if parts.unchanged:
+        yield from ("", "Unchanged, or not known to have changed", *_unchanged(parts.unchanged))
+    yield from ("", f"Rates are per passage. {rates.TEST}.", "", comparison.headline)
+
+
+def _part(part: Part, mark: str, most: int) -> Iterator[str]:
+    for cause in part.causes[:most]:
+        status, several = cause.lead["status"], len(cause.problems) > 1
+        if several:
+            yield f"{mark} {status}: {_headline(cause)}"
+        start, indent = ("    ", "    ") if several else (f"{mark} {status}: ", "")
+        for each in cause.problems[:_MOST_MEMBERS]:
+            yield from (f"{start}{each['text']}: {each['summary']}", f"{indent}      {each['evidence']}")
+        yield from (f"  {line}" for line in _left_out(len(cause.problems) - _MOST_MEMBERS))
+    yield from _left_out(sum(len(cause.problems) for cause in part.causes[most:]))
+    for rate in part.rates:
+        yield f"{mark} {rate.text}"
         if rate.why:
             yield f"      {rate.why}"
-    yield from (f"  {rates.TEST}.", "", comparison.headline)
+
+
+def _unchanged(part: Part) -> Iterator[str]:
+    yield from (f"  {cause.lead['status']}: {_headline(cause)}" for cause in part.causes[:_MOST_UNCHANGED])
+    yield from _left_out(sum(len(cause.problems) for cause in part.causes[_MOST_UNCHANGED:]))
+    for verdict in dict.fromkeys(each.verdict for each in part.rates):
+        yield f"  Rates, {verdict}: {', '.join(each.name for each in part.rates if each.verdict == verdict)}"
+
+
+def _headline(cause: Cause) -> str:
+    lead = cause.lead
+    return f"{lead['severity']}{' (waived)' * lead['waived']} {cause.text}" if cause.problems[1:] else str(lead["text"])
 
 
 def chronicle_lines(chronicle: Chronicle, options: str) -> Iterator[str]:

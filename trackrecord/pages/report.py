@@ -6,6 +6,7 @@ from typing import Any
 from trackrecord.investigation import wording
 from trackrecord.investigation.asking import Row
 from trackrecord.investigation.report import Report
+from trackrecord.investigation.report.matters import MOST_ROWS
 from trackrecord.pages import rendering
 
 _TRENDS = {
@@ -25,6 +26,7 @@ def render(report: Report, warehouse: Path) -> str:
         report=report,
         trends=_trends(days) if len(days) > 1 else None,
         columns=_TRENDS,
+        most=MOST_ROWS,
         warehouse_option=wording.warehouse_option(warehouse),
     )
 

@@ -6,4 +6,4 @@ SELECT
     count(DISTINCT nid_engine) FILTER (started_at < $before_end AND ended_at >= $before_start) AS trains_before,
     count(DISTINCT nid_engine) FILTER (started_at < $after_end AND ended_at >= $after_start) AS trains_after
 FROM journeys
-WHERE ended_at >= $dated
+WHERE ended_at >= $dated AND started_at < $dated_until

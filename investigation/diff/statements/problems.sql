@@ -9,9 +9,11 @@ problems AS (
     SELECT
         fingerprint, min(rule) AS rule, min(scope) AS scope, min(nid_c) AS nid_c, min(nid_bg) AS nid_bg,
         min(nid_rbc) AS nid_rbc, arg_min(severity, (NOT later, waived, grade)) AS severity,
-        arg_min({clause: clause, summary: summary, record_id: record_id, time: event_time, line: line, kilometre: kilometre},
+        arg_min({clause: clause, summary: summary, record_id: record_id, time: event_time, line: line, kilometre: kilometre,
+            engine: nid_engine, evidence: evidence},
             (NOT later, waived, grade, event_time, record_id, summary)) AS example,
         count(*) FILTER (NOT later) AS findings_before, count(*) FILTER (later) AS findings_after,
+        count(DISTINCT nid_engine) AS trains,
         arg_min(waived, (NOT later, waived)) AS waived,
         count(*) FILTER (NOT later AND grade < 3) > 0 AS grave_before,
         CASE WHEN min(nid_engine) = max(nid_engine) THEN min(nid_engine) END AS only_engine
@@ -70,8 +72,9 @@ SELECT
     p.* EXCLUDE (example), unnest(p.example), e.passages_before::BIGINT AS passages_before,
     e.passages_after::BIGINT AS passages_after, e.own_passages_after::BIGINT AS own_passages_after,
     t.rule IS NOT NULL AND e.spared > 0 AS of_the_train, t.train_had_it,
-    p.only_engine IN (SELECT nid_engine FROM exposure WHERE before > 0) AS train_ran_before
+    p.only_engine IN (SELECT nid_engine FROM exposure WHERE before > 0) AS train_ran_before, b.blamed_engine
 FROM problems AS p
 JOIN exposed AS e USING (fingerprint)
+LEFT JOIN (SELECT fingerprint, nid_engine AS blamed_engine FROM blame) AS b USING (fingerprint)
 LEFT JOIN faulty_trains AS t USING (rule, only_engine)
 ORDER BY p.rule, p.nid_c, p.nid_bg, p.nid_rbc, p.fingerprint

@@ -7,7 +7,7 @@ WITH designed AS (
 ),
 
 located AS (
-    SELECT i.*, g.line, g.kilometre
+    SELECT i.*, g.line, g.kilometre, (year(i.event_time) BETWEEN 2005 AND 2049, i.event_time, i.record_id) AS recency
     FROM interventions AS i
     LEFT JOIN designed AS g
         ON g.nid_c = i.lrbg_nid_c AND g.nid_bg = i.lrbg_nid_bg AND i.event_time >= g.valid_from AND i.event_time < g.valid_until
@@ -16,8 +16,9 @@ located AS (
 SELECT
     lrbg_nid_c AS nid_c, lrbg_nid_bg AS nid_bg, NULL AS nid_rbc, cause, count(*) AS interventions,
     count(*) FILTER (tripped) AS trips, count(DISTINCT nid_engine) AS trains,
-    arg_max({nid_engine: nid_engine, event_time: event_time, summary: summary, clause: clause}, (event_time, record_id)) AS example,
-    arg_max_null(line, (event_time, record_id)) AS line, arg_max_null(kilometre, (event_time, record_id)) AS kilometre,
+    arg_max({nid_engine: nid_engine, event_time: event_time, summary: summary, clause: clause}, recency) AS example,
+    arg_max({nid_engine: nid_engine, event_time: event_time}, recency) FILTER (tripped) AS trip,
+    arg_max_null(line, recency) AS line, arg_max_null(kilometre, recency) AS kilometre,
     count(*) OVER () AS total, (sum(count(*)) OVER ())::BIGINT AS all_interventions
 FROM located
 WHERE speed_kmh > 0 AND ($line::VARCHAR IS NULL OR located.line = $line)

@@ -1,6 +1,8 @@
+-- A clock that was never set gives no day.
 WITH service AS (
     SELECT started_at::DATE AS day, count(DISTINCT nid_engine) AS trains, sum(distance_m) / 1000 AS km
     FROM journeys
+    WHERE year(started_at) BETWEEN 2005 AND 2049
     GROUP BY day
 ),
 

@@ -1,16 +1,8 @@
 WITH service AS (
     SELECT
         count(DISTINCT nid_engine) AS trains, coalesce(sum(distance_m), 0) / 1000 AS km,
-        min(started_at) FILTER (year(started_at) >= 2000) AS first, max(ended_at) AS last
-    FROM journeys
-),
-
-open_problems AS (
-    SELECT
-        count(*) FILTER (severity = 'error') AS errors, count(*) FILTER (severity = 'warning') AS warnings,
-        count(*) FILTER (severity = 'info') AS infos
-    FROM judged_problems
-    WHERE NOT waived
+        min(started_at) FILTER (dated) AS first, max(ended_at) FILTER (dated) AS last, count(*) FILTER (NOT dated) AS undated_journeys
+    FROM (SELECT *, year(started_at) BETWEEN 2005 AND 2049 AS dated FROM journeys)
 )
 
-FROM service, open_problems, (SELECT count(*) AS records FROM records)
+FROM service, (SELECT count(*) AS records FROM records)

@@ -14,17 +14,21 @@ def gather(warehouse):
 
 def test_new_is_what_the_second_night_brought(demo):
     report = gather(demo[0] / "warehouse")
-    assert report.new[0]["rule"] == "infill-packet-not-permitted"
-    assert {problem["first_seen"].day for problem in report.new} == {4}
-    assert "too-many-iterations" in {problem["rule"] for problem in report.by_place} - {
-        each["rule"] for each in report.new
+    assert report.problems.new.causes[0].lead["rule"] == "infill-packet-not-permitted"
+    assert {problem["first_seen"].day for problem in report.problems.new.problems} == {4}
+    assert "too-many-iterations" in {problem["rule"] for problem in report.problems.by_place.problems} - {
+        each["rule"] for each in report.problems.new.problems
     }
 
 
 def test_blame_sorts_problems_to_places_and_trains(demo):
     report = gather(demo[0] / "warehouse")
-    assert [train["nid_engine"] for train in report.by_train if train["blamed"]] == [1001]
-    missed = [(each["nid_bg"], each["verdict"]) for each in report.by_place if each["rule"] == "linked-group-missed"]
+    assert [train["nid_engine"] for train in report.problems.by_train if train["blamed"]] == [1001]
+    missed = [
+        (each["nid_bg"], each["verdict"])
+        for each in report.problems.by_place.problems
+        if each["rule"] == "linked-group-missed"
+    ]
     assert missed == [(113, "track")]
     assert [(day["trains"], day["trips"]) for day in report.days] == [(12, 1), (12, 0)]
 

@@ -95,7 +95,7 @@ def _write_pages(fleet: "Fleet", folder: Path, warehouse: Path) -> list[str]:
     for name, html in pages.items():
         destination.write_page(folder / name, warehouse, html)
     option = wording.warehouse_option(warehouse)
-    problems = found.fleet["errors"] + found.fleet["warnings"] + found.fleet["infos"]
+    problems = found.problems.severities.total()
     return [
         f"Read {found.fleet['records']:,} simulated records and found {wording.count(problems, 'problem')}.",
         "",

@@ -7,9 +7,8 @@ from pathlib import Path
 import click
 
 from trackrecord.cli import options, times
-from trackrecord.decoders.errors import UsageError
 from trackrecord.investigation import wording
-from trackrecord.investigation.diff.periods import Area, Period, around, bounds
+from trackrecord.investigation.diff.periods import Area, Period, chosen
 from trackrecord.output import junit
 from trackrecord.output.terminal import Exit, printable
 
@@ -53,7 +52,7 @@ def command(
     Exits with status 1 on a regression: a new unwaived error or warning, or a significantly worse rate.
     Without a time, it lists the times at which the trackside data changed.
     """
-    periods, area = _periods(at, window, before, after), Area.of(*areas)
+    periods, area = chosen(at, window, before, after), Area.of(*areas)
 
     from trackrecord.investigation.diff import comparing, dating
     from trackrecord.output import destination, diff_results
@@ -81,18 +80,3 @@ def command(
         click.echo("\n".join(map(printable, lines)))
     if isinstance(result, comparing.Comparison) and result.regressions:
         sys.exit(Exit.FINDINGS)
-
-
-def _periods(
-    at: datetime | None, window: timedelta | None, before: Period | None, after: Period | None
-) -> tuple[Period, Period] | None:
-    if at and (before or after):
-        raise UsageError("Give either --at, or --before and --after.")
-    if window and not at:
-        raise UsageError("--window needs --at.")
-    if before and after:
-        bounds(before, after)
-        return before, after
-    if before or after:
-        raise UsageError("--before and --after go together. For everything around one moment, use --at.")
-    return around(at, window) if at else None

@@ -3,11 +3,9 @@ from pathlib import Path
 import click
 
 from trackrecord.cli import options
-from trackrecord.investigation import wording
 from trackrecord.output.terminal import printable
 
 _DEFAULT = Path("report.html")
-_MOST_LINES = 10
 
 
 @click.command("report")
@@ -24,7 +22,7 @@ def command(output: Path | None, line: str | None, from_km: float | None, to_km:
     """
     from trackrecord.investigation.report import gather
     from trackrecord.investigation.report.section import Section
-    from trackrecord.output import destination
+    from trackrecord.output import destination, report_results
     from trackrecord.pages import report as page
     from trackrecord.sql.warehouse import open_warehouse
 
@@ -32,16 +30,4 @@ def command(output: Path | None, line: str | None, from_km: float | None, to_km:
     with open_warehouse(warehouse) as connection:
         report = gather(connection, Section(line, from_km, to_km))
     destination.write_page(output, warehouse, page.render(report, warehouse))
-    total, fleet = report.new[0]["total"] if report.new else 0, report.fleet
-    lines = [f"Only problems {report.section.text}."] if report.section.text else []
-    lines.append(f"{wording.count(total, 'new problem')} since the previous run.")
-    for problem in report.new[:_MOST_LINES]:
-        place = wording.place(problem)
-        lines.append(
-            f"  {problem['severity']:<8}{problem['rule']}{f' at {place}' if place else ''}: {problem['summary']}"
-        )
-    if total > _MOST_LINES:
-        lines.append(f"  and {total - _MOST_LINES:,} more.")
-    grave = f"{wording.count(fleet['errors'], 'error')}, {wording.count(fleet['warnings'], 'warning')}"
-    lines += [f"Open problems: {grave}, {fleet['infos']:,} info.", f"Wrote {output}."]
-    click.echo("\n".join(map(printable, lines)))
+    click.echo("\n".join(map(printable, [*report_results.lines(report), f"Wrote {output}."])))

@@ -3,4 +3,7 @@
 MODULES = [
     "assets",
     "report",
+    "diff",
+    "console",
+    "queries",
 ]

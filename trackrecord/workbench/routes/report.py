@@ -5,7 +5,7 @@ from flask import Blueprint
 from trackrecord.investigation import report
 from trackrecord.investigation.report.section import Section
 from trackrecord.pages import report as page
-from trackrecord.workbench import visit
+from trackrecord.workbench import shared, visit
 
 routes = Blueprint("report", __name__)
 _whole = visit.prepared(report.gather)
@@ -14,4 +14,5 @@ _whole = visit.prepared(report.gather)
 @routes.get("/")
 def morning_report() -> str:
     section = Section(visit.text("line"), visit.number("from_km"), visit.number("to_km"))
-    return page.render(report.gather(visit.connection(), section) if section.text else _whole(), visit.warehouse())
+    found = report.narrowed(_whole(), visit.connection(), section, shared.problems()) if section.text else _whole()
+    return page.render(found, visit.warehouse())
