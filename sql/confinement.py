@@ -27,7 +27,7 @@ _LONGEST_LINE = 300
 def confined(warehouse: Path, query: str) -> Iterator[Connection]:
     """A connection on which `query` may be run. Errors in running it become short messages."""
     with open_warehouse(warehouse) as connection:
-        _confine(connection, warehouse)
+        confine(connection, warehouse)
         try:
             _check(connection, query)
             yield connection
@@ -37,34 +37,43 @@ def confined(warehouse: Path, query: str) -> Iterator[Connection]:
                 "any DuckDB client."
             ) from error
         except (duckdb.IOException, duckdb.OutOfMemoryException) as error:
-            raise TrackrecordError(f"{warehouse}: {_brief(error)}") from error
+            raise TrackrecordError(f"{warehouse}: {brief(error)}") from error
         except duckdb.InterruptException as error:
             raise KeyboardInterrupt from error
         except duckdb.Error as error:
-            connection.abort()
-            raise UsageError(_brief(error) + _suggestion(connection, query, error)) from error
+            raise mistake(connection, query, error) from error
 
 
-def _confine(connection: Connection, warehouse: Path) -> None:
+def mistake(connection: Connection, query: str, error: duckdb.Error) -> UsageError:
+    connection.abort()
+    return UsageError(brief(error) + _suggestion(connection, query, error))
+
+
+def confine(connection: Connection, warehouse: Path) -> None:
     folder = f"{warehouse.absolute()}/parquet/"
     connection.execute("SET allowed_directories = ?", [[folder, glob.escape(folder)]])
     connection.execute("SET enable_external_access = false; SET lock_configuration = true")
 
 
-def _check(connection: Connection, query: str) -> None:
-    """DuckDB lets a query write wherever it may read, so the Parquet folder is safe only if none that writes is run."""
+def only_statement(connection: Connection, query: str) -> duckdb.Statement:
     if not query.isascii() and query != query.encode(errors="replace").decode():
         raise UsageError("The query is not valid UTF-8.")
     statements = connection.extract_statements(query)
     if len(statements) != 1:
         raise UsageError(f"Give one statement, such as 'FROM problems'; this text has {len(statements)}.")
+    return statements[0]
+
+
+def _check(connection: Connection, query: str) -> None:
+    """DuckDB lets a query write wherever it may read, so the Parquet folder is safe only if none that writes is run."""
+    kind = only_statement(connection, query).type.name
     tokens = _tokens(query)
-    while tokens[0] in ("explain", "analyze", "analyse") and statements[0].type.name == "EXPLAIN":
+    while tokens[0] in ("explain", "analyze", "analyse") and kind == "EXPLAIN":
         del tokens[0]
-    reads = tokens[0] in _OPENINGS and statements[0].type.name in ("SELECT", "MULTI", "EXPLAIN")
+    reads = tokens[0] in _OPENINGS and kind in ("SELECT", "MULTI", "EXPLAIN")
     if not reads and not (tokens[0] == "pragma" and tokens[1] in _PRAGMAS):
-        raise _refusal(statements[0].type.name if tokens[0] == "with" else tokens[0].upper())
-    if statements[0].type.name == "EXPLAIN" and tokens[0] == "(":
+        raise _refusal(kind if tokens[0] == "with" else tokens[0].upper())
+    if kind == "EXPLAIN" and tokens[0] == "(":
         raise _refusal("EXPLAIN with options")
     if any(token == "copy" and before not in ("as", ".") for before, token in pairwise(tokens)):
         raise _refusal("COPY")
@@ -88,7 +97,7 @@ def _refusal(what: str) -> UsageError:
     return UsageError(f"The warehouse is read-only, so {what} is not allowed. To save a result, use --format and -o.")
 
 
-def _brief(error: duckdb.Error) -> str:
+def brief(error: duckdb.Error) -> str:
     lines = [line.rstrip() for line in str(error).splitlines() if line.strip()]
     lines = [line if len(line) <= _LONGEST_LINE else f"{line[:_LONGEST_LINE]}..." for line in lines]
     return re.sub(r"^[\w ]+ Error: ", "", "\n".join(lines[:8]))

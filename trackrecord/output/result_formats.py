@@ -3,11 +3,13 @@
 import csv
 import io
 import json
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import IO, Any
 
+from trackrecord.decoders.errors import UsageError
 from trackrecord.output import result_values
 from trackrecord.output.terminal import printable
 from trackrecord.sql.connections import Connection
@@ -21,12 +23,16 @@ _FORMULA = re.compile(r"[\t\r\n]|[\s\x00-\x1f\ufeff]*[=+\-@\uff1d\uff0b\uff0d\uf
 _NUMBER = re.compile(r"-\d+(\.\d+)?", re.ASCII)
 
 
-def write(connection: Connection, query: str, format: str, sink: IO[bytes]) -> int:
+class TooManyRows(UsageError):
+    """What has been written is not the whole result."""
+
+
+def write(connection: Connection, query: str, format: str, sink: IO[bytes], most_rows: float = math.inf) -> int:
     """Run the query and write its result. Returns the number of rows."""
     if format == "parquet":
-        return _parquet(connection, query, sink)
+        return _parquet(connection, query, sink, most_rows)
     result = connection.execute(query)
-    names = _distinct(column[0] for column in result.description)
+    names = distinct(column[0] for column in result.description)
     rows = 0
     converters = [result_values.converter(column[1]) for column in result.description]
 
@@ -34,11 +40,9 @@ def write(connection: Connection, query: str, format: str, sink: IO[bytes]) -> i
         nonlocal rows
         while batch := result.fetchmany(_BATCH_ROWS):
             rows += len(batch)
-            columns = [
-                [None if value is None else convert(value) for value in column] if convert else column
-                for convert, column in zip(converters, zip(*batch, strict=True), strict=True)
-            ]
-            yield list(zip(*columns, strict=True))
+            if rows > most_rows:
+                raise TooManyRows
+            yield plain(batch, converters)
 
     # A query that fails at once then writes nothing at all.
     pending = batches()
@@ -50,6 +54,15 @@ def write(connection: Connection, query: str, format: str, sink: IO[bytes]) -> i
     for piece in pieces:
         sink.write(piece.encode())
     return rows
+
+
+def plain(batch: Batch, converters: Sequence[result_values.Converter | None]) -> Batch:
+    """Some rows, at least one, in the types of JSON."""
+    columns = [
+        [None if value is None else convert(value) for value in column] if convert else column
+        for convert, column in zip(converters, zip(*batch, strict=True), strict=True)
+    ]
+    return list(zip(*columns, strict=True))
 
 
 def table(names: Sequence[str], batches: Iterator[Batch]) -> Iterator[str]:
@@ -76,10 +89,10 @@ def table(names: Sequence[str], batches: Iterator[Batch]) -> Iterator[str]:
 
 
 def _shown(value: Any) -> str:
-    return printable(_text(value))
+    return printable(as_text(value))
 
 
-def _text(value: Any) -> str:
+def as_text(value: Any) -> str:
     if value is None:
         return ""
     return json.dumps(value, ensure_ascii=False) if isinstance(value, bool | list | dict) else str(value)
@@ -97,7 +110,7 @@ def csv_lines(names: Sequence[str], batches: Iterator[Batch], terminal: bool) ->
     def cell(value: Any) -> Any:
         if value is None or type(value) in (int, float):
             return value
-        text = _text(value)
+        text = as_text(value)
         if _FORMULA.match(text) and not _NUMBER.fullmatch(text):
             text = f"'{text}"
         return printable(text) if terminal else text
@@ -108,12 +121,12 @@ def csv_lines(names: Sequence[str], batches: Iterator[Batch], terminal: bool) ->
         yield lines.getvalue()
 
 
-def _parquet(connection: Connection, query: str, sink: IO[bytes]) -> int:
+def _parquet(connection: Connection, query: str, sink: IO[bytes], most_rows: float) -> int:
     import duckdb
     import pyarrow.parquet as pq
 
     reader, rows = connection.sql(query).to_arrow_reader(131_072), 0
-    names = _distinct(reader.schema.names)
+    names = distinct(reader.schema.names)
     schema = reader.schema.empty_table().rename_columns(names).schema
     with pq.ParquetWriter(sink, schema, compression="zstd") as writer:
         while True:
@@ -123,11 +136,13 @@ def _parquet(connection: Connection, query: str, sink: IO[bytes]) -> int:
                 return rows
             except OSError as error:  # how Arrow passes on an error of the query
                 raise duckdb.Error(str(error)) from error
-            writer.write_batch(batch.rename_columns(names))
             rows += batch.num_rows
+            if rows > most_rows:
+                raise TooManyRows
+            writer.write_batch(batch.rename_columns(names))
 
 
-def _distinct(names: Iterable[str]) -> list[str]:
+def distinct(names: Iterable[str]) -> list[str]:
     """A join may give two columns one name; the second becomes name_1, as in DuckDB's own exports."""
     found: list[str] = []
     for name in names:

@@ -17,7 +17,9 @@ _PLAIN = {"boolean", "tinyint", "smallint", "integer", "bigint", "hugeint", "var
 def converter(kind: DuckDBPyType) -> Converter | None:
     """What turns a value of this type, other than NULL, into plain data. None if it is plain already."""
     if str(kind) == "JSON":
-        return lambda text: json.loads(text, parse_constant=lambda _: None)
+        return lambda text: json.loads(
+            text, parse_float=lambda each: _plain(float(each)), parse_constant=lambda _: None
+        )
     if kind.id in _PLAIN:
         return None
     if kind.id == "float":

@@ -2,7 +2,7 @@
 
 import importlib
 import logging
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
 import flask
 from flask.typing import ResponseReturnValue
@@ -14,16 +14,19 @@ from trackrecord.pages import links
 from trackrecord.workbench import routes, visit
 from trackrecord.workbench.access import Access, guard
 from trackrecord.workbench.published import Follower
+from trackrecord.workbench.sandbox.limits import Limits
+from trackrecord.workbench.sandbox.pool import Sandbox
 
 MOST_REQUEST_BYTES = 1 << 20
 _log = logging.getLogger(__name__)
 
 
-def create(follower: Follower, access: Access, lasting: ExitStack) -> flask.Flask:
+def create(follower: Follower, access: Access, lasting: ExitStack, limits: Limits) -> flask.Flask:
     """`lasting` takes what must be closed when the server stops."""
     application = flask.Flask(__name__, static_folder=None, template_folder=None)
     application.config["MAX_CONTENT_LENGTH"] = MOST_REQUEST_BYTES
     application.extensions.update(follower=follower, lasting=lasting)
+    application.extensions["sandbox"] = lasting.enter_context(closing(Sandbox(follower, limits)))
     guard(application, access)
     application.before_request(_begin)
     application.teardown_request(lambda _: visit.resources().close())

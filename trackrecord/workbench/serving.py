@@ -16,6 +16,7 @@ from trackrecord.decoders.errors import UsageError
 from trackrecord.workbench import application, visit
 from trackrecord.workbench.access import Access
 from trackrecord.workbench.published import Follower
+from trackrecord.workbench.sandbox.limits import Limits
 
 THREADS = 32
 """More than the queries and diffs that may run or wait at once, so that a page always finds one free."""
@@ -31,12 +32,12 @@ class Running:
 
 
 @contextmanager
-def serving(warehouse: Path, access: Access, port: int) -> Iterator[Running]:
+def serving(warehouse: Path, access: Access, port: int, limits: Limits | None = None) -> Iterator[Running]:
     """Answer requests until the block ends. Port 0 takes any free one."""
     with closing(Follower(warehouse)) as follower, _listening(access.host, port) as listener, ExitStack() as lasting:
         channels: dict[int, wasyncore.dispatcher] = {}
         server = waitress.create_server(
-            application.create(follower, access, lasting),
+            application.create(follower, access, lasting, limits or Limits()),
             map=channels,
             sockets=[listener],
             threads=THREADS,
@@ -59,6 +60,7 @@ def serving(warehouse: Path, access: Access, port: int) -> Iterator[Running]:
             yield Running(f"http://{f'[{host}]' if ':' in host else host}:{port}{access.prefix}/", ready)
         finally:
             stopped.set()
+            lasting.close()  # ends the queries that threads are waiting for
             server.task_dispatcher.shutdown()
             server.trigger.pull_trigger(lambda: wasyncore.close_all(channels))  # type: ignore[attr-defined]
             for thread in threads:

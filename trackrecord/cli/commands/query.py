@@ -1,5 +1,3 @@
-import math
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -7,11 +5,10 @@ import click
 
 from trackrecord.cli import answering, options
 from trackrecord.decoders.errors import UsageError
-from trackrecord.investigation import times
 from trackrecord.output.terminal import printable
 
 if TYPE_CHECKING:
-    from trackrecord.sql.queries import Query, Value
+    from trackrecord.sql.queries import Query
 
 
 @click.command("query", context_settings={"ignore_unknown_options": True})
@@ -32,6 +29,8 @@ def command(
 
     Every parameter is optional. Times are in UTC.
     """
+    from trackrecord.investigation import named_queries
+
     if not words:
         _list(format, output, warehouse)
         return
@@ -39,8 +38,7 @@ def command(
     if describe:
         click.echo(printable(_description(query), keep_lines=True))
         return
-    given = _given(query, words[1:])
-    typed = {name: _value(name, each.type, given.get(name, each.default)) for name, each in query.parameters.items()}
+    typed = named_queries.values(query, _given(query, words[1:]))
     if show_sql:
         click.echo(query.filled(typed))
         return
@@ -72,16 +70,14 @@ def _list(format: str | None, output: Path | None, warehouse: Path) -> None:
 
 
 def _find(name: str) -> "Query":
-    from trackrecord.decoders.errors import nearest
+    from trackrecord.investigation import named_queries
     from trackrecord.sql import queries
 
     if name.lower().endswith(".sql"):
         if not Path(name).is_file():
             raise UsageError(f"{name}: no such file.")
         return queries.load(Path(name))
-    if found := queries.catalogue().get(name.lower().replace("_", "-")):
-        return found
-    raise UsageError(f"There is no query {name!r}. {nearest(name, queries.catalogue())}")
+    return named_queries.find(name)
 
 
 def _description(query: "Query") -> str:
@@ -94,43 +90,14 @@ def _description(query: "Query") -> str:
 
 def _given(query: "Query", words: tuple[str, ...]) -> dict[str, str]:
     """Takes name=value, --name=value and --name value."""
-    from trackrecord.decoders.errors import nearest
+    from trackrecord.investigation import named_queries
 
     given = {}
     pending = iter(words)
     for word in pending:
         spelt, equals, value = word.partition("=")
-        name = spelt.lstrip("-").replace("-", "_")
-        if name not in query.parameters:
-            raise UsageError(
-                f"The query {query.name} has no parameter {spelt!r}. {nearest(name, query.parameters)} "
-                "Write each as name=value."
-            )
+        name = named_queries.parameter(query, spelt)
         given[name] = value if equals else next(pending, "")
         if not given[name]:
             raise UsageError(f"The parameter {name} needs a value: {query.parameters[name].help}")
     return given
-
-
-def _value(name: str, kind: str, given: object) -> "Value":
-    if given is None:
-        return None
-    text = str(given)
-    match kind:
-        case "time":
-            return times.moment(text)
-        case "duration":
-            return times.duration(text)
-        case "identity":
-            if parts := re.fullmatch(r"\s*(\d{1,5})\s*[/:-]\s*(\d{1,5})\s*", text):
-                return f"{int(parts[1])}/{int(parts[2])}"
-            raise UsageError(f"{name}: {text!r} is not an identity. Write NID_C and the number, like 300/105.")
-        case "text":
-            return text
-    try:
-        number = int(text) if kind == "integer" else float(text)
-    except ValueError:
-        number = math.nan
-    if not abs(number) < 2**63:
-        raise UsageError(f"{name}: {text!r} is not a {'whole ' if kind == 'integer' else ''}number.")
-    return number

@@ -9,6 +9,7 @@ import click
 from trackrecord.cli import options
 from trackrecord.decoders.errors import UsageError
 from trackrecord.output.terminal import printable
+from trackrecord.workbench.sandbox.limits import Limits
 
 
 @click.command("serve")
@@ -23,8 +24,50 @@ from trackrecord.output.terminal import printable
     metavar="FILE",
     help="Holds the token that readers must give.  [default: $TRACKRECORD_TOKEN]",
 )
+@click.option(
+    "--sql-seconds",
+    type=click.IntRange(1, 86_400),
+    default=Limits.seconds,
+    show_default=True,
+    metavar="N",
+    help="How long a reader's query may run.",
+)
+@click.option(
+    "--sql-memory-mb",
+    type=click.IntRange(100, 10_000_000),
+    default=Limits.memory_mb,
+    show_default=True,
+    metavar="N",
+    help="How much memory it may use, and how much it may spill to disk.",
+)
+@click.option(
+    "--sql-rows",
+    type=click.IntRange(1),
+    default=Limits.rows,
+    show_default=True,
+    metavar="N",
+    help="How many rows it may give.",
+)
+@click.option(
+    "--sql-long-queries",
+    type=click.IntRange(1, 20),
+    default=Limits.long_queries,
+    show_default=True,
+    metavar="N",
+    help="How many long queries may run at once. Others wait.",
+)
 @options.warehouse_option
-def command(host: str, port: int, url: str | None, token_file: Path | None, warehouse: Path) -> None:
+def command(
+    host: str,
+    port: int,
+    url: str | None,
+    token_file: Path | None,
+    sql_seconds: int,
+    sql_memory_mb: int,
+    sql_rows: int,
+    sql_long_queries: int,
+    warehouse: Path,
+) -> None:
     """Serve the workbench: the report, problems, incidents, diff, queries and SQL in a browser.
 
     It only reads, and shows each run as it is published. It runs until it is interrupted.
@@ -37,7 +80,8 @@ def command(host: str, port: int, url: str | None, token_file: Path | None, ware
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
-    with serving(warehouse, access, port) as running:
+    limits = Limits(sql_seconds, sql_memory_mb, sql_rows, sql_long_queries)
+    with serving(warehouse, access, port, limits) as running:
         click.echo(printable(f"The workbench of {warehouse} is at {running.url}"))
         click.echo("Stop it with Ctrl+C.", err=True)
         stop.wait()

@@ -2,6 +2,9 @@
 
 MODULES = [
     "assets",
+    "decode",
+    "incident",
+    "problems",
     "report",
     "diff",
     "console",

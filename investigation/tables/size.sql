@@ -1,0 +1,1 @@
+SELECT coalesce(sum(records), 0) AS records FROM recordings
