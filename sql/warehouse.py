@@ -10,6 +10,8 @@ from trackrecord.decoders.errors import TrackrecordError, UsageError
 from trackrecord.sql.connections import Connection, connect, literal, set_up, spill_folder
 
 DATABASE = "trackrecord.duckdb"
+EXPORT_MARK = ".trackrecord-export"
+"""The file that marks the folder of an exported table."""
 FORMAT_VERSION = 2
 
 

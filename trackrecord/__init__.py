@@ -8,6 +8,7 @@ from trackrecord.decoders.errors import TrackrecordError, UsageError
 if TYPE_CHECKING:
     from trackrecord.api import forget, recheck, run
     from trackrecord.explaining import decode
+    from trackrecord.exporting import export
     from trackrecord.importing import import_design
     from trackrecord.investigating import incident
     from trackrecord.investigation.curves.answers import curves
@@ -23,6 +24,7 @@ __all__ = [
     "compact",
     "curves",
     "decode",
+    "export",
     "forget",
     "import_design",
     "incident",
@@ -39,6 +41,7 @@ _HOMES = {
     "compact": "sql.store.maintenance",
     "curves": "investigation.curves.answers",
     "decode": "explaining",
+    "export": "exporting",
     "forget": "api",
     "import_design": "importing",
     "incident": "investigating",

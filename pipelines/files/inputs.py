@@ -18,7 +18,7 @@ from trackrecord.decoders.errors import TrackrecordError, UsageError
 from trackrecord.decoders.files import faults, path_patterns
 from trackrecord.sql.store.ledger import KnownFile
 from trackrecord.sql.store.parts import filesystem
-from trackrecord.sql.warehouse import DATABASE
+from trackrecord.sql.warehouse import DATABASE, EXPORT_MARK
 
 _WILDCARD = re.compile(r"[*?\[]")
 _ESCAPES = re.compile(r"(?:%[0-9A-Fa-f]{2})+")
@@ -61,7 +61,7 @@ class InputFile:
 
 
 def find(paths: Iterable[str | os.PathLike[str]], exclude: Sequence[str] = ()) -> list[InputFile]:
-    """Every file named, in a stable order. Inside folders, hidden entries and warehouses are passed over.
+    """Every file named, in a stable order. Inside folders, hidden entries, warehouses and exports are passed over.
 
     Raises UsageError for what is not there, and TrackrecordError if object storage does not answer.
     """
@@ -102,7 +102,7 @@ def _before_wildcard(pattern: str) -> str:
 def _walk(place: Path, visited: set[Path]) -> Iterator[InputFile]:
     try:
         if place.is_dir():
-            if place.resolve() not in visited and not (place / DATABASE).exists():
+            if place.resolve() not in visited and not any((place / mark).exists() for mark in (DATABASE, EXPORT_MARK)):
                 visited.add(place.resolve())
                 for entry in sorted(place.iterdir()):
                     if not _passed_over(entry.name):

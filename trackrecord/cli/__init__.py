@@ -30,6 +30,7 @@ COMMANDS = {
     "report": "Write the fleet's morning report.",
     "line": "Draw a line with its groups, speeds and problems.",
     "quality": "Show the quality gate's results, or write its Data Docs.",
+    "export": "Write the public tables as Parquet for other tools.",
     "compact": "Merge small Parquet files.",
     "prune": "Delete what was recorded before a date.",
     "simulate": "Write simulated recordings from a seed.",
