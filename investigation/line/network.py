@@ -1,5 +1,6 @@
 """The lines of a warehouse in one period: those of the design, and those that only trains show."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,10 +16,19 @@ from trackrecord.investigation.line import measuring
 from trackrecord.investigation.line.model import DOWN, UP, Group, Line
 from trackrecord.sql.connections import Connection
 
+MOST_GROUPS = 5000
+"""Of several lines on one page. One line is drawn however long it is."""
 _EVER = datetime(1800, 1, 1), datetime(2300, 1, 1)
 _MARGIN = timedelta(hours=1)
 _MOST_UNDESIGNED = 3
 """More groups than this in a row are track that the design does not cover, and not an addition to its line."""
+
+
+class UnknownLine(UsageError):
+    def __init__(self, wanted: str, close: str | None) -> None:
+        self.fact = f"{wanted!r} is no line, NID_C or group of the design, or of the period's recordings."
+        self.guess = f"Did you mean {close}?" if close else None
+        super().__init__(f"{self.fact} {self.guess or '`trackrecord line` lists the lines.'}")
 
 
 @dataclass(frozen=True)
@@ -36,10 +46,24 @@ class Network:
     def limited(self) -> bool:
         return (self.since, self.until) != _EVER
 
+    @property
+    def too_large(self) -> bool:
+        return len(self.lines) > 1 and sum(len(line.groups) for line in self.lines) > MOST_GROUPS
 
-def survey(connection: Connection, wanted: str | None, since: datetime | None, until: datetime | None) -> Network:
-    """`wanted` is a line's name, an NID_C or a group such as 301/112; None is for all lines."""
+
+def survey(
+    connection: Connection,
+    wanted: str | None,
+    since: datetime | None,
+    until: datetime | None,
+    expected: Sequence[Line] = (),
+) -> Network:
+    """`wanted` is a line's name, an NID_C or a group such as 301/112; None is for all lines.
+
+    `expected` are the lines of another survey. If `wanted` is among them, only journeys that met it are read.
+    """
     moment = until - timedelta(microseconds=1) if until else datetime.now(UTC).replace(tzinfo=None)
+    asked = since, until
     since, until = since or _EVER[0], until or _EVER[1]
     if since >= until:
         raise UsageError("--since must be before --until.")
@@ -48,12 +72,17 @@ def survey(connection: Connection, wanted: str | None, since: datetime | None, u
     (recorded,) = ask("recorded")
     designed = _designed(ask("designed", moment=recorded["last"] or moment))
     named = [line for line in designed if line.name == wanted]
-    ask("steps", countries=named[0].countries if named else None)
+    sought = named or (_matching(expected, wanted) if wanted else [])
+    ask("steps", groups=[group.identity for line in sought for group in line.groups] or None)
     links = ask("links")
     known = _add_undesigned(designed, links)
     measured = measuring.lines([link for link in links if not {link["here"], link["next"]} & known])
     lines = sorted(chain(designed, measured), key=lambda line: (not line.editions, -len(line.groups), line.name))
     chosen = lines if wanted is None else named or _matching(lines, wanted)
+    if wanted is not None and not chosen:
+        if sought:
+            return survey(connection, wanted, *asked)
+        raise UnknownLine(wanted, next(iter(get_close_matches(wanted, [line.name for line in lines], 1)), None))
     _add_readings(chosen, links, ask("readings"))
     return Network(chosen, since, until, recorded["first"], recorded["last"], ask)
 
@@ -97,17 +126,18 @@ def _add_undesigned(lines: Sequence[Line], links: Sequence[Row]) -> set[int]:
 
 
 def _matching(lines: Sequence[Line], wanted: str) -> list[Line]:
+    """A measured line is named after its ends, and another period may show other ends."""
+    ends = re.fullmatch(r"([0-9]+/[0-9]+)-([0-9]+/[0-9]+)", wanted)
+    labels = ends.groups() if ends else (wanted,)
     for found in (
         [line for line in lines if line.name == wanted],
         [line for line in lines if line.name.casefold() == wanted.casefold()],
         [line for line in lines if wanted in map(str, line.countries)],
-        [line for line in lines if any(group.label == wanted for group in line.groups)],
+        [line for line in lines if any(group.label in labels for group in line.groups)],
     ):
         if found:
             return found
-    close = get_close_matches(wanted, [line.name for line in lines], 1)
-    advice = f"Did you mean {close[0]}?" if close else "`trackrecord line` lists the lines."
-    raise UsageError(f"{wanted!r} is no line, NID_C or group of the design, or of the period's recordings. {advice}")
+    return []
 
 
 def _add_readings(lines: Sequence[Line], links: Sequence[Row], readings: Sequence[Row]) -> None:

@@ -27,7 +27,8 @@ def gather(ask: Asker, lines: Sequence[Line]) -> dict[Line, list[Stretch]]:
             if heading := line.heading(step["here"], step["next"]):
                 latest[line].setdefault((step["here"], heading), step | {"previous": None})
     journeys = list({step["journey_id"] for own in latest.values() for step in own.values()})
-    profiles = _profiles(ask("speed_packets", journeys=journeys) if journeys else [])
+    engines = list({step["nid_engine"] for own in latest.values() for step in own.values()})
+    profiles = _profiles(ask("speed_packets", journeys=journeys, engines=engines) if journeys else [])
     return {
         line: _joined([each for step in own.values() for each in _along(line, step, profiles)])
         for line, own in latest.items()

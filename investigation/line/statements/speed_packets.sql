@@ -18,7 +18,8 @@ odometers AS (
 sent AS (
     SELECT message_id, medium, language, payload
     FROM messages
-    WHERE event_time >= $near_since AND event_time < $near_until AND message_id IN (SELECT record_id FROM updates)
+    WHERE event_time >= $near_since AND event_time < $near_until AND nid_engine IN (SELECT unnest($engines::INTEGER[]))
+        AND message_id IN (SELECT record_id FROM updates)
 )
 
 SELECT journey_id, leg, from_m, origin_m, elements, position, medium, language, payload, coalesce(scale, 1) AS scale

@@ -13,8 +13,6 @@ if TYPE_CHECKING:
     from trackrecord.investigation.line.model import Line
 
 _DEFAULT = Path("line.html")
-_MOST_GROUPS = 5000
-"""Of several lines on one page. One line is drawn however long it is."""
 
 
 @click.command("line")
@@ -51,8 +49,9 @@ def command(
                 printable(f"Draw one with: trackrecord line{wording.warehouse_option(warehouse)} NAME"), err=True
             )
             return
-        if len(found.lines) > 1 and sum(len(line.groups) for line in found.lines) > _MOST_GROUPS:
-            raise UsageError(f"These lines have over {_MOST_GROUPS:,} groups, too many for a page. Name one:\n{listed}")
+        if found.too_large:
+            most = network.MOST_GROUPS
+            raise UsageError(f"These lines have over {most:,} groups, too many for a page. Name one:\n{listed}")
         path = output or destination.default_page(_DEFAULT)
         accounts = gathering.gather(connection, found)
     destination.write_page(path, warehouse, page.render(found, accounts, warehouse))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from trackrecord.investigation.line.model import DOWN, UP, Group, Stretch, label
-from trackrecord.investigation.wording import count, when
+from trackrecord.investigation.wording import count, seen
 
 HEADINGS = {UP: "up", DOWN: "down", None: "unknown"}
 STATES = {"read": "read", "reported": "only reported", "missed": "missed, never read", "unread": "never read"}
@@ -27,7 +27,7 @@ def group(one: Group, line_is_designed: bool) -> str:
 
 
 def speed(one: Stretch) -> str:
-    return _lines(f"Line speed {one.facts['kmh']} km/h", _where(one), f"As of {when(one.facts['last_seen'])}")
+    return _lines(f"Line speed {one.facts['kmh']} km/h", _where(one), f"As of {seen(one.facts['last_seen'])}")
 
 
 def tsr(one: Stretch) -> str:
@@ -36,7 +36,7 @@ def tsr(one: Stretch) -> str:
         f"TSR {row['nid_tsr']}: {row['v_tsr_kmh']} km/h over {row['length_m']:,.0f} m",
         _where(one),
         f"From {', '.join(sorted(row['senders']))} to {count(len(row['engines']), 'train')}",
-        f"{when(row['first_seen'])} to {when(row['last_seen'])}",
+        f"{seen(row['first_seen'])} to {seen(row['last_seen'])}",
     )
 
 

@@ -62,8 +62,8 @@ def _marks(accounts: Sequence[Account], points: dict[Group, _Point]) -> Iterator
     for section, account in enumerate(accounts, 1):
         line, named = account.line, len(accounts) == 1
         problems = defaultdict(list)
-        for number, each in enumerate(account.problems, 1):
-            problems[each.facts["here"]].append((number, each))
+        for each in account.problems:
+            problems[each.facts["here"]].append(each)
         for number, group in enumerate(line.groups, 1):
             if group not in points:
                 continue
@@ -77,7 +77,7 @@ def _marks(accounts: Sequence[Account], points: dict[Group, _Point]) -> Iterator
                 named = True
             yield mark
             if own := problems.get(group.identity):
-                yield problem_mark([each for _, each in own], x, y - 14, f"line{section}-problem{own[0][0]}")
+                yield problem_mark(own, x, y - 14, f"line{section}")
 
 
 def _with_label(mark: Mark, label: str, others: Sequence[_Point]) -> Mark:

@@ -123,17 +123,19 @@ def _add_direction(strip: Strip, account: Account, heading: int | None, prefix: 
 def _problems(strip: Strip, line: Line, problems: Sequence[Stretch], prefix: str) -> Iterator[Mark]:
     """One mark a group. Its gravest problem comes first in the list."""
     by_group = defaultdict(list)
-    for index, each in enumerate(problems, 1):
+    for each in problems:
         if each.extent and strip.shows(*each.extent):
-            by_group[each.facts["here"], strip.x(each.extent[0])].append((index, each))
-    for (identity, x), numbered in by_group.items():
-        (index, gravest), own = numbered[0], [each for _, each in numbered]
+            by_group[each.facts["here"], strip.x(each.extent[0])].append(each)
+    for (identity, x), own in by_group.items():
+        gravest = own[0]
         label = str(line.placed[identity].nid_bg) + f" {gravest.facts['rule']}" * (len(by_group) <= _MOST_RULES_NAMED)
         label += f" +{len(own) - 1}" * (len(own) > 1)
-        yield replace(problem_mark(own, x, 0, f"{prefix}-problem{index}"), label=label)
+        yield replace(problem_mark(own, x, 0, prefix), label=label)
 
 
-def problem_mark(at_one_group: Sequence[Stretch], x: float, y: float, anchor: str) -> Mark:
+def problem_mark(at_one_group: Sequence[Stretch], x: float, y: float, prefix: str) -> Mark:
+    """It leads to the row of the gravest problem's cause."""
+    anchor = f"{prefix}-problem{at_one_group[0].facts['cause_number']}"
     lone = all(each.facts["trains"] < 2 for each in at_one_group)
     style = at_one_group[0].facts["gravest"] + " lone" * lone
     return Mark("problem", x, x, y, style, caption=captions.problems(at_one_group), anchor=anchor)

@@ -9,4 +9,7 @@ MODULES = [
     "diff",
     "console",
     "queries",
+    "places",
+    "line",
+    "search",
 ]

@@ -1,0 +1,1 @@
+"""All that the warehouse knows of one train, balise group or RBC, and how to find one."""

@@ -1,0 +1,69 @@
+"""The list of lines and RBCs, and the page of a line."""
+
+from collections import Counter
+from datetime import datetime
+
+from flask import Blueprint, Response
+from werkzeug.utils import secure_filename
+
+from trackrecord.decoders.errors import UsageError
+from trackrecord.investigation.asking import Row
+from trackrecord.investigation.causes import grouped
+from trackrecord.investigation.dossiers.period import Period
+from trackrecord.investigation.line import gathering, network
+from trackrecord.pages import line as page
+from trackrecord.pages import links
+from trackrecord.workbench import places, shared, visit
+
+routes = Blueprint("line", __name__)
+_LONGEST_FILE_NAME = 80
+
+
+@routes.get("/line")
+def line() -> str | Response:
+    name = visit.text("name")
+    if name is None:
+        return _listing()
+    period = places.period(_latest(name))
+    try:
+        found = places.survey(visit.connection(), name, period, places.lines())
+    except network.UnknownLine as error:
+        raise visit.Missing(f"{error.fact} {error.guess or 'The page Lines lists them.'}") from None
+    if found.too_large:
+        raise UsageError(f"These lines have over {network.MOST_GROUPS:,} groups, too many for a page. Name one.")
+    accounts = gathering.gather(visit.connection(), found, shared.problems())
+    if not visit.integer("save", most=1):
+        return page.render(found, accounts, visit.warehouse(), {"name": name, "period": period})
+    with links.rendering_for(None):
+        response = Response(page.render(found, accounts, visit.warehouse()), mimetype="text/html")
+    file_name = secure_filename(f"line-{name}")[:_LONGEST_FILE_NAME]
+    response.headers.set("Content-Disposition", "attachment", filename=f"{file_name}.html")
+    return response
+
+
+def _latest(name: str) -> datetime | None:
+    """A line that has not been run on lately opens on its own last week."""
+    known = places.directory()
+    own = (row["latest"] for row in known.groups.values() if row["line"] == name and row["latest"])
+    return max((each for each in own if known.latest and each <= known.latest), default=known.latest)
+
+
+def _listing() -> str:
+    known = places.directory()
+    period = places.period(known.latest)
+    usual = period == Period.chosen(None, None, known.latest)
+    lines = places.lines() if usual else places.survey(visit.connection(), None, period, []).lines
+    problems = [each for each in shared.problems() if not each["waived"]]
+    return visit.page(
+        "lines.html",
+        lines=[(each, _at(problems, {(g.nid_c, g.nid_bg) for g in each.groups}, "nid_bg")) for each in lines],
+        rbcs=[(row, _at(problems, {identity}, "nid_rbc")) for identity, row in known.rbcs.items()],
+        period=period,
+        kept={} if usual else {"since": period.since, "until": period.until},
+    )
+
+
+def _at(problems: list[Row], identities: set[tuple[int, int]], column: str) -> Counter[str]:
+    """How many causes of each severity there are at these groups or RBCs."""
+    found = grouped(each for each in problems if (each["nid_c"], each[column]) in identities)
+    return Counter(cause.lead["severity"] for cause in found)
