@@ -21,6 +21,11 @@ def when(moment: datetime | None) -> str:
     return "" if moment is None else f"{moment:%Y-%m-%d %H:%M:%S}"
 
 
+def clock_note(moment: datetime) -> str:
+    """For a page that has to show a time as it is stored; empty if that time is believed."""
+    return "" if dated(moment) else "Clock not set: the date says nothing about when the train ran."
+
+
 def seen(moment: datetime | None) -> str:
     """When something was met, to the minute. None stands for what only clocks that were never set have recorded."""
     return f"{moment:%Y-%m-%d %H:%M}" if moment and dated(moment) else "clock not set"

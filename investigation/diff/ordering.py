@@ -31,6 +31,7 @@ class Parts:
 
     @classmethod
     def of(cls, problems: list[Problem], rates: list[Rate]) -> "Parts":
+        rates = sorted(rates, key=lambda each: (each.nid_bg is not None, each.nid_c or 0, each.nid_bg or 0))
         harmless = [each for each in problems if not each.regression]
         return cls(
             Part(_causes(each for each in problems if each.regression), [each for each in rates if each.regression]),

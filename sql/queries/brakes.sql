@@ -17,7 +17,7 @@ SELECT
     lrbg_nid_c || '/' || lrbg_nid_bg AS lrbg,
     count(*) FILTER (emergency) AS emergency_brakes, count(*) FILTER (NOT emergency) AS service_brakes,
     count(DISTINCT nid_engine) AS trains, round(median(d_lrbg_m)) AS median_d_lrbg_m, max(speed_kmh) AS top_speed_kmh,
-    max(event_time) AS latest,
+    max(event_time) FILTER (year(event_time) BETWEEN 2005 AND 2049) AS latest,
     list_transform(
         list_sort(list_transform(map_entries(histogram(cause)), lambda each: {fewer: -each.value::BIGINT, cause: each.key})),
         lambda each: format('{}: {}', each.cause, -each.fewer)

@@ -9,7 +9,9 @@ WITH passed AS (
 
 SELECT
     g.nid_c, coalesce(v.basis, 'unknown') AS basis, v.countries AS valid_for,
-    count(*) AS passages, count(DISTINCT g.nid_engine) AS trains, min(g.event_time) AS first_seen, max(g.event_time) AS last_seen,
+    count(*) AS passages, count(DISTINCT g.nid_engine) AS trains,
+    min(g.event_time) FILTER (year(g.event_time) BETWEEN 2005 AND 2049) AS first_seen,
+    max(g.event_time) FILTER (year(g.event_time) BETWEEN 2005 AND 2049) AS last_seen,
     v.v_nvshunt_kmh, v.v_nvstff_kmh, v.v_nvonsight_kmh, v.v_nvunfit_kmh, v.v_nvrel_kmh, v.v_nvlimsuperv_kmh,
     v.v_nvallowovtrp_kmh, v.v_nvsupovtrp_kmh, v.d_nvroll_m, v.d_nvovtrp_m, v.d_nvpotrp_m, v.d_nvstff_m,
     v.t_nvovtrp_s, v.t_nvcontact_s, ['trip', 'service brake', 'none'][v.m_nvcontact + 1] AS contact_reaction

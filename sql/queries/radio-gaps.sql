@@ -8,7 +8,7 @@ WITH places AS (
         lrbg_nid_c AS nid_c, lrbg_nid_bg AS nid_bg, count(*) AS gaps, count(DISTINCT nid_engine) AS trains,
         round(median(duration_s), 1) AS median_s, round(max(duration_s), 1) AS longest_s,
         count(*) FILTER (exceeded) AS over_t_nvcontact, count(*) FILTER (radio_hole) AS in_radio_hole,
-        max(started_at) AS latest
+        max(started_at) FILTER (year(started_at) BETWEEN 2005 AND 2049) AS latest
     FROM radio_gaps
     WHERE duration_s > epoch($longer_than)
         AND ($engine IS NULL OR nid_engine = $engine) AND ($country IS NULL OR lrbg_nid_c = $country)

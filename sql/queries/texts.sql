@@ -11,7 +11,8 @@ WITH texts AS (
 
 SELECT
     x_text AS text, what, count(*) AS records, count(DISTINCT nid_engine) AS trains,
-    min(event_time) AS first_seen, max(event_time) AS last_seen
+    min(event_time) FILTER (year(event_time) BETWEEN 2005 AND 2049) AS first_seen,
+    max(event_time) FILTER (year(event_time) BETWEEN 2005 AND 2049) AS last_seen
 FROM texts
 JOIN records USING (record_id)
 WHERE ($containing IS NULL OR contains(lower(x_text), lower($containing)))

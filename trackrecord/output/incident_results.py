@@ -55,6 +55,7 @@ def _only(names: tuple[str, ...], row: Row) -> Row:
 
 def summary_lines(incident: Incident, warehouse: Path) -> Iterator[str]:
     yield f"Engine {incident.engine} at {wording.when(incident.at)} UTC, {wording.span(incident.window)} either side"
+    yield from filter(None, [wording.clock_note(incident.at)])
     yield from _causes(incident)
     if incident.now:
         yield from ("", f"State at {wording.when(incident.now['event_time'])}")

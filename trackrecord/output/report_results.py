@@ -12,7 +12,7 @@ def lines(report: Report) -> Iterator[str]:
     new, severities = report.problems.new, report.problems.severities
     if report.section.text:
         yield f"Only problems {report.section.text}."
-    causes = f", from {count(new.all_causes, 'cause')}" if new.all_causes < new.all_problems else ""
+    causes = f", from at most {count(new.all_causes, 'cause')}" if new.all_causes < new.all_problems else ""
     yield f"{count(new.all_problems, 'new problem')} since the previous run{causes}."
     shown = new.causes[:_MOST_CAUSES]
     for cause in shown:

@@ -67,6 +67,7 @@ def plain(batch: Batch, converters: Sequence[result_values.Converter | None]) ->
 
 def table(names: Sequence[str], batches: Iterator[Batch]) -> Iterator[str]:
     """Aligned text. The first batch sets the widths; a longer value pushes its line out and is never cut."""
+    batches = ([list(map(result_values.for_readers, names, row)) for row in batch] for batch in batches)
     first = next(batches)
     if list(names) == ["explain_key", "explain_value"]:
         yield from (printable(plan, keep_lines=True) + "\n" for _, plan in first)

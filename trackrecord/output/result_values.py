@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -9,9 +10,13 @@ from typing import Any
 
 from duckdb.sqltypes import DuckDBPyType
 
+from trackrecord.investigation.times import DATED_YEARS
+
 Converter = Callable[[Any], Any]
 
 _PLAIN = {"boolean", "tinyint", "smallint", "integer", "bigint", "hugeint", "varchar", "enum"}
+_RECORDED_TIMES = frozenset({"time", "event_time", "started_at", "ended_at", "worst_time", "slowest_at"})
+_TIMESTAMP = re.compile(r"(\d{4})-\d\d-\d\dT\d\d:\d\d:[\d.]+", re.ASCII)
 
 
 def converter(kind: DuckDBPyType) -> Converter | None:
@@ -30,6 +35,12 @@ def converter(kind: DuckDBPyType) -> Converter | None:
             return lambda row: {key: None if value is None else inner[key](value) for key, value in row.items()}
         return lambda items: [None if item is None else inner["child"](item) for item in items]
     return _plain
+
+
+def for_readers(name: str, value: Any) -> Any:
+    """A plain value as a table shows it. A time from a clock that was never set says so."""
+    found = name in _RECORDED_TIMES and isinstance(value, str) and _TIMESTAMP.fullmatch(value)
+    return f"{value} (clock not set)" if found and int(found[1]) not in DATED_YEARS else value
 
 
 def _plain(value: Any) -> Any:

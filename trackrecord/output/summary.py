@@ -1,17 +1,24 @@
 """The closing summary of a run: what was read, what was rejected, and the top problems."""
 
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import duckdb
+
+from trackrecord.decoders.errors import TrackrecordError
+from trackrecord.investigation.causes import Cause, open_problems
+from trackrecord.investigation.causes.keys import Key
 from trackrecord.investigation.wording import count, place
 from trackrecord.output.terminal import printable
-from trackrecord.pipelines.results import RunResult
+from trackrecord.pipelines.results import Problem, RunResult
+from trackrecord.sql.warehouse import open_warehouse
 
 _SHOWN = 10
 
 
-def of_run(result: RunResult, warehouse: Path) -> str:
+def of_run(result: RunResult, warehouse: Path, by_cause: bool = True) -> str:
+    """`by_cause` weighs the whole fleet's history, which is too much for each batch of a watch."""
     read = f"Read {count(result.recordings, 'recording')}: {count(result.records, 'new record')}"
     if result.duplicates:
         read += f", {count(result.duplicates, 'duplicate')}"
@@ -30,7 +37,7 @@ def of_run(result: RunResult, warehouse: Path) -> str:
     notes = [f"Note ({count(many, 'recording')}): {note}" for note, many in assumed[:_SHOWN]]
     notes += [f"Note: {note}" for note in result.notes if note in result.reminders]
     quality = [f"Quality gate failed: {failure}" for failure in result.quality_failures]
-    findings = _findings(result, "New findings", warehouse)
+    findings = _findings(result, "New findings", warehouse, by_cause)
     return _text([f"{read}.", *notes, *_outdated(result), *_rejects(result), *quality, *findings])
 
 
@@ -74,21 +81,40 @@ def _rejects(result: RunResult) -> Iterator[str]:
         yield f"  The table `rejects` lists all {len(result.rejects):,} stretches."
 
 
-def _findings(result: RunResult, title: str, warehouse: Path) -> Iterator[str]:
+def _findings(result: RunResult, title: str, warehouse: Path, by_cause: bool = True) -> Iterator[str]:
     counts = result.findings
     grave = f"{count(counts['error'], 'error')}, {count(counts['warning'], 'warning')}"
     yield f"{title}: {grave}, {counts['info']:,} info."
-    for problem in result.problems[:_SHOWN]:
+    together = _together(result.problems, warehouse) if by_cause else {}
+    causes: dict[Key | int, list[Problem]] = {}
+    for number, problem in enumerate(result.problems):
+        causes.setdefault(together.get(problem.fingerprint, number), []).append(problem)
+    shown = list(causes.items())[:_SHOWN]
+    for key, (problem, *others) in shown:
         at = f" at {where}" if (where := place(vars(problem))) else ""
         extent = f"{count(problem.occurrences, 'finding')}, {count(problem.trains, 'train')}"
-        yield f"  {problem.severity:<8}{problem.rule}{at} ({extent})"
-        yield f"          {problem.summary}"
-    if len(result.problems) > _SHOWN:
-        yield f"  and {count(len(result.problems) - _SHOWN, 'more problem')}."
+        if others and isinstance(key, Key):
+            yield f"  {problem.severity:<8}{Cause(key, [vars(each) for each in (problem, *others)]).text}"
+            yield f"          such as {problem.rule}{at} ({extent}): {problem.summary}"
+        else:
+            yield from (f"  {problem.severity:<8}{problem.rule}{at} ({extent})", f"          {problem.summary}")
+    if more := len(result.problems) - sum(len(problems) for _, problems in shown):
+        yield f"  and {count(more, 'more problem')}."
     yield from (f"Unused waiver: {waiver}" for waiver in result.waivers.unused)
     yield from (f"Expired waiver: {waiver}" for waiver in result.waivers.expired)
     if result.problems:
         yield f"See all: trackrecord sql -w {shlex.quote(str(warehouse))} 'FROM problems'"
+
+
+def _together(problems: Sequence[Problem], warehouse: Path) -> dict[str, Key]:
+    """The causes that several problems may share, by fingerprint. The run is published, so this must not fail it."""
+    if len(problems) < 2:
+        return {}
+    try:
+        with open_warehouse(warehouse) as connection:
+            return {each["fingerprint"]: each["cause"] for each in open_problems(connection) if each["cause"].title}
+    except (TrackrecordError, duckdb.Error):
+        return {}
 
 
 def _text(lines: list[str]) -> str:

@@ -56,6 +56,7 @@ def _environment() -> jinja2.Environment:
     environment.filters.update(number=wording.number, count=wording.count, place=wording.place)
     environment.filters.update(identity=wording.identity, position=wording.position, seen=wording.seen)
     environment.filters.update(when=wording.when, clock=wording.clock, span=wording.span, typed=links.typed)
+    environment.filters.update(clock_note=wording.clock_note)
     environment.globals.update(to=links.to, link=links.link, asset=_asset)
     return environment
 

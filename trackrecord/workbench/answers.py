@@ -7,6 +7,7 @@ import flask
 from flask.typing import ResponseReturnValue
 
 from trackrecord.decoders.errors import UsageError
+from trackrecord.output.result_values import for_readers
 from trackrecord.pages import result_links
 from trackrecord.workbench import visit
 from trackrecord.workbench.sandbox.pool import Busy, Sandbox
@@ -28,7 +29,13 @@ def answer(template: str, query: str | None, file_name: str, /, **values: Any) -
         return form(template, error, **values)
     types = dict(zip(page["names"], page["types"], strict=True))
     cells = [
-        list(zip(row, result_links.addresses(dict(zip(types, row, strict=True)), types), strict=True))
+        list(
+            zip(
+                map(for_readers, types, row),
+                result_links.addresses(dict(zip(types, row, strict=True)), types),
+                strict=True,
+            )
+        )
         for row in page["rows"]
     ]
     result = {**page, "cells": cells, "number": number, "most_rows": _sandbox().limits.rows}

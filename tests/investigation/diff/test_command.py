@@ -94,3 +94,12 @@ def test_a_wrong_call_is_explained(diff, arguments, said):
     result = diff(*arguments)
     assert result.exit_code == 2
     assert said in result.stderr
+
+
+def test_the_terminal_has_regressions_first_and_the_unchanged_last(diff):
+    lines = diff(*AT, *area("problems_of_every_status")).stdout.splitlines()
+    headings = ["Regressions", "Trackside data", "Other changes in problems and rates"]
+    assert [line for line in lines if line in headings] == headings
+    assert lines[lines.index("Regressions") + 1].startswith("! new: error spare-value")
+    unchanged = lines.index("Unchanged, or not known to have changed")
+    assert unchanged > lines.index(headings[-1]) and lines[unchanged + 1].startswith("  persisting: ")

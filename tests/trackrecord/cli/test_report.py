@@ -1,9 +1,12 @@
 import re
 import shutil
+from dataclasses import fields
 
 import trackrecord
 from tests.trackrecord.calling import call, is_harmless, refusal
 from trackrecord.investigation import report
+from trackrecord.output import summary
+from trackrecord.pipelines.results import Problem, RunResult
 from trackrecord.sql.connections import connect
 
 
@@ -80,3 +83,15 @@ def test_thousands_of_troubled_trains_stay_under_10_mb(faulty_warehouse, tmp_pat
     assert len(offered) == 3
     with trackrecord.open_warehouse(warehouse) as connection:
         assert all(len(connection.execute(sql).fetchall()) > 2000 for sql in offered)
+
+
+def test_the_terminal_has_one_line_for_a_blamed_train(demo, tmp_path):
+    warehouse = demo[0] / "warehouse"
+    said = call("report", "-w", warehouse, "-o", tmp_path / "a.html").stdout
+    assert said.startswith("7 new problems since the previous run, from at most 2 causes.")
+    assert said.count("Engine 1001 is to blame: 5 problems at 5 places") == 1
+    new = gather(warehouse).problems.new.problems
+    raised = tuple(Problem(*(each[field.name] for field in fields(Problem))) for each in new)
+    said = summary.of_recheck(RunResult(1, problems=raised), warehouse)
+    assert said.count("Engine 1001 is to blame: 5 problems at 5 places") == 1 and "more problem" not in said
+    assert "to blame" not in summary.of_recheck(RunResult(1, problems=raised), tmp_path)

@@ -88,7 +88,7 @@ def _report(events: Iterable["Event"], monitor: "Monitor", warehouse: Path) -> N
         if isinstance(event, Batch):
             result = event.result
             monitor.published(result, event.seconds)
-            text = summary.of_run(result, warehouse)
+            text = summary.of_run(result, warehouse, by_cause=False)
             eventful = result.problems or result.bad_input or result.notes
             click.echo(f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} {text if eventful else text.splitlines()[0]}")
         elif isinstance(event, Idle):
