@@ -1,10 +1,13 @@
 """Runs the SQL files of a folder for rows that a page or a summary shows."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from trackrecord.sql import statements
 from trackrecord.sql.connections import Connection
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 Row = dict[str, Any]
 
@@ -20,7 +23,14 @@ class Asker:
         columns = [column[0] for column in result.description]
         return [dict(zip(columns, row, strict=True)) for row in result.fetchall()]
 
+    def table(self, name: str, **values: Any) -> "pa.Table":
+        sql, bound = self.bound(name, **values)
+        return self._connection.sql(sql, params=bound).to_arrow_table()
+
+    def text(self, name: str) -> str:
+        return statements.load(self._folder / f"{name}.sql").sql
+
     def bound(self, name: str, **values: Any) -> tuple[str, dict[str, Any]]:
-        sql = statements.load(self._folder / f"{name}.sql").sql
+        sql = self.text(name)
         (parsed,) = self._connection.extract_statements(sql)
         return sql, {key: (self._common | values)[key] for key in parsed.named_parameters}

@@ -15,7 +15,9 @@ _LONGEST = timedelta(days=36_500)
 def moment(text: str) -> datetime:
     """ISO 8601, in UTC unless it names an offset. The result is in UTC and has no zone, like the warehouse's times."""
     try:
-        found = datetime.fromisoformat(re.sub(r"\s*(UTC|Z)$", "Z", text.strip().upper()))
+        spelt = re.sub(r"\s*(UTC|Z)$", "Z", text.strip().upper())
+        # In a web address, the plus of an offset stands for a space.
+        found = datetime.fromisoformat(re.sub(r"(:\d\d(?:\.\d+)?) (\d\d:?\d\d)$", r"\1+\2", spelt))
         found = found.astimezone(UTC).replace(tzinfo=None) if found.tzinfo else found
     except (ValueError, OverflowError):
         found = datetime.min

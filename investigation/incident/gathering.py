@@ -2,15 +2,20 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cache
 
+from trackrecord import onboard
 from trackrecord.investigation import interventions, wording
 from trackrecord.investigation.asking import Asker, Row
 from trackrecord.investigation.incident import choices, movement
+from trackrecord.sql import excerpts, state, statements
 from trackrecord.sql.connections import Connection
 
 MOST_EVENTS = 2500
 MOST_PROBLEMS = 100
 MOST_CAUSES = 100
+_FARTHEST_LOG = timedelta(hours=15)
+"""No RBC's log is further from the train's clock."""
 
 
 @dataclass(frozen=True)
@@ -83,33 +88,47 @@ class Incident:
 
 
 def gather(connection: Connection, engine: int, at: datetime, window: timedelta) -> Incident:
-    choices.require_records(connection, engine, at, window)
+    choices.require_engine(connection, engine)
     values = {"engine": engine, "at": at, "start": at - window, "end": at + window}
-    ask = Asker(connection, choices.STATEMENTS, **values)
-    samples = movement.samples(connection, values)
-    earlier = [sample for sample in samples if sample["event_time"] <= at]
-    now = earlier[-1] if earlier else samples[0] if samples else None
-    leg = movement.leg_to_show(samples, now) if now else []
-    interventions.define(connection)
-    replayed = ask("replayed")[0]["replayed"]
-    limits = ask("limits", sequences=[sample["sequence"] for sample in samples]) if replayed else []
-    return Incident(
-        engine,
-        at,
-        window,
-        now,
-        held=ask("held", **now)[0] if now else {},
-        samples=samples,
-        leg=leg,
-        track=ask("track", **leg[0], last=leg[-1]["sequence"]) if leg else [],
-        events=ask("events", most=MOST_EVENTS),
-        problems=ask("problems", most=MOST_PROBLEMS),
-        files=ask("files"),
-        clock_offsets=ask("clock_offsets"),
-        causes=[_told(row, at) for row in ask("causes", most=MOST_CAUSES)],
-        replayed=replayed,
-        limits={row["sequence"]: row for row in limits},
-    )
+    ask_fleet = Asker(connection, choices.STATEMENTS, **values)
+    first, last = ask_fleet("axis_extent")[0].values()
+    with excerpts.excerpt(connection, engine, first - _FARTHEST_LOG, last + _FARTHEST_LOG, _queries()) as own:
+        ask = Asker(own, choices.STATEMENTS, **values)
+        files = ask("files")
+        if not files:
+            raise choices.no_records(connection, engine, at, window)
+        samples = movement.samples(connection, own, values)
+        earlier = [sample for sample in samples if sample["event_time"] <= at]
+        now = earlier[-1] if earlier else samples[0] if samples else None
+        leg = movement.leg_to_show(samples, now) if now else []
+        interventions.define(own)
+        replayed = ask("replayed")[0]["replayed"]
+        limits = ask("limits") if replayed else []
+        sampled = {sample["sequence"] for sample in samples}
+        return Incident(
+            engine,
+            at,
+            window,
+            now,
+            held=ask("held", **now)[0] if now else {},
+            samples=samples,
+            leg=leg,
+            track=ask("track", **leg[0], last=leg[-1]["sequence"]) if leg else [],
+            events=ask("events", most=MOST_EVENTS),
+            problems=ask_fleet("problems", most=MOST_PROBLEMS),
+            files=files,
+            clock_offsets=ask("clock_offsets"),
+            causes=[_told(row, at) for row in ask("causes", most=MOST_CAUSES)],
+            replayed=replayed,
+            limits={row["sequence"]: row for row in limits if row["sequence"] in sampled},
+        )
+
+
+@cache
+def _queries() -> list[str]:
+    """All that runs on the excerpt, which says what it must hold."""
+    traced = statements.in_order(state.catalogue(), onboard.ASKED)
+    return [each.sql for each in (*statements.load_folder(choices.STATEMENTS).values(), *traced)]
 
 
 def _told(cause: Row, at: datetime) -> Row:

@@ -119,11 +119,13 @@ def unpack(name: str, columns: Sequence[str], stored: pa.Table) -> pa.Table:
     return table.filter(pc.is_valid(present)) if present.null_count else table
 
 
-def source(name: str) -> str:
-    """SQL for a table's stored rows, to follow FROM."""
+def source(name: str, columns: Sequence[str] | None = None) -> str:
+    """SQL for a table's stored rows, to follow FROM. It has at least `columns`, or else all."""
     if not holders(name):
         return f"raw.{name}"
-    listed = ", ".join(f'"{home}" AS "{column}"' for column, home in homes(name).items())
+    listed = ", ".join(f'"{homes(name)[column]}" AS "{column}"' for column in columns or homes(name))
     present = f" WHERE {homes(name)[PACKED[name]]} IS NOT NULL" if name in PACKED else ""
     selects = [f"SELECT {listed} FROM raw.{kind}{present}" for kind in holders(name)]
-    return f"({' UNION ALL '.join([*selects, f'FROM raw.{name}'] if name in PACKED else selects)})"
+    if name in PACKED:
+        selects.append("SELECT " + ", ".join(f'"{column}"' for column in columns or homes(name)) + f" FROM raw.{name}")
+    return f"({' UNION ALL '.join(selects)})"

@@ -7,6 +7,7 @@ views build on those, and are made again only when their definitions change.
 import hashlib
 import tomllib
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -26,25 +27,30 @@ def create(connection: Connection) -> None:
     connection.execute("INSERT INTO warehouse (format_version) VALUES (?)", [FORMAT_VERSION])
 
 
+@cache
+def views() -> dict[str, statements.Statement]:
+    """The public views that do more than show one stored table."""
+    return state.public_views() | statements.load_folder(_HERE)
+
+
 def define_views(connection: Connection) -> None:
     """Bring the public views and all comments up to this release."""
-    views = state.public_views() | statements.load_folder(_HERE)
     comments = tomllib.loads((_HERE / "comments.toml").read_text(encoding="utf-8"))
     selects = {name: decoded.select_list(name) for name in tables.schemas()} | dict.fromkeys(state.stored(), "*")
     sources = {name: packing.source(name) for name in selects}
     macro = (_HERE / "macros" / "older_clients.sql").read_text(encoding="utf-8")
-    digest = hashlib.sha256(repr((macro, selects, sources, views, comments, state.catalogue())).encode()).hexdigest()
+    digest = hashlib.sha256(repr((macro, selects, sources, views(), comments, state.catalogue())).encode()).hexdigest()
     if connection.execute("SELECT views_digest FROM warehouse").fetchall() == [(digest,)]:
         return
     script = [f"CREATE VIEW IF NOT EXISTS raw.{name} AS {select}" for name, select in _without_rows().items()]
     script += [
         f"CREATE OR REPLACE VIEW {name} AS SELECT {select} FROM {sources[name]}" for name, select in selects.items()
     ]
-    script += [f"CREATE OR REPLACE VIEW {view.name} AS {view.sql}\n" for view in statements.in_order(views, views)]
+    script += [f"CREATE OR REPLACE VIEW {view.name} AS {view.sql}\n" for view in statements.in_order(views(), views())]
     described: dict[str, Mapping[str, Any]] = {
         **{name: _typed_description(name) for name in tables.catalogue()},
         **{name: state.catalogue()[name].header for name in state.stored()},
-        **{name: view.header for name, view in views.items()},
+        **{name: view.header for name, view in views().items()},
         **comments["table"],
     }
     connection.execute(";".join(["BEGIN", macro, *script]))

@@ -8,11 +8,10 @@ import trackrecord
 from tests.checks.journey import START, Train, write
 from tests.checks.radio_scripts import connect, national_values, report
 from tests.warehouses import assert_same, rows, snapshot
-from trackrecord.investigation.asking import Asker
-from trackrecord.investigation.incident import movement
-from trackrecord.investigation.incident.choices import STATEMENTS
+from trackrecord.investigation.incident import gathering
 
 HOUR = 3600
+HALF = timedelta(minutes=4.5)
 OFFSETS = {1: HOUR, 2: -5.5 * HOUR, 3: 420}
 RUNS = 8
 
@@ -99,15 +98,12 @@ def test_an_incident_measures_as_the_run_did(story, engine, hours):
         at,
     )
     with trackrecord.open_warehouse(story["whole"]) as warehouse:
-        samples = movement.samples(
-            warehouse, {"engine": engine, "at": at, "start": at, "end": at + timedelta(minutes=9)}
-        )
+        samples = gathering.gather(warehouse, engine, at + HALF, HALF).samples
     assert samples[-1]["distance_m"] == pytest.approx(metres, abs=1)
 
 
 def test_an_incident_gives_each_message_with_its_line_in_the_log(story):
     at = START + timedelta(hours=2)
     with trackrecord.open_warehouse(story["whole"]) as warehouse:
-        ask = Asker(warehouse, STATEMENTS, engine=1, at=at, start=at, end=at + timedelta(minutes=9))
-        radio = [each for each in ask("events", most=1000) if each["medium"] == "radio"]
+        radio = [each for each in gathering.gather(warehouse, 1, at + HALF, HALF).events if each["medium"] == "radio"]
     assert [round((each["rbc_time"] - each["event_time"]).total_seconds()) for each in radio] == [HOUR] * 23

@@ -13,7 +13,7 @@ class Exit(IntEnum):
 
 def printable(text: str, *, keep_lines: bool = False) -> str:
     """Spell out control characters, so that recorded text cannot steer the terminal."""
-    if text.isprintable():
+    if (text.replace("\n", "") if keep_lines else text).isprintable():
         return text
     return "".join(
         character if character.isprintable() or (keep_lines and character == "\n") else ascii(character)[1:-1]

@@ -1,16 +1,19 @@
 """The incident page."""
 
+from datetime import timedelta
 from pathlib import PurePath
 
+from trackrecord.checks.catalogue import SEVERITIES
 from trackrecord.decoders.files.telegram_lists import Entry
 from trackrecord.decoders.language import reference
 from trackrecord.explaining import Item
 from trackrecord.investigation.asking import Row
 from trackrecord.investigation.incident.gathering import Incident
 from trackrecord.output import bit_listing
-from trackrecord.pages import incident_charts, rendering
+from trackrecord.pages import incident_charts, links, rendering
 
 _MOST_LISTING_BYTES = 3_500_000
+_WINDOWS = [timedelta(seconds=each) for each in (10, 30, 120, 600, 1800, 7200, 21_600)]
 
 
 def render(incident: Incident) -> str:
@@ -22,13 +25,24 @@ def render(incident: Incident) -> str:
         incident=incident,
         over_time=incident_charts.over_time(incident) if incident.samples else None,
         over_distance=incident_charts.over_distance(incident) if incident.leg else None,
-        unfolded=_unfolded(incident),
+        unfolded={} if links.to.served else _unfolded(incident),
+        rules=_by_rule(incident.problems),
         anchors=anchors,
+        narrower=max((each for each in _WINDOWS if each < incident.window), default=_WINDOWS[0]),
+        wider=min((each for each in _WINDOWS if each > incident.window), default=_WINDOWS[-1]),
         file_numbers={file["recording_id"]: number for number, file in enumerate(incident.files, 1)},
     )
 
 
-def _unfolded(incident: Incident) -> dict[int, Row]:
+def _by_rule(problems: list[Row]) -> list[list[Row]]:
+    """The gravest first. One train can meet one rule at many places."""
+    rules: dict[tuple[bool, int, str], list[Row]] = {}
+    for each in problems:
+        rules.setdefault((each["waived"], SEVERITIES.index(each["severity"]), each["rule"]), []).append(each)
+    return [rules[key] for key in sorted(rules, key=lambda key: key[:2])]
+
+
+def _unfolded(incident: Incident) -> dict[int, str]:
     """Messages bit by bit, as `decode` lists them. If not all fit, those nearest to the moment come first."""
     messages = [row for row in incident.events if row["payload"] is not None]
     messages.sort(key=lambda row: abs(row["event_time"] - incident.at) * (4 if row["routine"] else 1))
@@ -40,6 +54,5 @@ def _unfolded(incident: Incident) -> dict[int, Row]:
         room -= len(listing)
         if room < 0:
             break
-        packets = [packet["nid_packet"] for packet in found.packets if packet["nid_packet"] != 255]
-        unfolded[row["record_id"]] = {"listing": listing, "packets": packets}
+        unfolded[row["record_id"]] = listing
     return unfolded

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 from urllib.parse import quote, urlencode
 
@@ -60,7 +60,7 @@ class Addresses:
     def occurrence(self, fingerprint: str, record_id: int | None) -> str | None:
         return self.page("problems", fingerprint, record_id)
 
-    def incident(self, engine: int | None, at: datetime | None, window: str | None = None) -> str | None:
+    def incident(self, engine: int | None, at: datetime | None, window: timedelta | str | None = None) -> str | None:
         return None if engine is None or at is None else self.page("incident", engine=engine, at=at, window=window)
 
     def record(self, record_id: int | None, engine: int | None = None, at: datetime | None = None) -> str | None:
@@ -102,4 +102,8 @@ def typed(value: object) -> str:
     """A value as it is typed into a form."""
     if isinstance(value, datetime):
         return value.isoformat(timespec="microseconds").rstrip("0").rstrip(".")
+    if isinstance(value, timedelta):
+        seconds = value.total_seconds()
+        unit, size = next(((u, s) for u, s in (("d", 86_400), ("h", 3600), ("m", 60)) if not seconds % s), ("s", 1))
+        return f"{seconds / size:f}".rstrip("0").rstrip(".") + unit
     return "" if value is None else str(value)

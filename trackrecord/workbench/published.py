@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
+from trackrecord.decoders.errors import TrackrecordError, UsageError
 from trackrecord.sql import warehouse
 from trackrecord.sql.connections import Connection
 
@@ -50,7 +51,7 @@ class Follower:
         """The latest state. An earlier one is closed as its last reader leaves."""
         with self._lock:
             if _stamp(self.root) != self._latest.stamp:
-                earlier, self._latest = self._latest, State(self.root)
+                earlier, self._latest = self._latest, self._open()
                 if not earlier.readers:
                     earlier.close()
             state = self._latest
@@ -62,6 +63,12 @@ class Follower:
                 state.readers -= 1
                 if state is not self._latest and not state.readers:
                     state.close()
+
+    def _open(self) -> State:
+        try:
+            return State(self.root)
+        except UsageError as error:  # it was there at the start, so this is not the reader's mistake
+            raise TrackrecordError(str(error)) from error
 
     def close(self) -> None:
         self._latest.close()

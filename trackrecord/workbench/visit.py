@@ -1,5 +1,6 @@
 """What a route has to work with: the published state, and the fields of the address."""
 
+import io
 from collections.abc import Callable
 from contextlib import ExitStack
 from datetime import datetime, timedelta
@@ -57,6 +58,12 @@ def page(template: str, **values: Any) -> str:
     """One of the templates that only the workbench has. A refusal is rendered before any state is opened."""
     with links.rendering_for(links.Site(flask.request.script_root, links.to.state)):
         return rendering.render(f"workbench/{template}", **values)
+
+
+def saved(name: str, render: Callable[[], str]) -> flask.Response:
+    """The page as the command writes it, to download."""
+    with links.rendering_for(None):
+        return flask.send_file(io.BytesIO(render().encode()), "text/html", as_attachment=True, download_name=name)
 
 
 def text(name: str) -> str | None:

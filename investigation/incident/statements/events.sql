@@ -43,10 +43,18 @@ kept AS (
     FROM distinct_events
     ORDER BY routine AND abs(epoch(event_time - $at)) > 300, abs(epoch(event_time - $at)), sequence, step
     LIMIT $most
+),
+
+contents AS (
+    SELECT message_id AS record_id, list(nid_packet ORDER BY position) AS packets
+    FROM packets
+    WHERE nid_packet <> 255
+    GROUP BY message_id
 )
 
-SELECT k.*, m.medium, m.direction, m.language, m.payload, t.rbc_record_id, t.rbc_time
+SELECT k.*, m.medium, m.direction, m.language, m.payload, coalesce(p.packets, []) AS packets, t.rbc_record_id, t.rbc_time
 FROM kept AS k
 LEFT JOIN payloads AS m ON m.record_id = k.record_id AND k.step = 0
+LEFT JOIN contents AS p ON p.record_id = m.record_id
 LEFT JOIN (SELECT DISTINCT ON (record_id) * FROM twins ORDER BY rbc_time) AS t ON t.record_id = k.record_id
 ORDER BY k.sequence, k.record_id, k.step, k.event

@@ -3,5 +3,4 @@ SELECT
     target_kmh, target_m, assumed
 FROM supervision
 WHERE nid_engine = $engine AND event_time BETWEEN $start AND $end AND coalesce(mrsp_kmh, permitted_kmh, sbi_kmh, ebi_kmh) IS NOT NULL
-    AND sequence IN (SELECT unnest($sequences::BIGINT[]))
 ORDER BY sequence

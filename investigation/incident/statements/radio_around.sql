@@ -1,5 +1,4 @@
 -- What shows how the clocks of the RBCs' logs stand to the train's.
 SELECT message_id, nid_engine, source, time, event_time, peer, nid_c, nid_rbc, nid_message, payload
 FROM messages
-WHERE nid_engine = $engine AND medium = 'radio'
-    AND event_time BETWEEN make_timestamp($first - $sway) AND make_timestamp($last + $sway)
+WHERE medium = 'radio'

@@ -1,0 +1,1 @@
+SELECT count(*) > 0 AS logged FROM messages WHERE source = 'rbc'

@@ -1,0 +1,1 @@
+FROM findings WHERE nid_engine = $engine AND event_time BETWEEN $first AND $last
