@@ -21,6 +21,8 @@ class Directory:
     rbcs: dict[Identity, Row]
     latest: datetime | None
     """When the last train was recorded."""
+    lacks_brakes: bool
+    """An earlier release, which kept no brakes, stored some of the journeys."""
 
     def neighbours(self, group: Row) -> tuple[Row | None, Row | None]:
         """The designed groups at the next lower and the next higher kilometre of its line and track."""
@@ -38,11 +40,13 @@ class Directory:
 
 def gather(connection: Connection) -> Directory:
     ask = period.asker(connection, "directory")
+    (stored,) = ask("format")
     return Directory(
         {row["nid_engine"]: row for row in ask("trains")},
         {(row["nid_c"], row["nid_bg"]): row for row in ask("groups")},
         {(row["nid_c"], row["nid_rbc"]): row for row in ask("rbcs")},
         latest(connection),
+        bool(stored.get("recheck_due", True)),
     )
 
 

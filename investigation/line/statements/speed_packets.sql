@@ -18,7 +18,7 @@ odometers AS (
 sent AS (
     SELECT message_id, medium, language, payload
     FROM messages
-    WHERE event_time >= $near_since AND event_time < $near_until AND nid_engine IN (SELECT unnest($engines::INTEGER[]))
+    WHERE event_time >= $near_since AND event_time < $near_until AND list_contains($engines::INTEGER[], nid_engine)
         AND message_id IN (SELECT record_id FROM updates)
 )
 

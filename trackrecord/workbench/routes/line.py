@@ -1,6 +1,7 @@
 """The list of lines and RBCs, and the page of a line."""
 
 from collections import Counter
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from flask import Blueprint, Response
@@ -11,12 +12,33 @@ from trackrecord.investigation.asking import Row
 from trackrecord.investigation.causes import grouped
 from trackrecord.investigation.dossiers.period import Period
 from trackrecord.investigation.line import gathering, network
+from trackrecord.investigation.line.model import Line
 from trackrecord.pages import line as page
 from trackrecord.pages import links
+from trackrecord.sql.connections import Connection
 from trackrecord.workbench import places, shared, visit
 
 routes = Blueprint("line", __name__)
 _LONGEST_FILE_NAME = 80
+
+
+@dataclass(frozen=True)
+class _Drawing:
+    """Equal ones give the same, so a state can keep the result."""
+
+    name: str
+    period: Period
+    lines: list[Line] = field(compare=False)
+    problems: list[Row] = field(compare=False)
+
+    def __call__(self, connection: Connection) -> tuple[network.Network, list[gathering.Account]]:
+        try:
+            found = places.survey(connection, self.name, self.period, self.lines)
+        except network.UnknownLine as error:
+            raise visit.Missing(f"{error.fact} {error.guess or 'The page Lines lists them.'}") from None
+        if found.too_large:
+            raise UsageError(f"These lines have over {network.MOST_GROUPS:,} groups, too many for a page. Name one.")
+        return found, gathering.gather(connection, found, self.problems)
 
 
 @routes.get("/line")
@@ -24,14 +46,12 @@ def line() -> str | Response:
     name = visit.text("name")
     if name is None:
         return _listing()
-    period = places.period(_latest(name))
-    try:
-        found = places.survey(visit.connection(), name, period, places.lines())
-    except network.UnknownLine as error:
-        raise visit.Missing(f"{error.fact} {error.guess or 'The page Lines lists them.'}") from None
-    if found.too_large:
-        raise UsageError(f"These lines have over {network.MOST_GROUPS:,} groups, too many for a page. Name one.")
-    accounts = gathering.gather(visit.connection(), found, shared.problems())
+    latest = _latest(name)
+    period = places.period(latest)
+    drawing = _Drawing(name, period, places.lines(), shared.problems())
+    # Only what the list of lines leads to is kept, so readers cannot fill the memory.
+    usual = period == Period.chosen(None, None, latest) and any(each.name == name for each in drawing.lines)
+    found, accounts = visit.state().kept(drawing) if usual else drawing(visit.connection())
     if not visit.integer("save", most=1):
         return page.render(found, accounts, visit.warehouse(), {"name": name, "period": period})
     with links.rendering_for(None):

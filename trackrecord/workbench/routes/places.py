@@ -34,15 +34,18 @@ def fleet() -> str:
     pages = max(1, ceil(len(trains) / _TRAINS_A_PAGE))
     number = min(visit.integer("page", least=1) or 1, pages)
     shown = trains[(number - 1) * _TRAINS_A_PAGE : number * _TRAINS_A_PAGE]
-    return visit.page("trains.html", trains=trains, shown=shown, number=number, pages=pages, period=period)
+    return visit.page(
+        "trains.html", trains=trains, shown=shown, number=number, pages=pages, period=period, directory=known
+    )
 
 
 @routes.get("/trains/<engine>")
 def one_train(engine: str) -> str:
-    entry = _entry({(each,): row for each, row in places.directory().trains.items()}, "engine", engine)
+    known = places.directory()
+    entry = _entry({(each,): row for each, row in known.trains.items()}, "engine", engine)
     period = places.period(entry["latest"])
     dossier = train.gather(visit.connection(), entry, shared.problems(), period)
-    return visit.page("train.html", train=dossier, period=period)
+    return visit.page("train.html", train=dossier, period=period, directory=known)
 
 
 @routes.get("/groups/<nid_c>/<nid_bg>")
@@ -51,7 +54,7 @@ def one_group(nid_c: str, nid_bg: str) -> str:
     entry = _entry(known.groups, "balise group", nid_c, nid_bg)
     period = places.period(entry["latest"] or known.latest)
     dossier = group.gather(visit.connection(), entry, shared.problems(), period)
-    return visit.page("group.html", group=dossier, period=period, neighbours=known.neighbours(entry))
+    return visit.page("group.html", group=dossier, period=period, directory=known)
 
 
 @routes.get("/rbcs/<nid_c>/<nid_rbc>")

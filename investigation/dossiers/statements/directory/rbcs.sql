@@ -2,6 +2,9 @@ WITH named AS (
     SELECT nid_c, nid_rbc, started_at, ended_at, nid_engine, true AS session FROM radio_sessions
     UNION ALL SELECT nid_c, nid_rbc, started_at, ended_at, nid_engine, false FROM radio_gaps
     UNION ALL SELECT nid_c, nid_rbc, event_time, event_time, nid_engine, false FROM findings
+    UNION ALL
+    SELECT try_cast(split_part(rbc, '/', 1) AS SMALLINT), try_cast(split_part(rbc, '/', 2) AS SMALLINT), event_time, event_time, nid_engine, false
+    FROM (SELECT unnest([from_value, to_value]) AS rbc, event_time, nid_engine FROM border_crossings WHERE kind = 'rbc')
 )
 
 SELECT

@@ -1,0 +1,2 @@
+-- Format 1 has no column `recheck_due`.
+FROM warehouse
