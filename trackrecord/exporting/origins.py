@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from trackrecord.decoders import arrays
-from trackrecord.decoders.tables import DATED, DAY
+from trackrecord.decoders.tables import DAY
 from trackrecord.exporting import days
 from trackrecord.exporting.catalogue import Reach, Table, digest
 from trackrecord.exporting.queries import ask
@@ -37,6 +37,9 @@ class Origins:
     ) -> None:
         """`known` is the `state_days` of an earlier export."""
         self._connection = connection
+        ((self._version, self._views),) = connection.execute(
+            "SELECT format_version, views_digest FROM warehouse"
+        ).fetchall()
         self._files = ledger.parquet_files(connection)
         self._stretches = connection.execute(
             "SELECT part, min(first_us), max(last_us) FROM raw.part_spans GROUP BY part, first_us // ?", [DAY]
@@ -68,11 +71,10 @@ class Origins:
         for file in own:
             for day in self._nearby[file.part] if nearby else self._days[file]:
                 files[day].append(file)
-        views = digest(table.shape, [sql for name, sql in table.sources.items() if not name.startswith("raw.")])
         return {
             day: Origin(
                 each,
-                digest(views, [file.path for file in each], self._beside_files(table, day)),
+                digest(self._views, table.shape, [file.path for file in each], self._beside_files(table, day)),
                 nearby or any(len(self._days[file]) > 1 for file in each),
             )
             for day, each in files.items()
@@ -106,9 +108,7 @@ class Origins:
     def _beside_files(self, table: Table, day: date) -> list[object]:
         return [
             self._findings.get(day) if "findings" in table.sources else None,
-            [paths for covered, paths in self._recordings if covered is None or day in covered]
-            if "recordings" in table.sources
-            else None,
+            (self._recordings.get(day), self._recordings.get(None)) if "recordings" in table.sources else None,
         ]
 
     @cached_property
@@ -116,16 +116,16 @@ class Origins:
         return dict(ask(self._connection, "findings_by_day", day=days.day_sql("event_time")))
 
     @cached_property
-    def _recordings(self) -> list[tuple[set[date] | None, str]]:
-        ((version,),) = self._connection.execute("SELECT format_version FROM warehouse").fetchall()
-        deliveries = "raw.deliveries" if version > 1 else "(VALUES (NULL, 0, 0)) AS t(recording_id, first_us, last_us)"
-        listed = ask(
-            self._connection, "recordings_by_days", deliveries=deliveries, first_dated=DATED[0], end_dated=DATED[1]
+    def _recordings(self) -> dict[date | None, list[str]]:
+        """None is for those that may be of any day."""
+        deliveries = (
+            "raw.deliveries" if self._version > 1 else "(SELECT NULL AS recording_id, 0 AS first_us, 0 AS last_us)"
         )
-        return [
-            (None if first is None else days.days_between(first - self._margin, last + self._margin), paths)
-            for first, last, paths in listed
-        ]
+        found: dict[date | None, list[str]] = defaultdict(list)
+        for first, last, paths in ask(self._connection, "recordings_by_hours", deliveries=deliveries):
+            for day in [None] if first is None else days.days_between(first - self._margin, last + self._margin):
+                found[day].append(paths)
+        return found
 
 
 def _days_in(store: Store, file: ParquetFile, column: str) -> list[int]:

@@ -1,14 +1,9 @@
--- A digest of the recordings' paths, by the time that they cover. That is NULL where it is not listed, or has no date.
-WITH covered AS (
-    SELECT recording_id, min(first_us) // 86400000000 AS first_day, max(last_us) // 86400000000 AS last_day
-    FROM $deliveries
-    GROUP BY ALL
-    HAVING min(first_us) >= $first_dated AND max(last_us) < $end_dated
-)
-
-SELECT first_day * 86400000000, (last_day + 1) * 86400000000 - 1, sum(hash(hash(recording_id, path)))::VARCHAR
+-- A digest of the recordings' paths, by the hours that they cover. Format 1 did not list those, which are then NULL.
+SELECT
+    first_us // 3600000000 * 3600000000, (last_us // 3600000000 + 1) * 3600000000 - 1,
+    sum(hash(hash(recording_id, path)))::VARCHAR
 FROM recordings
-LEFT JOIN covered USING (recording_id)
-WHERE records + duplicates > 0
+LEFT JOIN $deliveries AS d USING (recording_id)
+WHERE recordings.records + duplicates > 0
 GROUP BY ALL
 ORDER BY ALL
