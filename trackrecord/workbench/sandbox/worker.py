@@ -67,7 +67,7 @@ def main(root: Path, folder: Path, limits: Limits) -> None:
         signal.alarm(math.ceil(limits.seconds) + _GRACE_S)  # ends the process, should the server fail to
         answer = _answer(connection, screen, job, folder / RESULT, limits)
         signal.alarm(0)
-        print(json.dumps({"spent": _has_grown()} | answer), file=answers)
+        print(json.dumps({"spent": _has_grown(limits)} | answer), file=answers)
 
 
 def _listen(jobs: queue.SimpleQueue[dict[str, Any]], folder: Path) -> None:
@@ -116,12 +116,12 @@ def lower_priority(pid: int, niceness: int) -> None:
             os.setpriority(os.PRIO_PROCESS, thread, niceness)
 
 
-def _has_grown() -> bool:
+def _has_grown(limits: Limits) -> bool:
     """`getrusage` would count the server's memory, from before this program took its place."""
     with suppress(OSError):
         for line in Path("/proc/self/status").read_text().splitlines():
             if line.startswith("VmHWM:"):
-                return int(line.split()[1]) * 1024 > _KEPT_BELOW_BYTES
+                return int(line.split()[1]) * 1024 > min(_KEPT_BELOW_BYTES, limits.process_bytes // 2)
     return False
 
 
