@@ -68,9 +68,10 @@ def _by_train(connection: Connection, ask: Asker, problems: list[Row]) -> list[R
     judged = [each | {"owner": each["cause"].engine, "placed": bool(wording.identity(each))} for each in problems]
     connection.register("judged_problems", pa.Table.from_pylist(judged, _JUDGED))
     try:
-        trains = {each["nid_engine"]: each | {"causes": []} for each in ask("by_train", most=MOST_TRAINS)}
+        rows = ask("by_train", most=MOST_TRAINS)
     finally:
         connection.unregister("judged_problems")
+    trains: dict[int | None, Row] = {each["nid_engine"]: each | {"causes": []} for each in rows}
     owners = trains.keys() - {None}
     for cause in Listing.of([each for each in judged if each["owner"] in owners]).causes:
         trains[cause.engine]["causes"].append(cause)
