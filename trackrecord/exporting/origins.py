@@ -21,6 +21,8 @@ from trackrecord.sql.store.parts import ParquetFile, Store
 
 _MARGIN = DAY // 24
 """Views pair a record with those some minutes away, once the offset of the RBC's clock is taken off."""
+_SHARE = 2_000_000
+"""Records in one query of a view whose joins do not all spill."""
 _SEQUENCE_PER_DAY = (DAY // 1000) << 20
 
 
@@ -29,6 +31,8 @@ class Origin(NamedTuple):
     stamp: str
     mixed: bool
     """The files may have rows of other days too."""
+    cuts: list[int]
+    """Engines at which to cut the day into shares, if it is too large for one query."""
 
 
 class Origins:
@@ -76,6 +80,7 @@ class Origins:
                 each,
                 digest(self._views, table.shape, [file.path for file in each], self._beside_files(table, day)),
                 nearby or any(len(self._days[file]) > 1 for file in each),
+                self._cuts.get(day, []) if nearby else [],
             )
             for day, each in files.items()
             if day in self._filled and any(file.table in table.holders for file in each)
@@ -84,6 +89,13 @@ class Origins:
     @cached_property
     def _filled(self) -> set[date]:
         return {day for each in self._days.values() for day in each}
+
+    @cached_property
+    def _cuts(self) -> dict[date, list[int]]:
+        found = defaultdict(set)
+        for number, engine in ask(self._connection, "first_engines", share=_SHARE):
+            found[days.day_of(number)].add(engine)
+        return {day: sorted(engines) for day, engines in found.items()}
 
     @cached_property
     def _margin(self) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -56,11 +57,11 @@ class Reader:
             on_day = days.on_day_sql(table.time, day)
         else:
             on_day = f"{table.record_key} IN (SELECT record_id FROM records WHERE {days.on_day_sql('event_time', day)})"
-        select = (
-            f"SELECT {_hashed(table)} FROM excerpt.main.{table.name} AS t WHERE {on_day if origin.mixed else 'true'}"
-        )
-        for batch in self._excerpt.sql(select).to_arrow_reader(ROW_GROUP):
-            yield day, batch
+        select = f"SELECT {_hashed(table)} FROM excerpt.main.{table.name} AS t"
+        for engines in _shares(origin.cuts):
+            rows = self._excerpt.sql(f"{select} WHERE {on_day if origin.mixed else 'true'} AND {engines}")
+            for batch in rows.to_arrow_reader(ROW_GROUP):
+                yield day, batch
 
     def whole(self, table: Table) -> Rows:
         source = f"{table.name} AS t"
@@ -86,6 +87,13 @@ class Reader:
                 elif name.startswith("raw."):
                     view = f"CREATE VIEW {name} AS FROM trackrecord.{name} LIMIT 0"
                 self._excerpt.execute(view)
+
+
+def _shares(cuts: list[int]) -> list[str]:
+    if not cuts:
+        return ["true"]
+    between = (f"nid_engine >= {first} AND nid_engine < {end}" for first, end in pairwise(cuts))
+    return ["nid_engine IS NULL", f"nid_engine < {cuts[0]}", *between, f"nid_engine >= {cuts[-1]}"]
 
 
 def _columns(table: Table) -> str:

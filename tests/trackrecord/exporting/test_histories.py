@@ -11,6 +11,7 @@ import trackrecord
 from tests.checks.journey import Train, packet, write
 from tests.trackrecord.exporting.exports import differing, files, read_elsewhere, table
 from tests.warehouses import format_1, rows
+from trackrecord.exporting import origins
 from trackrecord.exporting.reading import Reader
 
 pytestmark = pytest.mark.long
@@ -60,7 +61,7 @@ def test_every_table_of_format_1_and_of_an_empty_warehouse(tmp_path):
     trackrecord.run(tmp_path / "nothing", tmp_path / "empty")
     for warehouse in (format_1(tmp_path), tmp_path / "empty"):
         result = trackrecord.export(tmp_path / "out", warehouse)
-        assert len(result.tables) == len(rows(warehouse, "SHOW TABLES"))
+        assert len(result.tables) == len(set(rows(warehouse, "SHOW TABLES")))
         assert differing(tmp_path / "out", warehouse) == []
 
 
@@ -126,3 +127,11 @@ def test_a_run_is_published_during_an_export_which_keeps_its_state(tmp_path):
 
     trackrecord.export(out, warehouse, tables=["runs", "records"], progress=prune)
     assert rows(warehouse, "SELECT count(*) FROM records") == [(0,)] and len(table(out, "records")) == records
+
+
+def test_a_large_day_is_read_some_engines_at_a_time(scripted_warehouse, tmp_path, monkeypatch):
+    monkeypatch.setattr(origins, "_SHARE", 1)
+    cuts, day = [], Reader.day
+    monkeypatch.setattr(Reader, "day", lambda *arguments: cuts.extend(arguments[3].cuts) or day(*arguments))
+    trackrecord.export(tmp_path, scripted_warehouse, tables=["timeline", "supervision", "radio_matches"])
+    assert len(set(cuts)) > 1 and differing(tmp_path, scripted_warehouse) == []
