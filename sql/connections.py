@@ -2,13 +2,16 @@
 
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeVar
 
 import duckdb
 
 Connection = duckdb.DuckDBPyConnection
+Result = TypeVar("Result")
 
 _idle: list[Connection] = []
 _parsed: dict[str, list[duckdb.Statement]] = {}
@@ -36,6 +39,16 @@ def scratch() -> Iterator[Connection]:
         yield connection
     engine.execute("DETACH scratch")
     _idle.append(engine)
+
+
+@contextmanager
+def beside(connection: Connection, work: Callable[[Connection], Result]) -> Iterator[Future[Result]]:
+    """Does `work` on a scratch database in another thread, while the block goes on. It sees no temporary table."""
+    with set_up(connection.cursor()) as other, ThreadPoolExecutor(1) as thread:
+        other.execute("USE scratch")
+        done = thread.submit(work, other)
+        yield done
+        done.result()
 
 
 def set_up(connection: Connection) -> Connection:

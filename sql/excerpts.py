@@ -5,8 +5,9 @@ Here each file of the period is read once, and no other file is opened, so the c
 """
 
 import glob
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from functools import cache
 from pathlib import Path
@@ -16,9 +17,12 @@ import pyarrow as pa
 
 from trackrecord.decoders import tables
 from trackrecord.sql import slices, state, statements
-from trackrecord.sql.connections import Connection, literal, repeat, scratch
+from trackrecord.sql.connections import Connection, beside, literal, repeat, scratch
 from trackrecord.sql.store import ledger, packing
 from trackrecord.sql.views import decoded, schema
+
+_OWNERS = {"record_id": "records", "message_id": "messages"}
+"""By its key, the table that says which rows of a decoded table belong to the engine and period."""
 
 
 class _Plan(NamedTuple):
@@ -26,7 +30,7 @@ class _Plan(NamedTuple):
     """Each after its sources."""
     tables: frozenset[str]
     decoded: dict[str, str]
-    """The SELECT of each decoded table, with records and messages before the tables that hang on them."""
+    """The SELECT of each decoded table."""
     stored_columns: frozenset[str]
     """What those read of the files."""
 
@@ -45,13 +49,14 @@ def excerpt(
         row["table_name"]: _scan(Path(root, path) for path in row["paths"])
         for row in ledger.select(warehouse, "files_of_engine", **values).to_pylist()
     }
+    period = f"nid_engine = {engine:d} AND event_time BETWEEN '{first}' AND '{last}'"
+    packed = dict.fromkeys(kind for name in plan.decoded for kind in packing.holders(name))
     with scratch() as own:
-        _copy_decoded(own, plan, scans, f"nid_engine = {engine:d} AND event_time BETWEEN '{first}' AND '{last}'")
-        for name in sorted(plan.tables & state.stored_columns().keys()):
-            if name in scans:
-                own.execute(f"CREATE TABLE {name} AS {scans[name]} WHERE nid_engine = {engine:d}")
-            else:
-                state.create_empty(own, [name])
+        own.execute("CREATE SCHEMA raw")
+        copies = [_stored(kind, plan, scans, "TABLE", f"WHERE {period}") for kind in packed]
+        _run(own, copies + [_state(name, scans, engine) for name in sorted(plan.tables & set(state.stored()))])
+        _run(own, [_decoded(name, plan, scans, period) for name in plan.decoded if name in _OWNERS.values()])
+        _run(own, [_decoded(name, plan, scans, period) for name in plan.decoded if name not in _OWNERS.values()])
         for name, rows in _without_files(warehouse, own, plan, values):
             slices.add(own, name, rows)
         for view in plan.views:
@@ -65,9 +70,8 @@ def _plan(queries: tuple[str, ...]) -> _Plan:
     views = statements.in_order(shown, set().union(*map(statements.sources, queries)))
     named = statements.words_by_source([*queries, *(view.sql for view in views)])
     names = named.keys() & tables.schemas().keys()
-    owners = {"records" if tables.schemas()[name].names[0] == "record_id" else "messages" for name in names}
     selects, stored = {}, set(named.get("raw", ()))
-    for name in [*sorted(owners), *sorted(names - owners)]:
+    for name in sorted(names | {_OWNERS[tables.schemas()[name].names[0]] for name in names}):
         select = decoded.select_list(name, None if name == "records" else named.get(name, frozenset()))
         columns = [each for each in tables.schemas()[name].names if each in statements.words(select)]
         selects[name] = f"SELECT {select} FROM {packing.source(name, columns)}"
@@ -75,24 +79,36 @@ def _plan(queries: tuple[str, ...]) -> _Plan:
     return _Plan(views, frozenset(named), selects, frozenset(stored))
 
 
-def _copy_decoded(own: Connection, plan: _Plan, scans: Mapping[str, str], period: str) -> None:
-    own.execute("CREATE SCHEMA raw")
-    copied = set()
-    for name, select in plan.decoded.items():
-        for stored in [each for each in dict.fromkeys([*packing.holders(name), name]) if each not in copied]:
-            copied.add(stored)
-            layout = packing.stored_schemas()[stored]
-            fields = [field for field in layout if field.name in plan.stored_columns]
-            listed = "SELECT " + ", ".join(f'"{field.name}"' for field in fields)
-            if stored not in scans:
-                repeat(own, f"CREATE VIEW raw.{stored} AS {decoded.no_rows(fields)}")
-            elif stored in (*packing.RECORD_FILES, "messages"):
-                own.execute(f"CREATE TABLE raw.{stored} AS {listed} {scans[stored]} WHERE {period}")
-            else:
-                owner = "main.records" if layout.names[0] == "record_id" else "main.messages"
-                rows = f"{scans[stored]} SEMI JOIN {owner} USING ({layout.names[0]})"
-                own.execute(f"CREATE VIEW raw.{stored} AS {listed} {rows}")
-        repeat(own, f"CREATE TABLE {name} AS {select}")
+def _run(own: Connection, scripts: list[str]) -> None:
+    """On two cores: a file's rows of one engine lie in one row group, which DuckDB reads on one."""
+    waiting = deque(scripts)
+
+    def work_off(connection: Connection) -> None:
+        with suppress(IndexError):
+            while True:
+                connection.execute(waiting.popleft())
+
+    with beside(own, work_off):
+        work_off(own)
+
+
+def _state(name: str, scans: Mapping[str, str], engine: int) -> str:
+    rows = f"{scans[name]} WHERE nid_engine = {engine:d}" if name in scans else None
+    return f"CREATE TABLE {name} AS {rows or decoded.nothing(state.stored_columns()[name])}"
+
+
+def _decoded(name: str, plan: _Plan, scans: Mapping[str, str], period: str) -> str:
+    """A table has rows in files of its own, and perhaps in those of the records."""
+    key, shown = tables.schemas()[name].names[0], f"CREATE TABLE {name} AS {plan.decoded[name]}"
+    chosen = f"WHERE {period}" if name == "messages" else f"SEMI JOIN main.{_OWNERS[key]} USING ({key})"
+    return shown if name == "records" else f"{_stored(name, plan, scans, 'VIEW', chosen)}; {shown}"
+
+
+def _stored(name: str, plan: _Plan, scans: Mapping[str, str], kind: str, chosen: str) -> str:
+    fields = [field for field in packing.stored_schemas()[name] if field.name in plan.stored_columns]
+    listed = ", ".join(f'"{field.name}"' for field in fields)
+    rows = f"SELECT {listed} {scans[name]} {chosen}" if name in scans else decoded.no_rows(fields)
+    return f"CREATE {kind} raw.{name} AS {rows}"
 
 
 def _without_files(

@@ -1,14 +1,19 @@
 """The names that users' programs rely on. `python -m tests.interface` adds the new ones to interface.txt."""
 
+import importlib
 import inspect
+import re
 from dataclasses import fields
 from pathlib import Path
+
+import flask
 
 import trackrecord
 from trackrecord import api, cli
 from trackrecord.checks import catalogue
 from trackrecord.sql import connections, queries, slices, state
 from trackrecord.sql.views import schema
+from trackrecord.workbench import routes as workbench_routes
 
 LISTED = Path(__file__).with_suffix(".txt")
 FOR_OWN_RULES = (
@@ -34,11 +39,23 @@ def flags(name, command):
     return found
 
 
+def routes():
+    application = flask.Flask(__name__, static_folder=None)
+    for name in workbench_routes.MODULES:
+        application.register_blueprint(importlib.import_module(f"{workbench_routes.__name__}.{name}").routes)
+    return {
+        re.sub(r"<[^>]*>", "*", rule.rule): rule.methods - {"HEAD", "OPTIONS"}
+        for rule in application.url_map.iter_rules()
+        if not rule.endpoint.startswith("assets.")
+    }
+
+
 def present():
     found = {f"rule {rule.id}": rule.limits for rule in catalogue.built_in().values()}
     found |= {f"query {name}": query.parameters for name, query in queries.catalogue().items()}
     for name in cli.COMMANDS:
         found |= flags(name, cli.main.get_command(None, name))
+    found |= {f"route {address}": methods for address, methods in routes().items()}
     functions = [each for name in trackrecord.__all__ if inspect.isfunction(each := getattr(trackrecord, name))]
     found |= {f"function {each.__name__}": inspect.signature(each).parameters for each in functions}
     found["options of run"] = inspect.signature(api.settings).parameters

@@ -9,7 +9,7 @@ from trackrecord.investigation import interventions, wording
 from trackrecord.investigation.asking import Asker, Row
 from trackrecord.investigation.incident import choices, movement
 from trackrecord.sql import excerpts, state, statements
-from trackrecord.sql.connections import Connection
+from trackrecord.sql.connections import Connection, beside
 
 MOST_EVENTS = 2500
 MOST_PROBLEMS = 100
@@ -92,7 +92,14 @@ def gather(connection: Connection, engine: int, at: datetime, window: timedelta)
     values = {"engine": engine, "at": at, "start": at - window, "end": at + window}
     ask_fleet = Asker(connection, choices.STATEMENTS, **values)
     first, last = ask_fleet("axis_extent")[0].values()
-    with excerpts.excerpt(connection, engine, first - _FARTHEST_LOG, last + _FARTHEST_LOG, _queries()) as own:
+
+    def events(other: Connection) -> list[Row]:
+        return Asker(other, choices.STATEMENTS, **values)("events", most=MOST_EVENTS)
+
+    with (
+        excerpts.excerpt(connection, engine, first - _FARTHEST_LOG, last + _FARTHEST_LOG, _queries()) as own,
+        beside(own, events) as listed,
+    ):
         ask = Asker(own, choices.STATEMENTS, **values)
         files = ask("files")
         if not files:
@@ -114,11 +121,11 @@ def gather(connection: Connection, engine: int, at: datetime, window: timedelta)
             samples=samples,
             leg=leg,
             track=ask("track", **leg[0], last=leg[-1]["sequence"]) if leg else [],
-            events=ask("events", most=MOST_EVENTS),
             problems=ask_fleet("problems", most=MOST_PROBLEMS),
             files=files,
             clock_offsets=ask("clock_offsets"),
             causes=[_told(row, at) for row in ask("causes", most=MOST_CAUSES)],
+            events=listed.result(),
             replayed=replayed,
             limits={row["sequence"]: row for row in limits if row["sequence"] in sampled},
         )

@@ -25,7 +25,11 @@ def test_the_timer_fires_once_on_every_day_of_a_year(zone):
 
 
 @pytest.mark.parametrize(
-    ("unit", "retried"), [("trackrecord.service", {"4"}), ("trackrecord-watch.service", {"1", "3", "4"})]
+    ("unit", "retried"),
+    [
+        ("trackrecord.service", {"4"}),
+        *((f"trackrecord-{each}.service", {"1", "3", "4"}) for each in ("watch", "serve")),
+    ],
 )
 def test_a_failure_is_retried_and_a_wrong_call_is_not(unit, retried):
     service = settings(unit)

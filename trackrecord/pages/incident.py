@@ -16,7 +16,8 @@ _MOST_LISTING_BYTES = 3_500_000
 _WINDOWS = [timedelta(seconds=each) for each in (10, 30, 120, 600, 1800, 7200, 21_600)]
 
 
-def render(incident: Incident) -> str:
+def render(incident: Incident, routine: bool = True) -> str:
+    """Without `routine`, the page leaves those events out and links to them. With it, it can hide them."""
     anchors = {row["record_id"]: row["anchor"] for row in incident.events}
     anchors |= {row["rbc_record_id"]: row["anchor"] for row in incident.events if row["rbc_record_id"]}
     return rendering.render(
@@ -28,6 +29,7 @@ def render(incident: Incident) -> str:
         unfolded={} if links.to.served else _unfolded(incident),
         rules=_by_rule(incident.problems),
         anchors=anchors,
+        routine=routine,
         narrower=max((each for each in _WINDOWS if each < incident.window), default=_WINDOWS[0]),
         wider=min((each for each in _WINDOWS if each > incident.window), default=_WINDOWS[-1]),
         file_numbers={file["recording_id"]: number for number, file in enumerate(incident.files, 1)},

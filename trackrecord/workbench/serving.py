@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-import waitress
 from waitress import wasyncore
-from waitress.server import BaseWSGIServer
+from waitress.server import BaseWSGIServer, create_server
 
 from trackrecord.decoders.errors import UsageError
 from trackrecord.workbench import application, visit
@@ -35,8 +35,8 @@ class Running:
 def serving(warehouse: Path, access: Access, port: int, limits: Limits | None = None) -> Iterator[Running]:
     """Answer requests until the block ends. Port 0 takes any free one."""
     with closing(Follower(warehouse)) as follower, _listening(access.host, port) as listener, ExitStack() as lasting:
-        channels: dict[int, wasyncore.dispatcher] = {}
-        server = waitress.create_server(
+        channels: dict[int, Any] = {}
+        server = create_server(
             application.create(follower, access, lasting, limits or Limits()),
             map=channels,
             sockets=[listener],

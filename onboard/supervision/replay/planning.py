@@ -173,9 +173,10 @@ def sr_distance_m(r: Replay) -> float:
 
 @step
 def _add_decreases(p: Plan) -> None:
-    """3.13.8.2.1 a and b."""
+    """3.13.8.2.1 a and b. At the next group the max safe front can fall back behind a target that it had passed."""
+    passed_m = p.side.max_front_m if p.side.high else p.side.min_front_m
     for zone in p.restrictions[: p.side.restrictions]:
-        if zone.start_m <= p.side.max_front_m or zone.value > speeds.lowest_kmh(p, zone.start_m, zone.start_m):
+        if zone.start_m <= passed_m or zone.value > speeds.lowest_kmh(p, zone.start_m, zone.start_m):
             continue
         if zone.value < speeds.lowest_kmh(p, zone.start_m - _JUST_M, zone.start_m - _JUST_M):
             target = _add(p, SPEED, zone.start_m, 0.0, zone.value)

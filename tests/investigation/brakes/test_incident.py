@@ -1,4 +1,5 @@
 import json
+from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta, timezone
 
 import pytest
@@ -10,6 +11,7 @@ from trackrecord.investigation.incident import gathering
 from trackrecord.output import incident_results
 from trackrecord.pages import incident as page
 from trackrecord.pages import incident_charts, incident_limits
+from trackrecord.sql import excerpts
 
 MINUTE = timedelta(minutes=1)
 
@@ -54,6 +56,24 @@ def test_the_nearest_comes_first_and_both_brakes_are_one_cause(connection, plant
     assert (causes[0]["what"], causes[-1]["what"]) == ("Service and emergency brake", "Trip with emergency brake")
 
 
+@pytest.fixture
+def overlay(monkeypatch):
+    """Puts other rows in place of a table's in the excerpt. `stored` in the query is the table as it was."""
+    whole = excerpts.excerpt
+
+    def replace(table, query, *values):
+        @contextmanager
+        def changed(*arguments):
+            with whole(*arguments) as own:
+                if (table,) in own.execute("SHOW TABLES").fetchall():
+                    own.execute(f"CREATE TEMP TABLE {table} AS WITH stored AS (FROM {table}) FROM ({query})", values)
+                yield own
+
+        monkeypatch.setattr(excerpts, "excerpt", changed)
+
+    return replace
+
+
 def test_a_command_at_standstill_is_no_cause_but_a_trip_is(connection, overlay, planted):
     overlay("brake_interventions", "SELECT * REPLACE (0.0 AS speed_kmh) FROM stored")
     assert around(connection, planted["overspeed"]).causes == []
@@ -61,8 +81,7 @@ def test_a_command_at_standstill_is_no_cause_but_a_trip_is(connection, overlay, 
 
 
 def test_a_cause_stays_text(connection, overlay, planted, tmp_path):
-    connection.execute("SET VARIABLE hostile = ?", [HOSTILE])
-    overlay("brake_interventions", "SELECT * REPLACE (getvariable('hostile') AS summary) FROM stored")
+    overlay("brake_interventions", "SELECT * REPLACE (? AS summary) FROM stored", HOSTILE)
     html = page.render(around(connection, planted["overspeed"]))
     assert "&lt;img src=x" in html and "<img" not in html and "\x1b" not in html
 

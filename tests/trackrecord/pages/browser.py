@@ -8,7 +8,7 @@ import shutil
 import subprocess
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 import pytest
@@ -19,6 +19,12 @@ _FLAGS = [
     *("--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
 ]
 _PATIENCE_S = 180
+_KEYS = {"Tab": (9, ""), "Enter": (13, "\r"), "/": (191, "/")}
+_FIND = """Boolean(window.target = [...document.querySelectorAll("a[href], button, summary")].find(each =>
+    each.checkVisibility() && each.innerText.includes(%s) && (each.closest("tr") ?? each).innerText.includes(%s)))"""
+_CENTRE = """{ target.scrollIntoView({block: "center"});
+    const box = target.getClientRects()[0]; [box.x + box.width / 2, box.y + box.height / 2] }"""
+_LEAVING = """if (!%s.matches("summary, [href^='#'], [data-copy]")) delete document.body.dataset.ready"""
 
 
 @dataclass
@@ -43,10 +49,58 @@ class Browser:
         self._events.clear()
         url = path if isinstance(path, str) else path.absolute().as_uri()
         assert "errorText" not in self._call("Page.navigate", url=url), url
-        deadline = time.monotonic() + _PATIENCE_S
-        while not self.evaluate("document.body?.dataset.ready") and not self._console():
+        return self.seen()
+
+    def click(self, words, within=""):
+        """With the mouse, on the first link, button or fold that shows `words`, in a row that shows `within`."""
+        self._target(words, within)
+        x, y = self.evaluate(_CENTRE)
+        return self._activate(
+            lambda: [
+                self._call("Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", clickCount=1)
+                for kind in ("mousePressed", "mouseReleased")
+            ],
+            "target",
+        )
+
+    def reach_by_keyboard(self, words, within=""):
+        """The same, with Tab and Enter."""
+        self._target(words, within)
+        for _ in range(400):
+            self.press("Tab")
+            if self.evaluate("document.activeElement === target"):
+                assert self.evaluate("getComputedStyle(target).outlineStyle") != "none", "the focus does not show"
+                return self.enter()
+        raise AssertionError(f"Tab does not reach {words!r}")
+
+    def enter(self):
+        return self._activate(lambda: self.press("Enter"), "document.activeElement")
+
+    def press(self, key):
+        code, text = _KEYS[key]
+        self._call("Input.dispatchKeyEvent", type="keyDown", key=key, windowsVirtualKeyCode=code, text=text)
+        self._call("Input.dispatchKeyEvent", type="keyUp", key=key, windowsVirtualKeyCode=code)
+
+    def type(self, text):
+        self._call("Input.insertText", text=text)
+
+    def _target(self, words, within):
+        assert self.evaluate(_FIND % (json.dumps(words), json.dumps(within))), f"nothing to press shows {words!r}"
+
+    def _activate(self, act, element):
+        """Where that leads to another page, this one must not be taken for it."""
+        self.evaluate(_LEAVING % element)
+        act()
+        return self.seen()
+
+    def seen(self):
+        """The page once it is ready, with all that was said and asked for since `visit`."""
+        deadline, url = time.monotonic() + _PATIENCE_S, None
+        while not url and not self._console():
             assert time.monotonic() < deadline, "the page never got ready"
-            time.sleep(0.1)
+            time.sleep(0.05)
+            with suppress(AssertionError):  # a page that is being left answers with an error
+                url = self.evaluate("document.body?.dataset.ready && location.href")
         asked = [
             event["params"]["request"]["url"]
             for event in self._events

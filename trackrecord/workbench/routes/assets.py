@@ -13,7 +13,7 @@ routes = Blueprint("assets", __name__)
 def asset(name: str) -> Response:
     if name not in assets.SERVED:
         raise NotFound
-    packed = "gzip" in request.accept_encodings
+    packed = request.accept_encodings["gzip"] > 0
     kind = "text/css" if name.endswith(".css") else "text/javascript"
     response = Response(assets.packed(name) if packed else assets.read(name), mimetype=kind)
     response.content_encoding = "gzip" if packed else None  # type: ignore[assignment]

@@ -30,7 +30,7 @@ def incident() -> ResponseReturnValue:
         return visit.page("incident_form.html", typed=typed, mistake=str(error), nearest=nearest), status
     if visit.text("save"):
         return visit.saved(f"incident-{found.engine}-{found.at:%Y%m%dT%H%M%S}.html", lambda: page.render(found))
-    return page.render(found)
+    return page.render(found, routine=bool(visit.text("routine")))
 
 
 @visit.prepared

@@ -17,7 +17,8 @@ from trackrecord.workbench.sandbox import worker
 from trackrecord.workbench.sandbox.limits import Limits
 
 _STARTS_WITHIN_S = 120
-_LOWEST_PRIORITY = 19
+_LONG_QUERY_NICENESS = 8
+"""It gets a sixth of a busy core. With less, it would reach its time limit whenever a run is under way."""
 # It gets no other variable, and so no token or key.
 _INHERITED = ("PATH", "HOME", "LANG", "LC_ALL", "LC_CTYPE", "LD_LIBRARY_PATH", "PYTHONHOME", "PYTHONUTF8")
 # Arrow's own allocator and NumPy's threads reserve memory that would count towards the limit.
@@ -79,7 +80,7 @@ class Process:
     def give_way(self) -> None:
         """A priority cannot be raised again."""
         self.spent = True
-        worker.lower_priority(self._child.pid, _LOWEST_PRIORITY)
+        worker.lower_priority(self._child.pid, _LONG_QUERY_NICENESS)
 
     def kill(self) -> None:
         self._child.kill()

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 RESULT = "result"
 _MOST_THREADS = 4
-_NICENESS = 5
+_NICENESS = 2
 _GRACE_S = 5
 _KEPT_BELOW_BYTES = 600 * MEGABYTE
 """A process that has once been larger is replaced, which gives its memory back."""

@@ -42,7 +42,7 @@ def workers(warehouse):
 
 def runs_a_long_query(process):
     with suppress(OSError):
-        return os.getpriority(os.PRIO_PROCESS, int(process.name)) == 19
+        return os.getpriority(os.PRIO_PROCESS, int(process.name)) == 8
 
 
 def until(condition):
