@@ -46,6 +46,7 @@ bench: .venv/installed
 	$(BIN)/python -m benchmarks.kernel
 	$(BIN)/python -m benchmarks.whole_run
 	$(BIN)/python -m benchmarks.against_release
+	$(BIN)/python -m benchmarks.telegrams
 	$(BIN)/python -m benchmarks.timeline build/bench/warehouse-full
 	$(BIN)/python -m benchmarks.workbench
 	$(BIN)/python -m benchmarks.watch

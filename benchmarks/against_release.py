@@ -41,15 +41,11 @@ def _seconds(tree: Path, source: Path) -> dict[str, float]:
     return steps | {"whole run": run.seconds, "CPU": run.cpu_seconds, "warehouse, MB": fleets.size(warehouse) / 1e6}
 
 
-@click.command(help=__doc__)
-@click.argument("commits", nargs=-1)
-@click.option("--trains", type=click.IntRange(10), default=1000, show_default=True, help="Of 10,000 records each.")
-@click.option("--rounds", type=click.IntRange(1), default=5, show_default=True)
-def main(commits: tuple[str, ...], trains: int, rounds: int) -> None:
+def compare(source: Path, commits: tuple[str, ...], rounds: int) -> None:
+    """Print the steps and CPU seconds of `run` on the source. Without commits, the release is compared."""
     trees = {"today": _CHECKOUT} | {commit: unpacked(commit) for commit in commits or [_RELEASE]}
     for tree in trees.values():
         _seconds(tree, fleets.night("level2", 1))  # fills Numba's cache
-    source = fleets.night("level2", trains)
     runs = [{name: _seconds(tree, source) for name, tree in trees.items()} for _ in range(rounds)]
     for name in trees:
         print(f"{name}: the median, and that of its ratio to each earlier commit with the range over the rounds")
@@ -60,6 +56,14 @@ def main(commits: tuple[str, ...], trains: int, rounds: int) -> None:
                 f"{statistics.median(each):7.2f} ({each[0]:.2f} to {each[-1]:.2f})" for each in ratios if each
             )
             print(f"  {step:<16}{statistics.median(run[name][step] for run in runs):7.1f}{compared}")
+
+
+@click.command(help=__doc__)
+@click.argument("commits", nargs=-1)
+@click.option("--trains", type=click.IntRange(10), default=1000, show_default=True, help="Of 10,000 records each.")
+@click.option("--rounds", type=click.IntRange(1), default=5, show_default=True)
+def main(commits: tuple[str, ...], trains: int, rounds: int) -> None:
+    compare(fleets.night("level2", trains), commits, rounds)
 
 
 if __name__ == "__main__":
