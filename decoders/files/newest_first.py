@@ -8,6 +8,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from trackrecord.decoders.files import faults
+from trackrecord.decoders.files.bookmarks import Progress
 from trackrecord.decoders.frames import Reject
 
 _TELLING_STEPS = 100
@@ -16,12 +17,18 @@ _IN_MEMORY_BYTES = 32 << 20
 
 
 def oldest_first(
-    items: Iterator[pa.Table | Reject], times: Callable[[pa.Table], NDArray[np.int64]], turned: Callable[[], None]
+    items: Iterator[pa.Table | Reject],
+    times: Callable[[pa.Table], NDArray[np.int64]],
+    turned: Callable[[], None],
+    progress: Progress,
 ) -> Iterator[pa.Table | Reject]:
     """Calls `turned` if time mostly runs backwards. The batches then wait in a temporary file.
 
     `times` gives a batch's known times, as any numbers that sort like them.
     """
+    if progress.forward:
+        yield from items
+        return
     opening: list[pa.Table] = []
     steps = np.zeros(0, np.int64)
     for item in items:
@@ -35,6 +42,7 @@ def oldest_first(
     if np.count_nonzero(steps < 0) <= 2 * np.count_nonzero(steps > 0):
         while opening:
             yield opening.pop(0)
+        progress.forward = True
         yield from items
         return
     turned()

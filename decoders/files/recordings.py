@@ -8,12 +8,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import PurePath
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 import numpy as np
 
 from trackrecord.decoders.definitions.editions import issue_number
 from trackrecord.decoders.files import archives, detection, faults, path_patterns, registry, text
+from trackrecord.decoders.files.bookmarks import Bookmark, StaleBookmarkError
 from trackrecord.decoders.files.options import ReadOptions
 from trackrecord.decoders.frames import Frames, PassedOver, Reject, Summary
 
@@ -32,20 +33,23 @@ def checked(options: ReadOptions) -> ReadOptions:
     return options
 
 
-def read(name: str, stream: BinaryIO, options: ReadOptions, sha256: str = "") -> Iterator[Item]:
+def read(
+    name: str, stream: BinaryIO, options: ReadOptions, sha256: str = "", bookmark: Bookmark | None = None
+) -> Iterator[Item]:
     """Each recording in a seekable file, as frames and rejects and then a summary. Bad input never raises.
 
     A fault of the machine does, as OSError or MemoryError: what was yielded before it is right, but not all.
-    `sha256` is the file's, if the caller has it already.
+    `sha256` is the file's, if the caller has it already. With a `bookmark` from an earlier reading of the file's
+    start, what lies before that is left out, or StaleBookmarkError is raised.
     """
-    return faults.watching(stream, lambda watched: _read(name, watched, options, sha256))
+    return faults.watching(stream, lambda watched: _read(name, watched, options, sha256, bookmark))
 
 
-def _read(name: str, stream: BinaryIO, options: ReadOptions, sha256: str) -> Iterator[Item]:
+def _read(name: str, stream: BinaryIO, options: ReadOptions, sha256: str, bookmark: Bookmark | None) -> Iterator[Item]:
     size = stream.seek(0, io.SEEK_END)
     try:
         sha256 = sha256 or _sha256(stream)
-        yield from _unpack(_Place(name, "", sha256), stream, options, archives.Budget(stream))
+        yield from _unpack(_Place(name, "", sha256, bookmark=bookmark), stream, options, archives.Budget(stream))
     except archives.LimitError as error:
         yield from _refused(_Place(name, "", sha256), "archive", size, f"refused: {error}; if it is genuine, unpack it")
 
@@ -57,11 +61,13 @@ class _Place:
     member: str
     sha256: str
     wrappers: tuple[str, ...] = ()
+    bookmark: Bookmark | None = None
+    """Never inside an archive."""
 
     def inside(self, kind: str, member: archives.Member) -> "_Place":
         wrappers = (*self.wrappers, kind)
         if not member.name:
-            return replace(self, name=_COMPRESSED_SUFFIX.sub("", self.name), wrappers=wrappers)
+            return replace(self, name=_COMPRESSED_SUFFIX.sub("", self.name), wrappers=wrappers, bookmark=None)
         path = f"{self.member}!/{member.name}" if self.member else member.name
         return _Place(f"{self.name}/{member.name}", path, _sha256(member.content), wrappers)
 
@@ -150,10 +156,14 @@ def _member(
 def _recording(place: _Place, stream: BinaryIO, size: int, head: bytes, options: ReadOptions) -> Iterator[Item]:
     from trackrecord.decoders.files import unusable  # it loads the kernels, as the formats do
 
-    format, layout, accounted = "unknown", "", 0
+    resumed = place.bookmark.progress if place.bookmark else None
+    format, layout, accounted = "unknown", resumed.layout if resumed else "", resumed.accounted if resumed else 0
     try:
         chosen = detection.choose(stream, size, head, place.name, options) if size else None
-        if reason := unusable.refusal(stream, size, head, place.name, chosen, options):
+        reason = unusable.refusal(stream, size, head, place.name, chosen, options)
+        if place.bookmark:
+            place.bookmark.use_for(None if reason else chosen)
+        if reason:
             yield from _refused(place, format, size, reason)
             return
         if chosen is None:
@@ -164,18 +174,29 @@ def _recording(place: _Place, stream: BinaryIO, size: int, head: bytes, options:
             return
         format = chosen
         stream.seek(0)
-        for item in registry.container(format).read(stream, place.name, options):
+        for item in _contents(format, place, stream, options):
             if isinstance(item, Frames):
                 layout, accounted = item.layout, accounted + int(np.asarray(item.table["byte_length"]).sum())
             elif isinstance(item, Reject):
                 accounted += item.length
             yield place.closing(item) if isinstance(item, Summary) else item
+    except StaleBookmarkError:
+        raise
     # A fault in one reader, ours or another package's, must not cost the night's other files.
     except Exception as error:
         faults.raise_if_machine(error)
         accounted = min(accounted, size)
         yield Reject(accounted, size - accounted, f"{READER_FAILED}: {_named(error)}")
         yield place.closing(Summary("", format, layout, size, "", 0))
+
+
+def _contents(
+    format: str, place: _Place, stream: BinaryIO, options: ReadOptions
+) -> Iterator[Frames | Reject | Summary]:
+    container = registry.container(format)
+    if format in registry.RESUMABLE:
+        return cast(registry.Resumable, container).read(stream, place.name, options, place.bookmark)
+    return container.read(stream, place.name, options)
 
 
 def _named(error: Exception) -> str:

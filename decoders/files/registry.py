@@ -6,6 +6,7 @@ from importlib import import_module, metadata
 from typing import BinaryIO, Protocol, cast
 
 from trackrecord.decoders.errors import UsageError
+from trackrecord.decoders.files.bookmarks import Bookmark
 from trackrecord.decoders.files.options import ReadOptions
 from trackrecord.decoders.frames import Frames, Reject, Summary
 
@@ -24,6 +25,7 @@ BUILT_IN = {
     "rbc-jsonl": "logs.json_lines",
     "rbc-csv": "logs.delimited",
 }
+RESUMABLE = ("jru", "jru-length-prefixed", "rbc-pattern", "rbc-jsonl", "rbc-csv")
 ALIASES = {
     "bare": "jru",
     "length-prefixed": "jru-length-prefixed",
@@ -48,6 +50,15 @@ class Container(Protocol):
 
     def read(self, stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Frames | Reject | Summary]:
         """Reads a seekable stream from its start, and ends with one summary."""
+
+
+class Resumable(Protocol):
+    """The containers in `RESUMABLE`."""
+
+    def read(
+        self, stream: BinaryIO, name: str, options: ReadOptions, bookmark: Bookmark | None
+    ) -> Iterator[Frames | Reject | Summary]:
+        """Reads on from the bookmark."""
 
 
 def names() -> list[str]:

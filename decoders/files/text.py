@@ -147,12 +147,11 @@ def read_head(stream: BinaryIO) -> bytes:
     return head
 
 
-def read_blocks(stream: BinaryIO, encoding: Encoding, *, quoted: bool = False) -> Iterator[Block]:
+def read_blocks(stream: BinaryIO, encoding: Encoding, *, quoted: bool = False, offset: int = 0) -> Iterator[Block]:
     """Cuts a file at line ends, in constant memory. With `quoted`, not inside a quoted CSV cell.
 
     Each read seeks first, so several readers can share the stream.
     """
-    offset = 0
     size = BLOCK_BYTES
     while True:
         stream.seek(offset)

@@ -66,6 +66,11 @@ class Clock:
     def __init__(self) -> None:
         self._last: dict[int, _Last] = {}
 
+    def copy(self) -> "Clock":
+        other = Clock()
+        other._last = dict(self._last)
+        return other
+
     def order(self, keepers: pa.Array | pa.ChunkedArray, time: pa.Array | pa.ChunkedArray) -> pa.Table:
         """`event_time`, `tie`, and `clock`: NULL, or the one of `FLAGS` that says why `time` was not used.
 

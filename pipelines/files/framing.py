@@ -10,16 +10,15 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from typing import BinaryIO
 
-import pyarrow as pa
-
-from trackrecord.decoders import arrays
 from trackrecord.decoders.files import recordings
+from trackrecord.decoders.files.bookmarks import Bookmark, Progress, StaleBookmarkError
 from trackrecord.decoders.files.options import ReadOptions
-from trackrecord.decoders.frames import Frames, PassedOver, Reject, Summary
-from trackrecord.pipelines.files import known_files, record_ids, staging
+from trackrecord.decoders.frames import Frames, Summary
+from trackrecord.pipelines.files import checkpoints, known_files, record_ids, staging
+from trackrecord.pipelines.files.checkpoints import Checkpoint
 from trackrecord.pipelines.files.inputs import InputFile
+from trackrecord.pipelines.files.members import Members, ends
 from trackrecord.pipelines.files.pseudonyms import Key
-from trackrecord.pipelines.files.tally import Tally
 from trackrecord.pipelines.tasks import Context, Outcome, Reading, share
 from trackrecord.sql.store.deliveries import Delivery
 from trackrecord.sql.store.ledger import KnownFile, Recording
@@ -79,11 +78,6 @@ def _watched() -> Iterator[None]:
         raise _MachineFaultError("out of memory") from error
 
 
-def _items(file: InputFile, stream: BinaryIO, options: ReadOptions, sha256: str) -> Iterator[recordings.Item]:
-    with _watched():
-        yield from recordings.read(file.path, stream, options, sha256)
-
-
 def _read(rank: int, file: InputFile, options: ReadOptions, stage: staging.Stage) -> tuple[Reading, list[Delivery]]:
     with _watched():
         stream = _open(file)
@@ -95,13 +89,13 @@ def _read(rank: int, file: InputFile, options: ReadOptions, stage: staging.Stage
             known = known._replace(copy_of=same.origin or same.copy_of)
             touched = file.earlier._replace(modified_ns=file.modified_ns) if file.earlier and grown else known
             return Reading(rank, touched if touched.sha256 == sha256 else known, ()), []
-        origin, resume = (file.earlier.origin, file.earlier.framed_until) if file.earlier and grown else (sha256, 0)
-        members = _Members(file.path, origin, rank)
-        for item in _items(file, stream, options, sha256):
-            if (table := members.add(item)) and isinstance(item, Frames):
-                if resume and not members.found:
-                    table = table.filter(_ends(table) > resume - _UNSETTLED_BYTES)
-                stage.add(item, table)
+        earlier = file.earlier if grown else None
+        origin = earlier.origin if earlier else sha256
+        framer = _Framer(rank, file, earlier, options, stage)
+        try:
+            members = framer.frame(stream, origin, sha256, checkpoints.take(earlier, options) if earlier else None)
+        except StaleBookmarkError:
+            members = framer.frame(stream, origin, sha256, None)
     found, passed_over = members.found, tuple(members.passed_over)
     readable = any(recording.framed for recording in found)
     refused = known_files.settings_digest(options) if any(r.rejects and not r.framed for r in found) else None
@@ -111,54 +105,42 @@ def _read(rank: int, file: InputFile, options: ReadOptions, stage: staging.Stage
         unfinished=any(r.summary.pending_bytes or (r.rejects and not readable) for r in found),
         refused_with=refused if found else known_files.PASSED_OVER + passed_over[0],
     )
+    checkpoints.keep(known, options, framer.checkpoint)
     found = [replace(recording, origin=known.origin or None) for recording in found]
     return Reading(rank, known, tuple(found), passed_over), members.deliveries
 
 
-class _Members:
-    """Sorts what a file yields into its recordings."""
+@dataclass
+class _Framer:
+    """Stages the records of one file that may be new."""
 
-    def __init__(self, path: str, origin: str, rank: int) -> None:
-        self._path, self._origin, self._rank = path, origin, rank
-        self.found: list[Recording] = []
-        self.passed_over: list[str] = []
-        self.deliveries: list[Delivery] = []
-        self.framed_until = 0
-        self._begin()
+    rank: int
+    file: InputFile
+    earlier: KnownFile | None
+    """What has been read of it."""
+    options: ReadOptions
+    stage: staging.Stage
+    checkpoint: Checkpoint | None = None
+    """The last that it came by."""
 
-    def add(self, item: recordings.Item) -> pa.Table | None:
-        """Returns frames with their ids."""
-        if isinstance(item, Reject):
-            self._rejects.append(item)
-        elif isinstance(item, PassedOver):
-            self.passed_over.append(item.kind)
-            self._begin()
-        elif isinstance(item, Summary):
-            path = f"{self._path}!/{item.member}" if item.member else self._path
-            # Empty and foreign files may share their content, and each has a row of its own.
-            name = record_ids.recording_id(self._origin if self._framed else self._path, self._number)
-            self.found.append(Recording(name, path, item, self._framed, self._record_bytes, tuple(self._rejects)))
-            self.deliveries += self._tally.deliveries()
-            self._begin()
-        elif item.table.num_rows:
-            table = self._identifier.identify(item)
-            self._tally.add(table, item.layout)
-            self._framed += table.num_rows
-            self._record_bytes += int(arrays.values_of(table["byte_length"]).sum())
-            self.framed_until = max(self.framed_until, int(_ends(table).max()))
-            return table
-        return None
+    def frame(self, stream: BinaryIO, origin: str, sha256: str, start: Checkpoint | None) -> Members:
+        def on_block(progress: Progress) -> None:
+            if self.options.growing and progress.offset <= self.file.size - _UNSETTLED_BYTES:
+                self.checkpoint = Checkpoint(bookmark.format, progress.copy(), members.copy(self.rank))
 
-    def _begin(self) -> None:
-        self._number = len(self.found) + len(self.passed_over)
-        recording = record_ids.recording_id(self._origin, self._number)
-        self._identifier, self._tally = record_ids.Identifier(recording, self._rank), Tally(recording)
-        self._rejects: list[Reject] = []
-        self._framed = self._record_bytes = 0
+        self.checkpoint = start
+        members = start.members.copy(self.rank) if start else Members(self.file.path, origin, self.rank)
+        bookmark = Bookmark(start.format, start.progress, on_block) if start else Bookmark(on_block=on_block)
+        for item in self._items(stream, sha256, bookmark):
+            if (table := members.add(item)) and isinstance(item, Frames):
+                if self.earlier and not members.found:
+                    table = table.filter(ends(table) > self.earlier.framed_until - _UNSETTLED_BYTES)
+                self.stage.add(item, table)
+        return members
 
-
-def _ends(table: pa.Table) -> arrays.Numbers:
-    return arrays.numbers_of(table["byte_offset"]) + arrays.numbers_of(table["byte_length"])
+    def _items(self, stream: BinaryIO, sha256: str, bookmark: Bookmark) -> Iterator[recordings.Item]:
+        with _watched():
+            yield from recordings.read(self.file.path, stream, self.options, sha256, bookmark)
 
 
 def _open(file: InputFile) -> BinaryIO:

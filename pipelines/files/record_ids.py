@@ -36,6 +36,12 @@ class Identifier:
         self._opening: dict[int, int] = {}
         self._seen: list[tuple[int, int, Numbers]] = []
 
+    def copy(self, rank: int) -> "Identifier":
+        """One that goes on from here. The digests seen are shared: they are only ever sorted."""
+        other = Identifier(self._recording, rank)
+        other._clock, other._opening, other._seen = self._clock.copy(), dict(self._opening), list(self._seen)
+        return other
+
     def identify(self, frames: Frames) -> pa.Table:
         """The frames, with `time, nid_engine, record_id, recording_id, event_time, tie, clock, stretch, rank`."""
         table = frames.table.combine_chunks()

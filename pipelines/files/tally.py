@@ -24,6 +24,12 @@ class Tally:
         self._found: dict[int, Delivery] = {}
         self._signs: dict[int, Numbers] = defaultdict(lambda: np.zeros(_SIGNS, np.int64))
 
+    def copy(self) -> "Tally":
+        other = Tally(self._recording)
+        other._found = dict(self._found)
+        other._signs.update({engine: signs.copy() for engine, signs in self._signs.items()})
+        return other
+
     def add(self, table: pa.Table, layout: str) -> None:
         engines, times = arrays.values_of(table["nid_engine"]), arrays.numbers_of(table["event_time"])
         issue = issue_number(layout) if layout else 0

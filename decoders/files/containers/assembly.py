@@ -11,6 +11,7 @@ import pyarrow as pa
 from trackrecord.decoders.arrays import Bytes, Flags, Numbers, plain, spans_of
 from trackrecord.decoders.definitions.editions import issue_number, issue_text
 from trackrecord.decoders.files import newest_first
+from trackrecord.decoders.files.bookmarks import Bookmark, Progress
 from trackrecord.decoders.files.containers import headers, issues, old_issues
 from trackrecord.decoders.files.options import ReadOptions
 from trackrecord.decoders.frames import JRU_FRAMES, SEPARATE_REJECTS, Frames, Reject, Summary
@@ -26,49 +27,63 @@ _MORE = " (what follows is unreadable too)"
 
 
 @dataclass
-class Facts:
+class Facts(Progress):
     """What a container is told about its file, and what it finds out."""
 
     growing: bool
     family: int = 0
     """The header layout, once the user has named an issue or records have shown it."""
+    family_is_set: bool = False
     sound: pa.Table | None = None
     """The latest piece, if the container has seen that all its records are sound and of one train."""
     pending: int = 0
     evidence: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    why: str = ""
+    """Why `layout` is the issue."""
+    chain: Numbers | None = None
+    """What `chaining.follow` carries from one buffer to the next."""
+    framed_until: int = 0
 
 
 def read_records(
-    stream: BinaryIO, format_name: str, options: ReadOptions, source: Callable[[Facts], Iterable[Piece]]
+    stream: BinaryIO,
+    format_name: str,
+    options: ReadOptions,
+    source: Callable[[Facts], Iterable[Piece]],
+    bookmark: Bookmark | None = None,
 ) -> Iterator[Frames | Reject | Summary]:
     """Whatever `source` gives neither as a record nor as a reject, nor leaves pending, is the container's overhead."""
     size = stream.seek(0, io.SEEK_END)
     stream.seek(0)
-    issue = issue_number(options.issue) if options.issue else 0
-    facts = Facts(options.growing, issues.family_of(issue) if issue else 0)
-    why, accounted, records = "issue set by the user", 0, 0
+    facts = Facts(options.growing)
+    if options.issue:
+        issue = issue_number(options.issue)
+        facts.family, facts.layout, facts.why = issues.family_of(issue), issue_text(issue), "issue set by the user"
+        facts.family_is_set = True
+    if bookmark:
+        facts = bookmark.start(facts)
+        facts.growing = options.growing
 
     def turned() -> None:
         facts.notes.append("the records are written newest first and were read from the end")
 
-    for piece in newest_first.oldest_first(_screened(source(facts), facts), _stamps, turned):
+    for piece in newest_first.oldest_first(_screened(source(facts), facts), _stamps, turned, facts):
         if isinstance(piece, Reject):
-            accounted += piece.length
+            facts.accounted += piece.length
             yield piece
             continue
-        if not issue:
-            issue, why = issues.detect(piece["data"], facts.family)
-        accounted += int(np.asarray(piece["byte_length"]).sum())
-        records += len(piece)
-        yield Frames("jru", issue_text(issue), piece)
-    overhead = size - accounted - facts.pending
-    if not accounted and not facts.growing:
+        if not facts.layout:
+            issue, facts.why = issues.detect(piece["data"], facts.family)
+            facts.layout = issue_text(issue)
+        facts.accounted += int(np.asarray(piece["byte_length"]).sum())
+        yield Frames("jru", facts.layout, piece)
+    overhead = size - facts.accounted - facts.pending
+    if not facts.accounted and not facts.growing:
         yield Reject(0, size, f"holds no juridical record in the format {format_name}")
         overhead = 0
-    evidence = "; ".join([*facts.evidence, *([why] if issue else [])])
-    layout = issue_text(issue) if issue else ""
-    yield Summary("", format_name, layout, size, "", overhead, facts.pending, evidence, tuple(facts.notes))
+    evidence = "; ".join([*facts.evidence, *([facts.why] if facts.layout else [])])
+    yield Summary("", format_name, facts.layout, size, "", overhead, facts.pending, evidence, tuple(facts.notes))
 
 
 def spans_table(data: Bytes, starts: Numbers, ends: Numbers, offsets: Numbers, lengths: Numbers) -> pa.Table:

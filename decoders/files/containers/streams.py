@@ -7,6 +7,7 @@ from typing import BinaryIO
 import numpy as np
 
 from trackrecord.decoders.arrays import Bytes, Numbers
+from trackrecord.decoders.files.bookmarks import StaleBookmarkError
 from trackrecord.decoders.files.containers import chaining, headers, issues, old_issues
 from trackrecord.decoders.files.containers.assembly import Facts, Piece, inspect, spans_table
 from trackrecord.decoders.files.text import HEAD_BYTES
@@ -32,9 +33,12 @@ def confidence(head: bytes, prefix: int) -> float:
 
 def pieces(stream: BinaryIO, prefix: int, facts: Facts) -> Iterator[Piece]:
     size = stream.seek(0, io.SEEK_END)
-    family = facts.family = facts.family or _find_family(stream, size, prefix)
-    state = _new_state(at_start=True)
-    offset = framed = 0
+    family = facts.family if facts.family_is_set else _find_family(stream, size, prefix)
+    if facts.offset and family != facts.family:
+        raise StaleBookmarkError
+    state = _new_state(at_start=True) if facts.chain is None else facts.chain
+    facts.family, facts.chain = family, state
+    offset, framed = facts.offset, facts.framed_until
     while offset < size:
         stream.seek(offset)
         data = np.frombuffer(stream.read(min(BUFFER_BYTES, size - offset)), np.uint8)
@@ -56,6 +60,8 @@ def pieces(stream: BinaryIO, prefix: int, facts: Facts) -> Iterator[Piece]:
             break
         offset += int(state[chaining.PLACE])
         state[chaining.PLACE] = state[chaining.AT_FILE_START] = 0
+        facts.sound, facts.framed_until = None, framed
+        facts.reach(offset)
     if framed < size:
         yield from _tail(stream, framed, size, prefix, facts)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from trackrecord.decoders.files import text
+from trackrecord.decoders.files.bookmarks import Bookmark
 from trackrecord.decoders.files.logs.grid import MAX_TITLE_LINES, MESSAGE_LIKE, Grid, Header, find_header
 from trackrecord.decoders.files.logs.lines import LineReader
 from trackrecord.decoders.files.logs.profile import WHERE, LogProfile, matching
@@ -32,7 +33,9 @@ def detect(head: bytes, name: str, options: ReadOptions) -> float:
     return 0.3 if header and len(header.columns.places) >= 3 else 0.1 if messages else 0.0
 
 
-def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Frames | Reject | Summary]:
+def read(
+    stream: BinaryIO, name: str, options: ReadOptions, bookmark: Bookmark | None = None
+) -> Iterator[Frames | Reject | Summary]:
     head = text.read_head(stream)
     header = _header(head, matching(options.profiles, name))
 
@@ -43,13 +46,14 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Frames |
         if header is None:
             raise RefusalError(NO_HEADER)
         header.columns.adopt(facts, f"header in line {header.line}" if header.line else "columns by position")
-        grid = Grid(header)
-        reader = LineReader(stream, facts.profile, growing=options.growing, quoted=header.quoted)
+        grid = Grid(header, facts.columns)
+        reader = LineReader(stream, facts.profile, growing=options.growing, quoted=header.quoted, at=facts)
         for lines in reader:
             yield from grid.rows(lines)
+            facts.columns = grid.columns
         facts.pending = reader.pending
 
-    return read_log(stream, NAME, rows)
+    return read_log(stream, NAME, rows, bookmark)
 
 
 def _header(head: bytes, profiles: list[LogProfile]) -> Header | None:

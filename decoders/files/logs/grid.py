@@ -105,14 +105,14 @@ def _has_date_column(columns: Columns) -> bool:
 class Grid:
     """Turns the lines of one table into rows, following its header when that comes again in another order."""
 
-    def __init__(self, header: Header) -> None:
+    def __init__(self, header: Header, columns: Columns | None = None) -> None:
         self._header = header
-        self._columns = header.columns
+        self.columns = columns or header.columns
 
     def rows(self, lines: Lines) -> Iterator[Rows]:
         header = self._header
         if header.quoted:
-            lines = _join_quoted(lines, header.separator, len(self._columns.header))
+            lines = _join_quoted(lines, header.separator, len(self.columns.header))
         skip = lines.matches(r"^[\s\x1f\x{a0},;|\"'=+*_-]*$|^[\s\"]*(?:#|//|sep=)")
         skip |= np.array(pc.is_in(lines.text, pa.array(header.titles, pa.string())), dtype=bool)
         if len(lines) and lines.number[0] <= header.line:
@@ -123,9 +123,9 @@ class Grid:
         for place, line in zip(wordy.tolist(), lines.text.take(wordy).to_pylist(), strict=True):
             columns = self._as_header(line)
             skip[place] |= columns is not None
-            if columns is not None and columns is not self._columns:
+            if columns is not None and columns is not self.columns:
                 yield self._cut(lines.between(start, place).select(~skip[start:place]))
-                start, self._columns = place, columns
+                start, self.columns = place, columns
         yield self._cut(lines.between(start, len(lines)).select(~skip[start:]))
 
     def _as_header(self, line: str) -> Columns | None:
@@ -133,7 +133,7 @@ class Grid:
         if not 10 < len(line) < 20_000 or line.count(header.separator) < 2:
             return None
         cells = tuple(split(line, header.separator, header.quoted))
-        for known in (self._columns, header.columns):
+        for known in (self.columns, header.columns):
             if cells == known.header:
                 return known
         if any(isinstance(column, int) for _, column in header.columns.profile.columns):
@@ -141,15 +141,15 @@ class Grid:
         columns = identify(cells, [], [header.columns.profile])
         if not columns.usable:
             return None
-        if "date" in self._columns.places and (date := self._columns.header[self._columns.places["date"]]) in cells:
+        if "date" in self.columns.places and (date := self.columns.header[self.columns.places["date"]]) in cells:
             columns.places["date"] = cells.index(date)
         return columns
 
     def _cut(self, lines: Lines) -> Rows:
-        text, separator, width = lines.text, self._header.separator, len(self._columns.header)
+        text, separator, width = lines.text, self._header.separator, len(self.columns.header)
         spaced = separator == " "
         if spaced:
-            if not _has_date_column(self._columns):
+            if not _has_date_column(self.columns):
                 text = pc.replace_substring_regex(text, r"(\d) +(\d\d?:\d\d)", r"\1T\2", max_replacements=1)
             text = pc.binary_join(
                 pc.ascii_split_whitespace(pc.ascii_trim_whitespace(text), max_splits=width - 1), CELLS
@@ -166,11 +166,11 @@ class Grid:
             return np.where(count > place + 1, marks.take(firsts + place, mode="clip"), ends)
 
         cells = {}
-        for role, place in self._columns.places.items():
+        for role, place in self.columns.places.items():
             starts = np.minimum(end_of(place - 1) + 1, ends) if place else bounds[:-1]
             cells[role] = pc.ascii_trim(cut(data, starts, end_of(place)), " \t\n\"'=")
         surplus = (count > width) & (ends - end_of(width - 1) > count - width)
-        for row in np.flatnonzero(surplus | (count <= max(self._columns.places.values()))).tolist():
+        for row in np.flatnonzero(surplus | (count <= max(self.columns.places.values()))).tolist():
             line = lines.text[row].as_py()
             if count[row] < width or any(split(line, separator, self._header.quoted)[width:]):
                 problem = f"{count[row]} fields where the header has {width}: {quote(line.replace(CELLS, ', '))}"

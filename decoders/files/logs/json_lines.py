@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 import pyarrow.json
 
 from trackrecord.decoders.files import text
+from trackrecord.decoders.files.bookmarks import Bookmark
 from trackrecord.decoders.files.logs.columns import Columns, identify
 from trackrecord.decoders.files.logs.grid import MAX_TITLE_LINES, MESSAGE_LIKE
 from trackrecord.decoders.files.logs.json_objects import ObjectReader, is_spread, objects_in
@@ -38,7 +39,9 @@ def detect(head: bytes, name: str, options: ReadOptions) -> float:
     return 0.95 if found[1].usable else 0.3 if len(found[1].places) >= 2 else 0.0
 
 
-def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Frames | Reject | Summary]:
+def read(
+    stream: BinaryIO, name: str, options: ReadOptions, bookmark: Bookmark | None = None
+) -> Iterator[Frames | Reject | Summary]:
     head = text.read_head(stream)
     found = _first_object(head, matching(options.profiles, name))
 
@@ -48,7 +51,7 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Frames |
         number, columns, sample = found
         columns.adopt(facts, f"object {number}", "key")
         objects = _Objects(columns, sample)
-        reader: LineReader | ObjectReader = LineReader(stream, facts.profile, growing=options.growing)
+        reader: LineReader | ObjectReader = LineReader(stream, facts.profile, growing=options.growing, at=facts)
         if is_spread(text.decode_head(head)):
             reader = ObjectReader(stream, growing=options.growing)
         for lines in reader:
@@ -61,7 +64,7 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Frames |
                 yield Rows(lines, objects.cells(lines))
         facts.pending = reader.pending
 
-    return read_log(stream, NAME, rows)
+    return read_log(stream, NAME, rows, bookmark)
 
 
 def _parse(line: str) -> dict[str, Any]:

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from trackrecord.decoders.files import filler, text
+from trackrecord.decoders.files.bookmarks import Progress
 from trackrecord.decoders.files.logs.profile import LogProfile
 
 Integers = NDArray[np.int64]
@@ -71,21 +72,36 @@ def cut(data: NDArray[np.uint8], starts: Integers, ends: Integers) -> pa.Array:
     return strings_between(data, bounds).take(np.arange(0, 2 * len(starts), 2))
 
 
-class LineReader:
-    """Reads a text file from its start. With `growing`, a last line without a line end is left pending."""
+@dataclass(kw_only=True)
+class LineProgress(Progress):
+    line: int = 1
+    """The number of the next block's first line."""
 
-    def __init__(self, stream: BinaryIO, profile: LogProfile, *, growing: bool, quoted: bool = False) -> None:
-        self._stream, self._growing, self._quoted = stream, growing, quoted
+
+class LineReader:
+    """Reads a text file from its start, or from `at`. With `growing`, a last line without its end is left pending."""
+
+    def __init__(
+        self,
+        stream: BinaryIO,
+        profile: LogProfile,
+        *,
+        growing: bool,
+        quoted: bool = False,
+        at: LineProgress | None = None,
+    ) -> None:
+        self._stream, self._growing, self._quoted, self._at = stream, growing, quoted, at
         self._encoding = text.detect_encoding(text.read_head(stream), profile.encoding)
         self._comments = profile.pattern is None  # A pattern may describe lines that start as comments do.
         self.pending = 0
 
     def __iter__(self) -> Iterator[Lines]:
-        first = 1
-        for block in text.read_blocks(self._stream, self._encoding, quoted=self._quoted):
+        at = self._at or LineProgress()
+        for block in text.read_blocks(self._stream, self._encoding, quoted=self._quoted, offset=at.offset):
+            at.reach(block.offset)
             kept = filler.thinned(block.data, self._encoding, comments=self._comments)
-            lines = self._split_kept(block, first, kept) if kept else self._split(block, first)
-            first += kept.total if kept else len(lines)
+            lines = self._split_kept(block, at.line, kept) if kept else self._split(block, at.line)
+            at.line += kept.total if kept else len(lines)
             if not len(lines):
                 continue
             if self._growing and lines.unended > 0 and lines.unended not in lines.problems:

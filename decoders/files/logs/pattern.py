@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from trackrecord.decoders.files import text
+from trackrecord.decoders.files.bookmarks import Bookmark
 from trackrecord.decoders.files.logs.grid import MESSAGE_LIKE
 from trackrecord.decoders.files.logs.lines import LineReader, Lines, Mask
 from trackrecord.decoders.files.logs.names import ROLES
@@ -26,15 +27,16 @@ def detect(head: bytes, name: str, options: ReadOptions) -> float:
     return 0.98 if fits else 0.2 if profile and profile.files else 0.0
 
 
-def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Frames | Reject | Summary]:
+def read(
+    stream: BinaryIO, name: str, options: ReadOptions, bookmark: Bookmark | None = None
+) -> Iterator[Frames | Reject | Summary]:
     profile, _ = _choose(text.read_head(stream), name, options)
 
     def rows(facts: LogFacts) -> Iterator[Rows]:
         if profile is None or profile.pattern is None:
             raise RefusalError(f"no pattern applies to this file; set pattern in {WHERE}")
         facts.profile, facts.evidence = profile, f"the pattern of {profile.title}"
-        reader = LineReader(stream, profile, growing=options.growing)
-        others = messages = 0
+        reader = LineReader(stream, profile, growing=options.growing, at=facts)
         for lines in reader:
             skip = _found(profile.ignore, lines) if profile.ignore else np.zeros(len(lines), bool)
             lines = lines.select(~(skip | lines.matches(r"^\s*$")) | lines.flagged())
@@ -44,16 +46,18 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Frames |
             for number, line in zip(lines.number[suspect], lines.text.filter(suspect).to_pylist(), strict=True):
                 lines.problems[int(number)] = f"holds hex but does not match the pattern: {text.quote(line)}"
             keep = matched | lines.flagged()
-            others, messages = others + int((~keep).sum()), messages + int(keep.sum())
+            facts.other_lines += int((~keep).sum())
+            facts.messages += int(keep.sum())
             cells = {role: column.filter(keep) for role, column in cells.items()}
             yield Rows(lines.select(keep), cells, hex_may_stop_early=True)
-        if others and not messages and not options.growing:
+        others = facts.other_lines
+        if others and not facts.messages and not options.growing:
             raise RefusalError(f"none of its {others} lines matches the pattern of {profile.title}")
         if others:
             facts.note(f"{others} lines without a message do not match the pattern and were passed over")
         facts.pending = reader.pending
 
-    return read_log(stream, NAME, rows)
+    return read_log(stream, NAME, rows, bookmark)
 
 
 def _choose(head: bytes, name: str, options: ReadOptions) -> tuple[LogProfile | None, bool]:

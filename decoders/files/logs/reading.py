@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from trackrecord.decoders.files.bookmarks import Bookmark
 from trackrecord.decoders.files.logs import times, values
 from trackrecord.decoders.files.logs.lines import Integers, Lines, Mask
 from trackrecord.decoders.files.logs.names import IDENTITY_BITS
@@ -20,27 +21,28 @@ from trackrecord.decoders.frames import RBC_FRAMES, SEPARATE_REJECTS, Frames, Re
 from trackrecord.decoders.language.radio_header import sending_engine, stated_length
 
 RowSource = Callable[[LogFacts], Iterator[Rows]]
-"""Reads the file from its start each time it is called. Raises RefusalError before its first rows only."""
+"""Reads the file from where the facts say, each time it is called. Raises RefusalError before its first rows only."""
 
 
-def read_log(stream: BinaryIO, format_name: str, source: RowSource) -> Iterator[Frames | Reject | Summary]:
+def read_log(
+    stream: BinaryIO, format_name: str, source: RowSource, bookmark: Bookmark | None = None
+) -> Iterator[Frames | Reject | Summary]:
     size = stream.seek(0, io.SEEK_END)
-    facts = LogFacts()
-    accounted = 0
+    facts = bookmark.start(LogFacts()) if bookmark else LogFacts()
     try:
         for item in _in_utc(_oldest_first(_RowReader(source, facts).read(), facts), facts):
             if isinstance(item, Reject):
-                accounted += item.length
+                facts.accounted += item.length
                 yield item
             else:
-                accounted += pc.sum(item["byte_length"]).as_py()
+                facts.accounted += pc.sum(item["byte_length"]).as_py()
                 yield Frames("rbc", "", item)
     except RefusalError as refusal:
         yield Reject(0, size, str(refusal))
         yield Summary("", format_name, "", size, "", 0, evidence=facts.evidence)
         return
-    size = max(size, accounted + facts.pending)  # It may have grown meanwhile.
-    overhead = size - accounted - facts.pending
+    size = max(size, facts.accounted + facts.pending)  # It may have grown meanwhile.
+    overhead = size - facts.accounted - facts.pending
     yield Summary("", format_name, "", size, "", overhead, facts.pending, facts.evidence, tuple(facts.notes))
 
 
@@ -50,9 +52,9 @@ class _RowReader:
     def __init__(self, source: RowSource, facts: LogFacts) -> None:
         self._source, self._facts = source, facts
         self._times = times.TimeReader(facts, lambda: (times.joined(rows.cells) for rows in source(LogFacts())))
-        self._rejects = 0
 
     def read(self) -> Iterator[pa.Table | Reject]:
+        self._times.check_order()
         for rows in self._source(self._facts):
             lines = rows.lines
             if not len(lines):
@@ -110,11 +112,11 @@ class _RowReader:
     def _as_rejects(self, lines: Lines, problems: values.Problems) -> Iterator[Reject]:
         runs: list[list[int]] = []
         for row in sorted(problems):
-            if runs and self._rejects > SEPARATE_REJECTS and runs[-1][1] == row - 1 and _adjoin(lines, row):
+            if runs and self._facts.rejects > SEPARATE_REJECTS and runs[-1][1] == row - 1 and _adjoin(lines, row):
                 runs[-1][1] = row
             else:
                 runs.append([row, row])
-                self._rejects += 1
+                self._facts.rejects += 1
         for first, last in runs:
             more = f" (the next {last - first} are unreadable too)" if last > first else ""
             reason = f"{lines.noun} {lines.number[first]}: {problems[first]}{more}"
@@ -130,7 +132,10 @@ def _oldest_first(items: Iterator[pa.Table | Reject], facts: LogFacts) -> Iterat
         micros = table["time"].to_numpy()
         return np.asarray(micros[micros != times.UNSET])
 
-    return oldest_first(items, known, lambda: facts.note("the log is written newest first and was read from its end"))
+    def turned() -> None:
+        facts.note("the log is written newest first and was read from its end")
+
+    return oldest_first(items, known, turned, facts)
 
 
 def _in_utc(items: Iterator[pa.Table | Reject], facts: LogFacts) -> Iterator[pa.Table | Reject]:
@@ -146,6 +151,7 @@ def _in_utc(items: Iterator[pa.Table | Reject], facts: LogFacts) -> Iterator[pa.
         if clock is None or not _ends_in_repeated_hour(waiting, clock):
             yield from _converted(waiting, clock, facts)
             waiting = []
+        facts.holding = bool(waiting)
     yield from _converted(waiting, clock, facts)
 
 

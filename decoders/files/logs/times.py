@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from trackrecord.decoders.files.bookmarks import StaleBookmarkError
 from trackrecord.decoders.files.logs import spellings
 from trackrecord.decoders.files.logs.lines import Integers, Mask, buffers, strings_between
 from trackrecord.decoders.files.logs.profile import WHERE
@@ -90,9 +91,11 @@ class TimeReader:
 
     def __init__(self, facts: LogFacts, everything: Callable[[], Iterable[pa.Array]]) -> None:
         self._facts, self._everything = facts, everything
-        self._order: str | None = None
-        self._looked_ahead = False
-        self._started = False
+
+    def check_order(self) -> None:
+        """For a reading that goes on from a bookmark: later dates may settle what the earlier ones left open."""
+        if self._facts.looked_ahead and self._look_ahead() != self._facts.date_order:
+            raise StaleBookmarkError
 
     def read(self, cells: pa.Array) -> Times:
         """Raises RefusalError if the file starts with dates whose order nothing decides."""
@@ -104,7 +107,7 @@ class TimeReader:
             for row, text in zip(rows.tolist(), texts.to_pylist(), strict=True):
                 if text.lower() not in _NO_TIME:
                     times.problems[row] = f"time {quote(text)} {self._cause(text)}"
-        self._started = True
+        self._facts.has_times = True
         return times
 
     def _shapes(self, cells: pa.Array) -> Iterator[tuple[Integers, pa.Array, re.Match[str] | None]]:
@@ -142,7 +145,7 @@ class TimeReader:
                     f"is ambiguous, and the log's dates do not settle the order; set date_order = {choices} in {WHERE}"
                 )
                 # A few such dates among others are more likely damage, and cost only their lines.
-                if not self._started and 2 * ambiguous.sum() > len(times.micros):
+                if not self._facts.has_times and 2 * ambiguous.sum() > len(times.micros):
                     first = int(ambiguous.argmax())
                     raise AmbiguousDateError(
                         int(group.rows[first]), f"time {quote(group.texts[first].as_py())} {cause}"
@@ -162,10 +165,9 @@ class TimeReader:
         if group.parts["mark"] == ".":  # Nobody writes the month first with dots.
             self._facts.note("dates with dots were read as day.month.year")
             return "dmy"
-        if not self._looked_ahead:
-            self._looked_ahead = True
-            self._order = self._look_ahead()
-        return self._order if self._order in group.orders else None
+        if not self._facts.looked_ahead:
+            self._facts.looked_ahead, self._facts.date_order = True, self._look_ahead()
+        return self._facts.date_order if self._facts.date_order in group.orders else None
 
     def _look_ahead(self) -> str | None:
         """The only order in which the log's dates exist. A few damaged lines do not outvote the rest."""

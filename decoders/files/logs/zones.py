@@ -20,7 +20,6 @@ class WallClock:
 
     def __init__(self, zone: tzinfo, facts: LogFacts) -> None:
         self._zone, self._facts = zone, facts
-        self._previous: int | None = None
 
     def is_repeated(self, wall: int) -> bool:
         first, second = (self._offsets(np.array([wall // _QUARTER_HOUR]), fold)[0] for fold in (0, 1))
@@ -35,12 +34,12 @@ class WallClock:
         if (second < first).any():
             self._facts.note(f"times in the hour that {self._zone} skips in spring were read as winter time")
         for start, end in np.flatnonzero(np.diff(second > first, prepend=False, append=False)).reshape(-1, 2).tolist():
-            before = int(first[start - 1]) if start else self._previous
+            before = int(first[start - 1]) if start else self._facts.latest_utc
             after = int(first[end]) if end < len(first) else None
             change = start + self._change(before, first[start:end], int(second[start] - first[start]), after)
             first[change:end] = second[change:end]
         if len(first):
-            self._previous = int(first[-1])
+            self._facts.latest_utc = int(first[-1])
         utc = micros.copy()
         utc[known] = first
         return utc
