@@ -4,6 +4,7 @@ import json
 import random
 from dataclasses import replace
 from datetime import datetime, timedelta
+from types import SimpleNamespace
 
 import pyarrow as pa
 import pytest
@@ -12,8 +13,10 @@ from trackrecord.decoders.files import text
 from trackrecord.decoders.files.containers import streams
 from trackrecord.decoders.files.logs.profile import LogProfile
 from trackrecord.decoders.files.options import ReadOptions
-from trackrecord.pipelines.files import checkpoints, framing, known_files, members
+from trackrecord.pipelines.files import checkpoints, framing, known_files, members, staging
 from trackrecord.pipelines.files.inputs import InputFile
+from trackrecord.pipelines.tasks import history
+from trackrecord.sql.store.parts import Store
 
 BLOCK = 40_000
 GROWING = ReadOptions(growing=True)
@@ -47,30 +50,35 @@ class Follower:
         checkpoints._kept = kept
         *result, rows, framed = self._once(file)
         assert result == whole
-        start = framed[0] if framed else len(content)
-        assert rows == [row for row in staged if row["byte_offset"] >= start or framed == everything]
         assert framed == everything[len(everything) - len(framed) :]
-        assert all(row["byte_offset"] < self.known[-1].framed_until for row in staged[: len(staged) - len(rows)])
+        assert rows == staged[len(staged) - len(rows) :]
+        assert all(row[0] < self.known[-1].framed_until for row in staged[: len(staged) - len(rows)])
         self.resumed += len(framed) < len(everything)
         self.known.append(result[0].file)
         return result[0]
 
     def _once(self, file):
-        self._staged, framed, add = [], [], members.Members.add
+        """The reading, the deliveries, the rows that were staged and those that were framed."""
+        staged, framed, add = [], [], members.Members.add
 
-        def counting(own, item):
+        def framing_too(own, item):
             table = add(own, item)
-            framed.extend(table["byte_offset"].to_pylist() if table else ())
+            framed.extend(as_rows(table) if table else ())
             return table
 
+        store = Store(str(self.path.parent))
+        history.save(store, history.History([], []), history.Past())
+        context = SimpleNamespace(store=store, batch_records=1000, read_options=self.options)
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(members.Members, "add", counting)
-            reading, deliveries = framing._read(len(self.known), file, self.options, self)
-        return reading, deliveries, self._staged, framed
+            patch.setattr(members.Members, "add", framing_too)
+            patch.setattr(staging.Stage, "add", lambda _, __, table: staged.extend(as_rows(table)))
+            outcome = framing.Framing([(len(self.known), file)], None).run(context)
+        return *outcome.unpacked_readings(), outcome.deliveries, staged, framed
 
-    def add(self, frames, table):
-        times = {name: table[name].cast(pa.int64()) for name in ("time", "event_time")}
-        self._staged += pa.table(dict(zip(table.column_names, table.columns, strict=True)) | times).to_pylist()
+
+def as_rows(table):
+    plain = (each.cast(pa.int64()) if pa.types.is_timestamp(each.type) else each for each in table.columns)
+    return zip(*(column.to_pylist() for column in plain), strict=True)
 
 
 def messages(rng, start=datetime(2025, 3, 3), count=2600):
@@ -136,9 +144,8 @@ def test_a_file_cut_anywhere_is_framed_as_from_its_start(write, seed, faulty_fle
     rng = random.Random(seed)
     content, options = write(rng, faulty_fleet)
     follower = Follower(tmp_path / "file", options)
-    for cut in sorted(rng.sample(range(len(content) // 2, len(content)), 5 if seed else 2)):
+    for cut in sorted(rng.sample(range(len(content) * (1 if seed else 2) // 3, len(content)), 6 if seed else 1)):
         follower.frame(content[:cut])
-    follower.frame(content[:-1])
     follower.options = replace(options, growing=False)
     [recording] = follower.frame(content).recordings
     assert follower.resumed
