@@ -13,12 +13,13 @@ from typing import TextIO
 
 from trackrecord.decoders.errors import TrackrecordError, UsageError
 from trackrecord.sql.connections import Connection, connect
-from trackrecord.sql.store import ledger, migrations, reserve
+from trackrecord.sql.store import ledger, migrations, reserve, spare
 from trackrecord.sql.store.parts import STAGING, ParquetFile, new_name
 from trackrecord.sql.views import schema
 from trackrecord.sql.warehouse import DATABASE, local_folder, locate, open_warehouse
 
 _RETIRED = ".retired"
+_SPARE = f"{_RETIRED}/spare"
 _WAIT_SECONDS = 120
 _OURS = re.compile(r"[0-9a-f]{16}\.parquet")
 
@@ -32,7 +33,8 @@ class Draft:
         self.staging = root / STAGING
         self.staging.mkdir()
         if (root / DATABASE).exists():
-            self.connection = _open(shutil.copy(root / DATABASE, self.staging / DATABASE), root)
+            spare.copy(root / DATABASE, self.staging / DATABASE, root / _SPARE)
+            self.connection = _open(self.staging / DATABASE, root)
         else:
             self.connection = _start(self.staging / DATABASE, root)
         migrations.migrate(self.connection)
@@ -77,7 +79,7 @@ class Draft:
             link.hardlink_to(self.root / DATABASE)
 
 
-def _open(database: str | Path, root: Path) -> Connection:
+def _open(database: Path, root: Path) -> Connection:
     # The older storage format keeps the file open to clients that are not the newest.
     connection = connect(database, storage_compatibility_version="v1.0.0")
     locate(connection, root)
@@ -112,7 +114,7 @@ def drafting(folder: str | os.PathLike[str], command: str, *, create: bool = Tru
             raise TrackrecordError(f"{folder}: has Parquet files but no {DATABASE}. Restore it, or empty the folder.")
         if command == "prune":
             reserve.release(root)
-        _clear(root)
+        _clear(root, command)
         draft = None
         try:
             draft = Draft(root, command)
@@ -122,7 +124,7 @@ def drafting(folder: str | os.PathLike[str], command: str, *, create: bool = Tru
                 if draft:
                     draft.connection.close()
             with suppress(Exception):
-                reserve.fill(root, _clear(root))
+                reserve.fill(root, _clear(root, command))
 
 
 class Busy(TrackrecordError):
@@ -147,7 +149,7 @@ def _take(lock: TextIO, command: str) -> bool:
             return True
 
 
-def _clear(root: Path) -> list[ParquetFile]:
+def _clear(root: Path, command: str) -> list[ParquetFile]:
     """Delete what neither the published database nor an open reader of an earlier one needs. Returns its files."""
     files = []
     needed: set[str] = set()
@@ -156,8 +158,12 @@ def _clear(root: Path) -> list[ParquetFile]:
         if link.exists() and _has_reader(link):
             needed.update(listing.read_text().splitlines())
         else:
-            link.unlink(missing_ok=True)
+            with suppress(FileNotFoundError):
+                link.replace(root / _SPARE)
+            link.unlink(missing_ok=True)  # renaming does nothing between two names of one file
             listing.unlink()
+    if command != "watch":  # what `forget` and `prune` delete must not linger
+        (root / _SPARE).unlink(missing_ok=True)
     if (root / DATABASE).exists():
         with open_warehouse(root) as published:
             files = ledger.parquet_files(published)
