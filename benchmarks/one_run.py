@@ -4,14 +4,12 @@ import json
 import sys
 import time
 
-from trackrecord.cli import process
+from trackrecord.cli import extras, process
 
-if __name__ == "__main__":
-    process.start_quickly()
-    process.reuse_memory()
+
+def _run(source: str, warehouse: str, *flags: str) -> None:
     import trackrecord
 
-    source, warehouse, *flags = sys.argv[1:]
     if "--no-rules" in flags:
         from trackrecord.pipelines import tasks
         from trackrecord.pipelines.engines import journey_checks
@@ -20,3 +18,10 @@ if __name__ == "__main__":
     started = time.perf_counter()
     result = trackrecord.run(source, warehouse)
     print(json.dumps({"records": result.records, "seconds": time.perf_counter() - started, "steps": result.seconds}))
+
+
+if __name__ == "__main__":
+    process.start_quickly()
+    process.reuse_memory()
+    with extras.withheld("local"):
+        _run(*sys.argv[1:])

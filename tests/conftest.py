@@ -1,5 +1,3 @@
-import functools
-import shutil
 from pathlib import Path
 
 import pytest
@@ -7,7 +5,6 @@ from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 
 import trackrecord
-from trackrecord.sql.store import publishing
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -15,23 +12,6 @@ settings.register_profile(
 settings.load_profile("seeded")
 # Hypothesis also draws the literals of whichever modules are imported, and so the examples would vary by run.
 providers._get_local_constants = providers.Constants
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _views_made_once(tmp_path_factory):
-    """A new warehouse's views take seconds. In this process, all but the first start as a copy of a blank one."""
-    start = publishing._start
-
-    @functools.cache
-    def blank():
-        root = tmp_path_factory.mktemp("blank")
-        with start(root / "blank.duckdb", root) as connection:
-            publishing.schema.define_views(connection)
-        return root / "blank.duckdb"
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(publishing, "_start", lambda path, root: publishing._open(shutil.copy(blank(), path), root))
-        yield
 
 
 @pytest.fixture(scope="session")

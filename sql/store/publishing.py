@@ -13,7 +13,7 @@ from typing import TextIO
 
 from trackrecord.decoders.errors import TrackrecordError, UsageError
 from trackrecord.sql.connections import Connection, connect
-from trackrecord.sql.store import ledger, migrations, reserve, spare
+from trackrecord.sql.store import blank, ledger, migrations, reserve, spare
 from trackrecord.sql.store.parts import STAGING, ParquetFile, new_name
 from trackrecord.sql.views import schema
 from trackrecord.sql.warehouse import DATABASE, local_folder, locate, open_warehouse
@@ -89,9 +89,15 @@ def _open(database: Path, root: Path) -> Connection:
 
 
 def _start(database: Path, root: Path) -> Connection:
-    connection = _open(database, root)
-    schema.create(connection)
-    return connection
+    blank.write(database, _make_blank)
+    return _open(database, root)
+
+
+def _make_blank(database: Path) -> None:
+    with _open(database, Path("warehouse")) as connection:
+        schema.create(connection)
+        schema.define_views(connection)
+        connection.execute("CHECKPOINT")
 
 
 @contextmanager

@@ -3,7 +3,7 @@ from typing import Any
 
 import click
 
-from trackrecord.cli import options, process
+from trackrecord.cli import extras, options, process
 
 
 @click.command("forget", cls=options.WithBeamOptions)
@@ -18,9 +18,10 @@ def command(paths: tuple[str, ...], warehouse: Path, **settings: Any) -> None:
     another file also gave stays.
     """
     process.reuse_memory()
-    from trackrecord import api
     from trackrecord.output import progress, summary
 
-    with progress.steps() as report:
+    with extras.withheld(settings["runner"]), progress.steps() as report:
+        from trackrecord import api
+
         result = api.forget(paths, warehouse, progress=report, **settings)
     click.echo(summary.of_forget(result, warehouse))

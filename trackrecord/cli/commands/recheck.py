@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from trackrecord.cli import options, process
+from trackrecord.cli import extras, options, process
 
 
 @click.command("recheck", cls=options.WithBeamOptions)
@@ -15,10 +15,11 @@ from trackrecord.cli import options, process
 def command(warehouse: Path, **settings: Any) -> None:
     """Run today's rules and configuration over what is stored, without decoding it again."""
     process.reuse_memory()
-    from trackrecord import api
     from trackrecord.output import progress, summary
 
-    with progress.steps() as report:
+    with extras.withheld(settings["runner"]), progress.steps() as report:
+        from trackrecord import api
+
         result = api.recheck(warehouse, progress=report, **settings)
     click.echo(summary.of_recheck(result, warehouse))
     sys.exit(result.exit_status)

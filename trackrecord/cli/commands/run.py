@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from trackrecord.cli import options, process, signals
+from trackrecord.cli import extras, options, process, signals
 from trackrecord.output.terminal import Exit
 
 
@@ -44,7 +44,11 @@ def command(
             signal.raise_signal(number)
             os._exit(Exit.FAILED)  # a container's first process is deaf to signals that it does not handle
 
-        with signals.handled([signal.SIGTERM], terminated), monitor.steps() as report:
+        with (
+            signals.handled([signal.SIGTERM], terminated),
+            extras.withheld(settings["runner"]),
+            monitor.steps() as report,
+        ):
             from trackrecord import api
 
             monitor.log("started", "Started.", paths=paths, warehouse=warehouse, runner=settings["runner"])
