@@ -70,9 +70,8 @@ def _check_statement(connection: Connection, rule: Rule) -> None:
     everything = (
         runner.tables_of(connection) | state.catalogue().keys() | onboard.TABLES | language_tables.TABLES.keys()
     )
-    known = {"fleet": {*state.stored(), *slice_design.TABLES}, "design": set(design_tables.NAMES)}.get(
-        rule.scope, everything
-    )
+    of_the_fleet = {*state.stored(), *state.views_of_stored(), *slice_design.TABLES}
+    known = {"fleet": of_the_fleet, "design": set(design_tables.NAMES)}.get(rule.scope, everything)
     for node in nodes:
         if node.get("type") == "TABLE_FUNCTION" and node["function"]["function_name"].lower() not in _TABLE_FUNCTIONS:
             allowed = ", ".join(_TABLE_FUNCTIONS)

@@ -13,10 +13,11 @@ from typing import Any
 import apache_beam as beam
 
 from trackrecord.decoders.errors import TrackrecordError
-from trackrecord.pipelines import fleet_checks
+from trackrecord.pipelines import fleet
 from trackrecord.pipelines.engines import decode_and_check, outdated_rows
 from trackrecord.pipelines.files import framing
 from trackrecord.pipelines.files.inputs import InputFile
+from trackrecord.pipelines.fleet import screening
 from trackrecord.pipelines.tasks import Context, Outcome, Task, worker_reports
 
 Planner = Callable[[Outcome, Context], Sequence[Task]]
@@ -97,7 +98,8 @@ class Conclude(beam.PTransform):  # type: ignore[misc]
         judged = (
             outcomes
             | Step("Replacing outdated rows", outdated_rows.plan, self._context)
-            | Step("Checking the fleet", fleet_checks.plan, self._context)
+            | Step("Screening the fleet", screening.plan, self._context)
+            | Step("Checking the fleet", fleet.plan, self._context)
         )
         return _gather(judged, "Gather") | "Save" >> beam.Map(_save, self._context)
 

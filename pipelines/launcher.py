@@ -14,6 +14,7 @@ from trackrecord.pipelines import entering
 from trackrecord.pipelines.engines import intake
 from trackrecord.pipelines.files import forgetting, known_files, outdated, pseudonyms
 from trackrecord.pipelines.files.inputs import InputFile
+from trackrecord.pipelines.fleet import by_place
 from trackrecord.pipelines.results import RunResult
 from trackrecord.pipelines.settings import Progress, Settings
 from trackrecord.pipelines.tasks import Context, Outcome, history, worker_reports
@@ -79,7 +80,8 @@ def _ingesting(files: Sequence[InputFile], graph: ModuleType, context: Context) 
 
 
 def _past(draft: Draft) -> Past:
-    return Past(deliveries.deliveries(draft.connection), ledger.pruned(draft.connection))
+    connection = draft.connection
+    return Past(deliveries.deliveries(connection), ledger.pruned(connection), by_place.first_findings(connection))
 
 
 def _under_their_names(

@@ -4,7 +4,7 @@ import pickle
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
 
 import pyarrow as pa
 
@@ -17,6 +17,9 @@ from trackrecord.pipelines.files.pseudonyms import Key
 from trackrecord.sql.store.deliveries import Delivery
 from trackrecord.sql.store.ledger import KnownFile, Recording, Stretch
 from trackrecord.sql.store.parts import ParquetFile, Removal, Span, Store
+
+if TYPE_CHECKING:
+    from trackrecord.pipelines.fleet.periods import Period
 
 BATCH_RECORDS = 750_000
 """What one task decodes at a time. With `_BATCHES_JUDGED`, it sets a worker's peak memory."""
@@ -101,6 +104,8 @@ class Outcome:
     """Where each engine's findings are replaced."""
     judged_fleet: list[tuple[str, int, int]] = field(default_factory=list)
     """Where each fleet rule's findings are replaced: the rule, from and until."""
+    suspects: list[tuple["Period", pa.Table]] = field(default_factory=list)
+    """The authorities over a TSR that their train lacked, which are still to be judged."""
     findings: list[ParquetFile] = field(default_factory=list)
     coverage: list[pa.Table] = field(default_factory=list)
     quality_counts: list[pa.Table] = field(default_factory=list)

@@ -42,6 +42,8 @@ class Past:
 
     deliveries: list[Delivery] = field(default_factory=list)
     pruned: list[Stretch] = field(default_factory=list)
+    first_findings: list[tuple[int, int]] = field(default_factory=list)
+    """See `by_place.first_findings`."""
     recordings: list[StoredRecording] = field(default_factory=list)
     """Those under the names or with the bytes of the files that are being read."""
     rereading: bool = False

@@ -34,6 +34,12 @@ def stored() -> list[str]:
 
 
 @cache
+def views_of_stored() -> dict[str, Statement]:
+    """The views that read only stored tables, so that a fleet rule can read them too."""
+    return {name: table for name, table in catalogue().items() if table.header.get("fleet")}
+
+
+@cache
 def stored_columns() -> dict[str, dict[str, str]]:
     """The SQL type of each column of each stored table, known without building it."""
     return tomllib.loads(Path(__file__).with_name("stored_columns.toml").read_text(encoding="utf-8"))

@@ -22,52 +22,18 @@ odometry_m = 5
 odometry_percent = 5
 nearby_m = 50
 */
--- The linked groups along each leg. Unlinked ones come and go with the works.
+-- A run first takes the steps up to `lacking` for every journey, and then the whole for those found: see pipelines/fleet/.
 WITH route AS MATERIALIZED (
-    SELECT *, lead((nid_c, nid_bg)) OVER (PARTITION BY journey_id, leg ORDER BY location_m, nid_bg) AS towards
-    FROM (
-        SELECT journey_id, leg, event_time, nid_c, nid_bg, direction, location_m, basis
-        FROM route_groups
-        ANTI JOIN (SELECT * FROM balise_passages WHERE NOT linked) USING (journey_id, nid_c, nid_bg)
-        WHERE direction IS NOT NULL AND location_m IS NOT NULL
-        QUALIFY nid_bg IS DISTINCT FROM lag(nid_bg) OVER (PARTITION BY journey_id, leg ORDER BY location_m, nid_bg)
-    )
+    FROM linked_route
 ),
 
-numbered AS (
+placed AS NOT MATERIALIZED (
     SELECT
-        *, lead(received_m) OVER identity AS next_m,
-        count(CASE WHEN nid_tsr = 255 OR ended_by IS DISTINCT FROM 'repeated' THEN true END)
-            OVER (identity ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS giving
-    FROM tsrs
-    WINDOW identity AS (PARTITION BY journey_id, leg, nid_tsr ORDER BY sequence, offset_m)
-),
-
--- A TSR with its repetitions is one giving. Its first packet has the true start; later ones may be cut short.
-givings AS MATERIALIZED (
-    SELECT
-        unnest(arg_min(t, sequence)),
-        arg_max({event_time: event_time, nid_c: nid_c, nid_rbc: nid_rbc, ended_by: ended_by, end_sequence: end_sequence, next_m: next_m}, sequence) AS last
-    FROM numbered AS t
-    GROUP BY t.journey_id, t.leg, t.nid_tsr, t.giving
-),
-
--- Trains get one TSR against different LRBGs. The group before its start names the place for all of them.
--- Direction 2 stands for a TSR sent for both directions to a train whose own was unknown.
-placed AS MATERIALIZED (
-    SELECT
-        t.journey_id, t.leg, t.nid_engine, t.record_id, t.sequence, t.event_time, t.last, t.nid_tsr, t.v_tsr_kmh, t.length_m,
-        t.start_m, t.sender, t.nid_c AS sender_nid_c, t.nid_bg AS sender_nid_bg, t.nid_rbc, t.ref_nid_bg, t.offset_m AS ref_offset_m,
-        coalesce(b.nid_c, t.ref_nid_c) AS nid_c, coalesce(b.nid_bg, t.ref_nid_bg) AS nid_bg,
-        coalesce(b.direction, t.ref_direction, 2) AS direction, coalesce(t.start_m - b.location_m, t.offset_m) AS offset_m,
-        b.towards, if(b.basis <> 'announced', b.event_time, NULL) AS approached_at, true AS nearest
-    FROM givings AS t
-    ASOF LEFT JOIN route AS b ON b.journey_id = t.journey_id AND b.leg = t.leg AND b.location_m <= t.start_m
-    WHERE (t.last.ended_by IS DISTINCT FROM 'replaced' OR t.last.next_m > t.start_m)
-        AND (t.sender = 'rbc' OR (t.sender = 'balise' AND EXISTS (
-            SELECT 1 FROM balise_passages AS p WHERE p.journey_id = t.journey_id AND p.nid_c = t.nid_c AND p.nid_bg = t.nid_bg AND p.linked
-        )))
-    QUALIFY t.leg = min(t.leg) OVER (PARTITION BY t.record_id)
+        journey_id, leg, nid_engine, record_id, sequence, event_time, last, nid_tsr, v_tsr_kmh, length_m, start_m, sender,
+        sender_nid_c, sender_nid_bg, nid_rbc, ref_nid_bg, ref_offset_m, nid_c, nid_bg, direction, offset_m, towards,
+        approached_at, true AS nearest, further_back
+    FROM tsr_givings
+    WHERE witness
 ),
 
 -- An MA with no place on the axis is compared from its reference group. Without linking, a route is known only as far
@@ -89,12 +55,11 @@ approaches AS MATERIALIZED (
 witnesses AS MATERIALIZED (
     SELECT *, hash(nid_c, nid_bg, direction, nearest, towards, v_tsr_kmh, round(offset_m / greatest($nearby_m, 1))) AS site
     FROM (
-        SELECT * FROM placed
+        SELECT * EXCLUDE (further_back) FROM placed SEMI JOIN approaches USING (nid_c, nid_bg, direction)
         UNION ALL
-        SELECT t.* REPLACE (false AS nearest, g.nid_c AS nid_c, g.nid_bg AS nid_bg, g.direction AS direction, t.start_m - g.location_m AS offset_m)
-        FROM placed AS t
-        JOIN (SELECT * FROM route SEMI JOIN (SELECT * FROM approaches WHERE NOT nearest) USING (nid_c, nid_bg, direction)) AS g
-            ON g.journey_id = t.journey_id AND g.leg = t.leg AND t.start_m - g.location_m BETWEEN t.offset_m + 1 AND t.ref_offset_m + 1
+        SELECT t.* EXCLUDE (further_back, g) REPLACE (false AS nearest, g.nid_c AS nid_c, g.nid_bg AS nid_bg, g.direction AS direction, g.offset_m AS offset_m)
+        FROM (SELECT *, unnest(further_back) AS g FROM placed WHERE EXISTS (FROM approaches WHERE NOT nearest)) AS t
+        SEMI JOIN approaches AS p ON (p.nid_c, p.nid_bg, p.direction) = (g.nid_c, g.nid_bg, g.direction) AND NOT p.nearest
     )
     QUALIFY row_number() OVER (PARTITION BY site, event_time ORDER BY record_id, offset_m, nid_tsr) = 1
 ),
@@ -127,15 +92,15 @@ covered AS MATERIALIZED (
 held AS (
     SELECT c.id, t.nid_tsr = c.w.nid_tsr AND t.nid_tsr < 255 AS namesake, least($nearby_m, t.length_m / 2, c.w.length_m / 2) AS shared_m
     FROM covered AS c
-    JOIN givings AS t USING (journey_id, leg)
+    JOIN tsr_givings AS t USING (journey_id, leg)
     WHERE (namesake OR t.v_tsr_kmh <= c.w.v_tsr_kmh)
         AND (
             least(t.end_m, site_m + c.w.length_m) - greatest(t.start_m, site_m) >= shared_m AND t.start_m + site_m IS NOT NULL
             OR t.ref_nid_bg = c.w.ref_nid_bg
-                AND least(t.offset_m + t.length_m, c.w.ref_offset_m + c.w.length_m) - greatest(t.offset_m, c.w.ref_offset_m) >= shared_m
+                AND least(t.ref_offset_m + t.length_m, c.w.ref_offset_m + c.w.length_m) - greatest(t.ref_offset_m, c.w.ref_offset_m) >= shared_m
             -- Counted from different groups, the two agree only as well as the odometry does.
             OR t.ref_nid_bg <> c.w.ref_nid_bg AND (namesake OR t.length_m = c.w.length_m) AND coalesce(abs(t.start_m - site_m)
-                <= $nearby_m + (abs(t.offset_m - c.w.offset_m) + c.w.ref_offset_m - c.w.offset_m) * $odometry_percent / 100, true)
+                <= $nearby_m + (abs(t.ref_offset_m - c.w.offset_m) + c.w.ref_offset_m - c.w.offset_m) * $odometry_percent / 100, true)
         )
         AND (t.received_m > greatest(t.start_m, site_m, c.received_m) + $nearby_m AND site_m IS NOT NULL) IS NOT TRUE
         AND CASE t.last.ended_by
@@ -173,9 +138,14 @@ revocations AS MATERIALIZED (
 ),
 
 -- The same restriction as other trains got it: at that place or, off the witness's route, under that number.
+-- It matters only if one of that speed has been revoked since.
 others AS (
     SELECT m, o.record_id, o.nid_tsr, o.event_time <= m.w.event_time AS earlier
-    FROM missed AS m
+    FROM (
+        SELECT * FROM missed
+        SEMI JOIN (SELECT v_tsr_kmh, max(event_time) AS latest FROM revocations GROUP BY ALL) AS r
+            ON r.v_tsr_kmh = w.v_tsr_kmh AND r.latest >= w.last.event_time - to_seconds($clock_error_s)
+    ) AS m
     JOIN placed AS o ON o.v_tsr_kmh = m.w.v_tsr_kmh AND o.last.event_time > m.w.event_time - to_days($lookback_days)
     LEFT JOIN route AS g ON (g.journey_id, g.leg, g.nid_c, g.nid_bg, g.direction) = (m.w.journey_id, m.w.leg, o.nid_c, o.nid_bg, o.direction)
     WHERE (o.ref_nid_bg, o.nid_c, o.nid_bg, o.ref_offset_m) = (m.w.ref_nid_bg, m.w.nid_c, m.w.nid_bg, m.w.ref_offset_m)
