@@ -5,7 +5,7 @@ One train's day is scripted and encoded once. Every other file is a copy with it
 """
 
 from collections import defaultdict
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import cache
 from pathlib import Path
 
@@ -48,7 +48,7 @@ def _day(restricted: bool) -> tuple[np.ndarray, np.ndarray, dict[tuple[str, int]
     for record in records:
         fields = reference.explain("jru", record, None, "3.3.0").fields
         year, month, day, hour, minute, second, ticks = (each.raw for each in fields if each.name in _OF_THE_TIME)
-        times.append(np.datetime64(f"{2000 + year}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}") + ticks * _TICK)
+        times.append(np.datetime64(datetime(2000 + year, month, day, hour, minute, second), "ms") + ticks * _TICK)
         for each in fields:
             if each.name in (*_OF_THE_TIME, "NID_ENGINE"):
                 places[each.name, each.bits].append(start + each.bit_offset)

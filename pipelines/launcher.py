@@ -43,6 +43,7 @@ def ingest(
         )
         stored = deliveries.recordings(draft.connection)
         past = replace(_past(draft), recordings=_under_their_names(unread, known, stored, reread), rereading=reread)
+        past = replace(past, contents=known_files.by_content(unread, known))
         witnesses, past = forgetting.witnesses(past.recordings if reread else [], stored, known, past, len(unread))
         key, notes = _key(draft, settings) if unread else (None, [])
         if unread and settings.gate.enabled:

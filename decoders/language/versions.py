@@ -28,7 +28,7 @@ LANGUAGES = np.array([language_of(m_version) or op.NO_LANGUAGE for m_version in 
 """The grammar for each M_VERSION; the last element serves an absent one of -1."""
 
 # Message 38 is no initiation here: since SUBSET-026 4.0.0 (8.5.3) that number acknowledges an established session.
-_SYSTEM_VERSION, _TERMINATION_ACKNOWLEDGED, _INITIATION = 32, 39, 155
+_SYSTEM_VERSION, TERMINATION_ACKNOWLEDGED, INITIATION = 32, 39, 155
 _BASELINE_2_VERSION = NEWEST_VERSION_OF_ISSUE[ISSUES["2.3.0"]]
 _CANDIDATES = np.array(FIT_ORDER)
 _OLDER_TRAINS = {34: (33, 32), 35: (34, 33, 32)}
@@ -127,8 +127,8 @@ def _follow_sessions(
 
     last = np.ones(len(keys), np.bool_)
     last[:-1] = keys[1:] != keys[:-1]
-    closing = nids == _TERMINATION_ACKNOWLEDGED
-    changes = np.roll(last | closing, 1) | (announced >= 0) | (nids == _INITIATION)
+    closing = nids == TERMINATION_ACKNOWLEDGED
+    changes = np.roll(last | closing, 1) | (announced >= 0) | (nids == INITIATION)
     firsts = np.flatnonzero(changes)
     current = arrays.spread(announced[firsts], firsts, len(keys))
 

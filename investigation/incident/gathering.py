@@ -101,10 +101,9 @@ def gather(connection: Connection, engine: int, at: datetime, window: timedelta)
         beside(own, events) as listed,
     ):
         ask = Asker(own, choices.STATEMENTS, **values)
-        files = ask("files")
-        if not files:
+        files, samples = ask("files"), movement.samples(connection, own, values)
+        if not files and not samples:  # a log's lines may have been moved here from another time
             raise choices.no_records(connection, engine, at, window)
-        samples = movement.samples(connection, own, values)
         earlier = [sample for sample in samples if sample["event_time"] <= at]
         now = earlier[-1] if earlier else samples[0] if samples else None
         leg = movement.leg_to_show(samples, now) if now else []

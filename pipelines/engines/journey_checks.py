@@ -17,8 +17,8 @@ from trackrecord.decoders import arrays
 from trackrecord.decoders.tables import schemas
 from trackrecord.onboard import READ_OF_JOURNEYS, log_clocks, namesakes
 from trackrecord.onboard.namesakes.separation import Separation, separate
-from trackrecord.pipelines.engines import log_times, shared_engines
-from trackrecord.pipelines.engines.backlog import END, Backlog, Journey, Memory, Window
+from trackrecord.pipelines.engines import log_times, shared_engines, stored_journeys
+from trackrecord.pipelines.engines.backlog import Backlog, Journey, Window
 from trackrecord.pipelines.engines.log_times import LogTimes
 from trackrecord.pipelines.tasks import Context, Outcome
 from trackrecord.sql import slice_design, slices, state, statements
@@ -61,7 +61,7 @@ def judge(changed: Iterable[Span], holdings: Holdings, times: LogTimes, agenda: 
     stretches: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for span in changed:
         stretches[span.nid_engine].append((span.first, span.last))
-    stored = _stored_journeys(holdings, {engine: min(each)[0] for engine, each in stretches.items()})
+    stored = stored_journeys.around(holdings, {engine: min(each)[0] for engine, each in stretches.items()})
     backlogs = {
         engine: Backlog(stored[engine], holdings.spans("decoded", engine), stretches[engine])
         for engine in sorted(stretches)
@@ -111,7 +111,7 @@ def _judge_windows(
         outcome.spent({"load": time.perf_counter() - started - sum(modelled.seconds.values()), **modelled.seconds})
         outcome.spent(state.build(connection, state.stored()), "state ")
         stored = {name: _state(connection, name, modelled, separation) for name in state.stored()}
-        found = _journeys(stored["journeys"], stored["journey_memory"])
+        found = stored_journeys.listed(stored["journeys"], stored["journey_memory"])
         final: list[Journey] = []
         replaced: dict[str, list[int]] = defaultdict(list)
         for engine, window in windows.items():
@@ -196,35 +196,6 @@ def _load(
     )
     slices.add(connection, "moved_lines", moved)
     return log_times.inside(loaded, ranges, scrap_ids) if len(moves.ids) else loaded
-
-
-def _stored_journeys(holdings: Holdings, earliest: Mapping[int, int]) -> dict[int, list[Journey]]:
-    """Each engine's journeys from a few before its earliest change: a span holds at least one."""
-    ranges = {}
-    for engine, moment in earliest.items():
-        before = sorted({span.first for span in holdings.spans("derived", engine) if span.first < moment})
-        ranges[engine] = (before[-5] if len(before) > 5 else 0, END)
-    stored: dict[int, list[Journey]] = defaultdict(list)
-    for part in holdings.parts("derived", ranges):
-        journeys = holdings.read(part, "journeys", ["journey_id", "nid_engine", "started_at", "ended_at"])
-        if journeys is not None:
-            memory = holdings.read(part, "journey_memory", ["journey_id", "record_id", "position", "event_time"])
-            for engine, each in _journeys(journeys, memory, part).items():
-                stored[engine] += each
-    return stored
-
-
-def _journeys(journeys: pa.Table, memory: pa.Table | None, part: str = "") -> dict[int, list[Journey]]:
-    def rows(table: pa.Table, *names: str) -> Iterable[tuple[int, ...]]:
-        return zip(*(table[name].cast(pa.int64()).to_pylist() for name in names), strict=True)
-
-    remembered: dict[int, set[Memory]] = defaultdict(set)
-    for journey_id, *entry in rows(memory, "journey_id", "record_id", "position", "event_time") if memory else []:
-        remembered[journey_id].add(Memory(*entry))
-    found: dict[int, list[Journey]] = defaultdict(list)
-    for engine, journey_id, start, end in rows(journeys, "nid_engine", "journey_id", "started_at", "ended_at"):
-        found[engine].append(Journey(journey_id, start, end, frozenset(remembered[journey_id]), part))
-    return found
 
 
 @cache

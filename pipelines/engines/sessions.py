@@ -1,5 +1,7 @@
 """Carries radio sessions across files and runs, so that each message is decoded in its session's version."""
 
+from typing import Literal
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -8,7 +10,7 @@ from trackrecord.decoders import arrays, tables
 from trackrecord.decoders.arrays import Numbers
 from trackrecord.decoders.language import versions
 from trackrecord.decoders.tables import DAY
-from trackrecord.sql.store.holdings import Holdings, Ranges, extent, within
+from trackrecord.sql.store.holdings import Holdings, Ranges, extent
 from trackrecord.sql.store.parts import Removal
 
 _SESSION = ["nid_engine", "source", "nid_c", "nid_rbc"]
@@ -39,22 +41,18 @@ def _assign(
 ) -> tuple[pa.Table, list[Removal], set[int]]:
     """Also gives the engines in which a change reaches the last of a session's messages that are `near`."""
     columns = [*tables.ENVELOPES.names, "m_version", "version_source"]
-    found = holdings.read_within("decoded", "messages", columns, near)
-    stored = {part: messages.filter(pc.equal(messages["medium"], "radio")) for part, messages in found.items()}
-    if not any(stored.values()):
-        return versions.assign(in_order(envelopes), None, configured)[0], [], set()
-
-    known = pa.concat_tables(stored.values())
-    from_first = within(known, {engine: (new[engine][0], near[engine][1]) for engine in new})
-    later, latest = known.filter(from_first), _latest_per_session(known.filter(~from_first))
-    open_sessions = latest.filter(pc.equal(latest["version_source"], "session")).select(tables.SESSIONS.names)
-    together = pa.concat_tables(each.select(tables.ENVELOPES.names) for each in (latest, later, envelopes))
+    stored = _radio(holdings, columns, {engine: (new[engine][0], near[engine][1]) for engine in new})
+    if not stored:
+        ordered = in_order(envelopes)
+        return versions.assign(ordered, _open_before(ordered, holdings, new, near), configured)[0], [], set()
+    later = pa.concat_tables(stored.values())
+    together = pa.concat_tables(each.select(tables.ENVELOPES.names) for each in (later, envelopes))
     order = _order(together)
-    assigned = versions.assign(arrays.rows_taken(together, order), open_sessions, configured)[0]
+    ordered = arrays.rows_taken(together, order)
+    assigned = versions.assign(ordered, _open_before(ordered, holdings, new, near), configured)[0]
     places = np.empty_like(order)
     places[order] = np.arange(len(order))
-    _, again, fresh = np.split(places, [len(latest), len(latest) + len(later)])
-
+    again, fresh = np.split(places, [len(later)])
     now = arrays.rows_taken(assigned, again)
     in_session, fitted = (
         [np.asarray(pc.equal(each["version_source"], source)) for each in (later, now)] for source in ("session", "fit")
@@ -70,6 +68,30 @@ def _assign(
     last = _latest_per_session(later)
     open_ended = set(last["nid_engine"].filter(np.isin(last["message_id"], changed)).drop_null().to_pylist())
     return arrays.rows_taken(assigned, np.concatenate([fresh, again[differs]])), removals, open_ended
+
+
+def _radio(holdings: Holdings, columns: list[str], ranges: Ranges) -> dict[str, pa.Table]:
+    """By part, for those that have any."""
+    found = holdings.read_within("decoded", "messages", columns, ranges)
+    return {part: own for part, each in found.items() if (own := each.filter(pc.equal(each["medium"], "radio")))}
+
+
+def _open_before(ordered: pa.Table, holdings: Holdings, new: Ranges, near: Ranges) -> pa.Table | None:
+    """The sessions of earlier days. They matter only to an engine that does not begin by initiating each anew."""
+    earlier = {engine: (near[engine][0], new[engine][0]) for engine in new}
+    if not holdings.parts("decoded", earlier):
+        return None
+    rows = np.flatnonzero(arrays.codes_of(ordered["medium"], ["radio"]) == 0)
+    firsts = ordered.take(_per_session(ordered, rows, "first")).select(["nid_engine", "payload"])
+    engines, payloads = arrays.values_of(firsts["nid_engine"]).tolist(), firsts["payload"].to_pylist()
+    under_way = {e for e, payload in zip(engines, payloads, strict=True) if payload[:1] != bytes([versions.INITIATION])}
+    columns = ["message_id", *_SESSION, "event_time", "tie", "medium", "nid_message", "m_version", "version_source"]
+    if not (found := _radio(holdings, columns, {engine: earlier[engine] for engine in under_way})):
+        return None
+    latest = _latest_per_session(pa.concat_tables(found.values()))
+    ended = arrays.values_of(latest["nid_message"]) == versions.TERMINATION_ACKNOWLEDGED
+    in_session = arrays.codes_of(latest["version_source"], ["session"]) == 0
+    return latest.filter(in_session & ~ended).select(tables.SESSIONS.names)
 
 
 def in_order(table: pa.Table) -> pa.Table:
@@ -89,6 +111,9 @@ def _order(table: pa.Table) -> Numbers:
 
 
 def _latest_per_session(messages: pa.Table) -> pa.Table:
-    order = _order(messages)
-    keys = arrays.rows_taken(messages.select(_SESSION), order).append_column("row", pa.array(order))
-    return messages.take(keys.group_by(_SESSION, use_threads=False).aggregate([("row", "last")])["row_last"])
+    return messages.take(_per_session(messages, _order(messages), "last"))
+
+
+def _per_session(messages: pa.Table, rows: Numbers, end: Literal["first", "last"]) -> pa.ChunkedArray:
+    keys = arrays.rows_taken(messages.select(_SESSION), rows).append_column("row", pa.array(rows))
+    return keys.group_by(_SESSION, use_threads=False).aggregate([("row", end)])[f"row_{end}"]

@@ -5,7 +5,7 @@ import io
 import pickle
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from typing import BinaryIO
@@ -19,7 +19,7 @@ from trackrecord.pipelines.files.checkpoints import Checkpoint
 from trackrecord.pipelines.files.inputs import InputFile
 from trackrecord.pipelines.files.members import Members, ends
 from trackrecord.pipelines.files.pseudonyms import Key
-from trackrecord.pipelines.tasks import Context, Outcome, Reading, share
+from trackrecord.pipelines.tasks import Context, Outcome, Reading, history, share
 from trackrecord.sql.store.deliveries import Delivery
 from trackrecord.sql.store.ledger import KnownFile, Recording
 
@@ -50,10 +50,11 @@ class Framing:
         secret = self.key.secret() if self.key else None
         stage = staging.Stage(context.store, context.batch_records // 2, secret)
         outcome, readings = Outcome(), []
+        stored = history.load_past(context.store).contents if any(file.size_known for _, file in self.files) else {}
         for rank, file in self.files:
             options = replace(context.read_options, pass_over=not file.named)
             try:
-                reading, delivered = _read(rank, file, options, stage)
+                reading, delivered = _read(rank, file, options, stage, stored)
             except _MachineFaultError as fault:
                 reading, delivered = _unfinished(rank, file, str(fault)), []
                 outcome.abandoned.append(rank)
@@ -78,14 +79,16 @@ def _watched() -> Iterator[None]:
         raise _MachineFaultError("out of memory") from error
 
 
-def _read(rank: int, file: InputFile, options: ReadOptions, stage: staging.Stage) -> tuple[Reading, list[Delivery]]:
+def _read(
+    rank: int, file: InputFile, options: ReadOptions, stage: staging.Stage, stored: Mapping[str, Sequence[KnownFile]]
+) -> tuple[Reading, list[Delivery]]:
     with _watched():
         stream = _open(file)
     with stream, _ONE_AT_A_TIME if file.size < _OPENING_COST * 2 else nullcontext():
         with _watched():
             sha256, grown = hash_of(stream, file)
         known = KnownFile(file.path, file.size, file.modified_ns, sha256)
-        if same := next((each for each in file.same_size if each.sha256 == sha256), None):
+        if same := known_files.original(file, stored.get(sha256, ()), known_files.settings_digest(options)):
             known = known._replace(copy_of=same.origin or same.copy_of)
             touched = file.earlier._replace(modified_ns=file.modified_ns) if file.earlier and grown else known
             return Reading(rank, touched if touched.sha256 == sha256 else known, ()), []

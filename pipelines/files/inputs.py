@@ -36,8 +36,8 @@ class InputFile:
     """It was named itself, and not found in a folder or by a pattern."""
     passed_over: str = ""
     """Why it is not to be read, if its name shows that."""
-    same_size: tuple[KnownFile, ...] = ()
-    """The files of this size that need no reading."""
+    size_known: bool = False
+    """A file of this size has been read, so it may be a copy."""
     earlier: KnownFile | None = None
     """What was last read under this name, if this file may be that one grown."""
 

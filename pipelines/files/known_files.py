@@ -1,7 +1,7 @@
 """Which of a call's files need reading."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from trackrecord.decoders.files.options import ReadOptions
@@ -17,35 +17,43 @@ def settings_digest(options: ReadOptions) -> str:
     return hashlib.sha256(repr((options.format, options.issue, options.profiles)).encode()).hexdigest()[:16]
 
 
-def unread(files: Iterable[InputFile], known: Iterable[KnownFile], reading: str, growing: bool) -> list[InputFile]:
+def unread(files: Iterable[InputFile], known: Sequence[KnownFile], reading: str, growing: bool) -> list[InputFile]:
     """Leave out the files that are known by name, size and date. `reading` names the settings in force.
 
     `known` comes oldest first. What was refused or unfinished is tried again, except while watching.
     """
-    latest: dict[str, KnownFile] = {}
-    by_size: dict[int, list[KnownFile]] = {}
-    for entry in known:
-        latest[entry.path] = entry
-        by_size.setdefault(entry.size, []).append(entry)
-
-    def settled(entry: KnownFile, waiting: bool = False) -> bool:
-        return bool(entry.sha256) and (waiting or not entry.unfinished) and entry.refused_with in (None, reading)
-
-    result = []
+    latest, sizes, result = {entry.path: entry for entry in known}, {entry.size for entry in known}, []
     for file in files:
         last = latest.get(file.path)
         if passed_over(file, last):
             continue
-        if last and (last.size, last.modified_ns) == (file.size, file.modified_ns) and settled(last, growing):
+        if last and (last.size, last.modified_ns) == (file.size, file.modified_ns) and _settled(last, reading, growing):
             continue
-        same_size = tuple(
-            entry
-            for entry in by_size.get(file.size, [])
-            if (settled(entry) and entry.origin) or (entry.framed_until and entry.path != file.path)
-        )
         grown = last and last.framed_until and last.size <= file.size
-        result.append(replace(file, same_size=same_size, earlier=last if grown else None))
+        result.append(replace(file, size_known=file.size in sizes, earlier=last if grown else None))
     return result
+
+
+def by_content(files: Iterable[InputFile], known: Iterable[KnownFile]) -> dict[str, list[KnownFile]]:
+    """By SHA-256, what was read before and has the size of one of these files."""
+    sizes = {file.size for file in files if file.size_known}
+    found: dict[str, list[KnownFile]] = {}
+    for entry in known if sizes else ():
+        if entry.size in sizes:
+            found.setdefault(entry.sha256, []).append(entry)
+    return found
+
+
+def original(file: InputFile, same_bytes: Iterable[KnownFile], reading: str) -> KnownFile | None:
+    """The one that spares reading this file."""
+    for entry in same_bytes if file.size_known else ():
+        if (_settled(entry, reading) and entry.origin) or (entry.framed_until and entry.path != file.path):
+            return entry
+    return None
+
+
+def _settled(entry: KnownFile, reading: str, waiting: bool = False) -> bool:
+    return bool(entry.sha256) and (waiting or not entry.unfinished) and entry.refused_with in (None, reading)
 
 
 def passed_over(file: InputFile, last: KnownFile | None) -> str:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from trackrecord.pipelines.tasks import Outcome
 from trackrecord.sql.store.deliveries import Delivery, StoredRecording
 from trackrecord.sql.store.holdings import Holdings
-from trackrecord.sql.store.ledger import Stretch
+from trackrecord.sql.store.ledger import KnownFile, Stretch
 from trackrecord.sql.store.parts import STAGING, ParquetFile, Span, Store
 
 _PATH = f"{STAGING}/history.pickle"
@@ -46,6 +46,8 @@ class Past:
     """See `by_place.first_findings`."""
     recordings: list[StoredRecording] = field(default_factory=list)
     """Those under the names or with the bytes of the files that are being read."""
+    contents: dict[str, list[KnownFile]] = field(default_factory=dict)
+    """By SHA-256, the known files of which those that are being read may be copies."""
     rereading: bool = False
     forgotten: set[int] = field(default_factory=set)
     witnesses: set[int] = field(default_factory=set)

@@ -55,7 +55,7 @@ by_speed AS (
             WHEN c.intervention_shown THEN 'target speed'
         END AS limited,
         c.certain OR c.intervention_shown AS sure,
-        CASE WHEN limited = c.exceeded THEN if(c.low_kmh = c.high_kmh, format('{:g}', c.high_kmh), format('{:.0f} to {:.0f}', floor(c.low_kmh), ceil(c.high_kmh))) END AS range,
+        CASE WHEN limited = c.exceeded THEN if(c.low_kmh = c.high_kmh, format('{:g}', c.high_kmh), format('{:.0f} to {:.0f}', floor(if(c.low_kmh > c.high_kmh, c.high_kmh, c.low_kmh)), ceil(if(c.low_kmh > c.high_kmh, c.low_kmh, c.high_kmh)))) END AS range,
         format('{:.0f} m {} the end of authority', abs(c.eoa_m), if(c.eoa_m < 0, 'beyond', 'before')) AS from_eoa,
         -- A distance is taken as used up a little early, since the last record at standstill may not be where it began.
         greatest(2, 0.8 * v.d_nvpotrp_m - 2) AS post_trip_m, greatest(1, 0.8 * v.d_nvroll_m - 2) AS roll_m

@@ -20,9 +20,16 @@ assumed = "What the recording does not show, or what stands in for it."
 */
 SELECT
     r.record_id, s.journey_id, r.nid_engine, r.sequence, r.event_time, r.speed_kmh, r.mode, r.lrbg_nid_c, r.lrbg_nid_bg, r.d_lrbg_m,
-    s.mrsp_tenths / 10 AS mrsp_kmh, s.permitted_tenths / 10 AS permitted_kmh, s.sbi_tenths / 10 AS sbi_kmh, s.ebi_tenths / 10 AS ebi_kmh,
-    s.mrsp_low_tenths / 10 AS mrsp_low_kmh, s.permitted_low_tenths / 10 AS permitted_low_kmh,
-    s.sbi_low_tenths / 10 AS sbi_low_kmh, s.ebi_low_tenths / 10 AS ebi_low_kmh, s.target_kmh, s.target_m,
+    -- Close to a target, the cautious end may have left target speed monitoring already, and so be the higher.
+    s.mrsp_tenths / 10 AS mrsp_kmh,
+    if(s.permitted_low_tenths > s.permitted_tenths, s.permitted_low_tenths, s.permitted_tenths) / 10 AS permitted_kmh,
+    if(s.sbi_low_tenths > s.sbi_tenths, s.sbi_low_tenths, s.sbi_tenths) / 10 AS sbi_kmh,
+    if(s.ebi_low_tenths > s.ebi_tenths, s.ebi_low_tenths, s.ebi_tenths) / 10 AS ebi_kmh,
+    s.mrsp_low_tenths / 10 AS mrsp_low_kmh,
+    if(s.permitted_low_tenths > s.permitted_tenths, s.permitted_tenths, s.permitted_low_tenths) / 10 AS permitted_low_kmh,
+    if(s.sbi_low_tenths > s.sbi_tenths, s.sbi_tenths, s.sbi_low_tenths) / 10 AS sbi_low_kmh,
+    if(s.ebi_low_tenths > s.ebi_tenths, s.ebi_tenths, s.ebi_low_tenths) / 10 AS ebi_low_kmh,
+    s.target_kmh, s.target_m,
     list_filter([
         'speed inaccuracy and acceleration', 'confidence interval', 'brakes', 'train''s speed, length or category',
         'brake interfaces or special brakes', 'national values', 'speed of the mode', 'movement authority', 'speed profile',

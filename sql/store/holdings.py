@@ -1,7 +1,7 @@
 """What a warehouse holds of some engines, for a worker that adds to it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 import numpy.typing as npt
@@ -9,14 +9,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from trackrecord.decoders import arrays
-from trackrecord.decoders.arrays import Numbers
+from trackrecord.decoders.arrays import Flags, Numbers
 from trackrecord.decoders.tables import DAY
+from trackrecord.sql.store import packing
 from trackrecord.sql.store.parts import Kind, ParquetFile, Removal, Span, Store, spans
 
 Ranges = Mapping[int, tuple[int, int]]
 """From and until (exclusive) per engine, in microseconds since 1970."""
 Columns = Mapping[str, Sequence[str]]
 """By table."""
+_WHEN = ("nid_engine", "event_time")
 
 
 class Holdings:
@@ -91,25 +93,49 @@ class Holdings:
 
     def read_decoded(self, part: str, columns: Columns, ranges: Ranges, also: Numbers) -> dict[str, pa.Table]:
         """Some tables of a part, for the records in `ranges` and those with the ids in `also`."""
+
+        def chosen(table: pa.Table) -> Flags:
+            return within(table, ranges) | np.asarray(pc.is_in(table[0], pa.array(also)))
+
         held = self._in_memory.pop(part, None)
-
-        def read(name: str) -> pa.Table | None:
-            return self.read(part, name, columns[name]) if held is None else self._without_removed(part, held.get(name))
-
         # Of a stored part, only the spans of this worker's engines are known.
         if held is not None and all(_inside(span, ranges) for span in self._of_part[part]):
-            return {name: table for name in columns if (table := read(name))}
+            return {name: table for name in columns if (table := self._without_removed(part, held.get(name)))}
+        packed = self._read_packed(part, columns, chosen) if held is None else {}
+
+        def read(name: str) -> pa.Table | None:
+            if held is not None:
+                return self._without_removed(part, held.get(name))
+            own = [
+                self.store.read(file, columns[name]) for file in self._files[part] if file.table == name != "records"
+            ]
+            pieces = [*packed.get(name, ()), *own]
+            return self._without_removed(part, pa.concat_tables(pieces) if any(pieces) else None)
+
         tables = {}
         for parent, key in (("records", "record_id"), ("messages", "message_id")):
             whole = read(parent)
             if whole is None:
                 continue
-            tables[parent] = whole.filter(within(whole, ranges) | np.asarray(pc.is_in(whole[key], pa.array(also))))
+            tables[parent] = whole.filter(chosen(whole.select([key, *_WHEN])))
             ids = tables[parent][key].combine_chunks()
             for name in columns.keys() - {"records", "messages"} if len(ids) else ():
                 if name.startswith("jru_") == (parent == "records") and (child := read(name)):
                     tables[name] = child.filter(pc.is_in(child[key], ids))
         return tables
+
+    def _read_packed(
+        self, part: str, columns: Columns, chosen: Callable[[pa.Table], Flags]
+    ) -> dict[str, list[pa.Table]]:
+        """The chosen rows of the tables that the records' files hold, from one pass over each."""
+        pieces = defaultdict(list)
+        for file in self._files[part]:
+            if names := [name for name in columns if file.table in packing.holders(name)]:
+                stored = [each for name in names for each in packing.stored_columns(name, columns[name])]
+                rows = self.store.read_chosen(file, ["record_id", *_WHEN], chosen, stored)
+                for name in names if rows else ():
+                    pieces[name].append(packing.unpack(name, columns[name], rows))
+        return pieces
 
     def _without_removed(self, part: str, table: pa.Table | None) -> pa.Table | None:
         for removal in self._removals[part] if table is not None else ():

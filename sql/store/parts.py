@@ -7,7 +7,7 @@ Files never change; removing rows means writing a new file.
 
 import uuid
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import Literal, NamedTuple
@@ -19,7 +19,7 @@ import pyarrow.fs
 import pyarrow.parquet as pq
 
 from trackrecord.decoders import arrays
-from trackrecord.decoders.arrays import Numbers
+from trackrecord.decoders.arrays import Flags, Numbers
 from trackrecord.decoders.tables import DAY
 from trackrecord.sql.store import packing
 
@@ -139,6 +139,20 @@ class Store:
         with self.open(file.path) as source:
             table = pq.ParquetFile(source).read(columns, use_threads=False)
         return pa.table(table.columns, table.column_names)  # which of a file's columns can be NULL is its own affair
+
+    def read_chosen(
+        self, file: ParquetFile, keys: Sequence[str], chosen: Callable[[pa.Table], Flags], columns: Iterable[str]
+    ) -> pa.Table | None:
+        """The rows that are chosen by their `keys`. Of a row group without any, no other column is read."""
+        others, found = [name for name in dict.fromkeys(columns) if name not in keys], []
+        with self.open(file.path) as source:
+            reader = pq.ParquetFile(source)
+            for group in range(reader.num_row_groups):
+                known = reader.read_row_group(group, keys, use_threads=False)
+                if len(rows := np.flatnonzero(chosen(known))):
+                    rest = reader.read_row_group(group, others, use_threads=False)
+                    found.append(pa.table([*known.columns, *rest.columns], [*keys, *rest.column_names]).take(rows))
+        return pa.concat_tables(found) if found else None
 
     def read_table(
         self, files: Sequence[ParquetFile], name: str, columns: Sequence[str] | None = None
