@@ -40,7 +40,11 @@ def known(column: pa.Array | pa.ChunkedArray) -> Flags:
     array = whole(column)
     if array.null_count in (0, len(array)):
         return np.full(len(array), not array.null_count)
-    bits = np.frombuffer(array.buffers()[0], np.uint8, offset=array.offset >> 3)
+    return _bits(array, 0)
+
+
+def _bits(array: pa.Array, buffer: int) -> Flags:
+    bits = np.frombuffer(array.buffers()[buffer], np.uint8, offset=array.offset >> 3)
     return np.unpackbits(bits, count=(array.offset & 7) + len(array), bitorder="little")[array.offset & 7 :].view(bool)
 
 
@@ -77,11 +81,14 @@ def taken(column: pa.Array | pa.ChunkedArray, rows: Numbers, present: Flags | No
         return nulls(len(rows), array.type)
     if pa.types.is_dictionary(array.type):
         return pa.DictionaryArray.from_arrays(taken(array.indices, rows, present), array.dictionary, safe=False)
-    if not pa.types.is_primitive(array.type) or pa.types.is_boolean(array.type):
+    if not pa.types.is_primitive(array.type):
         return array.take(nullable(rows))
     if array.null_count:
         valid = known(array).take(rows, mode="clip")
         present = valid if present is None else present & valid
+    if pa.types.is_boolean(array.type):
+        bits = np.packbits(_bits(array, 1).take(rows, mode="clip"), bitorder="little")
+        return pa.Array.from_buffers(array.type, len(rows), [validity(present), pa.py_buffer(bits)])
     width = array.type.byte_width
     values = np.frombuffer(array.buffers()[1], f"i{width}", len(array), array.offset * width)
     values = values[: len(rows)] if _serves_as_it_is(values, len(rows)) else values.take(rows, mode="clip")
@@ -151,6 +158,13 @@ def among(values: NDArray[Any], *choices: int) -> Flags:
 def spread(values: NDArray[Any], firsts: Numbers, rows: int) -> NDArray[Any]:
     """Each value for the rows from its first until the next one's. The first of `firsts` is row 0."""
     return np.repeat(values, np.diff(firsts, append=rows))
+
+
+def ranges(starts: Numbers, lengths: Numbers) -> Numbers:
+    """The rows of each range, end to end."""
+    offsets = offsets_of(lengths)
+    rows: Numbers = np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
+    return rows
 
 
 def validity(valid: Flags | None) -> pa.Buffer | None:

@@ -14,6 +14,7 @@ from trackrecord.decoders.kernel import survey
 from trackrecord.decoders.kernel.compiler import MESSAGE_HEADER, program
 from trackrecord.decoders.kernel.machine import FAILED
 from trackrecord.decoders.kernel.storage import Storage
+from trackrecord.decoders.language import repeats
 from trackrecord.decoders.language.explanation import FAULT_KINDS
 from trackrecord.decoders.language.versions import LANGUAGES
 from trackrecord.decoders.records.headers import VERSION_NAMES
@@ -31,12 +32,26 @@ _BLAMED = {
 
 def decode_messages(envelopes: pa.Table) -> dict[str, pa.Table]:
     """Takes the envelopes that `versions.assign` returns. Typed tables without rows are left out."""
-    data, starts, ends = arrays.spans_of(envelopes["payload"])
-    ids = arrays.numbers_of(envelopes["message_id"])
+    payloads, ids = envelopes["payload"], arrays.numbers_of(envelopes["message_id"])
     media = arrays.codes_of(envelopes["medium"], op.MEDIA).astype(np.int64)
     if (media < 0).any():
         raise ValueError(f"an envelope's medium must be one of {', '.join(op.MEDIA)}")
     languages = LANGUAGES.take(arrays.numbers_of(envelopes["language"]))
+    radio = media == op.RADIO_MEDIUM
+    if alike := repeats.among(payloads, languages * len(op.MEDIA) + media, ~radio):
+        rows = alike.originals
+        once = _contents(payloads.take(rows), np.arange(len(rows)), media[rows], languages[rows])
+        tables = {name: alike.spread(table, ids) for name, table in once.items()}
+    else:
+        tables = _contents(payloads, ids, media, languages)
+    return tables | {"messages": _messages(envelopes, tables["messages"], radio)}
+
+
+def _contents(
+    payloads: pa.Array | pa.ChunkedArray, ids: Numbers, media: Numbers, languages: Numbers
+) -> dict[str, pa.Table]:
+    """All that follows from the bits, each table in the order of the messages."""
+    data, starts, ends = arrays.spans_of(payloads)
     found = survey.survey(data, starts, ends, media, languages)
     ends = np.minimum(ends, starts + MOST_MESSAGE_BITS)
 
@@ -64,27 +79,35 @@ def decode_messages(envelopes: pa.Table) -> dict[str, pa.Table]:
     judged &= (headers.ends[message] != FAILED) & (variable != program().variables.index("M_VERSION"))
     spares = np.concatenate([headers.spares[judged], contents.spares])
     return {
-        "messages": _messages(envelopes, found, headers, media == op.RADIO_MEDIUM),
+        "messages": _headers(ids, found, headers),
         "packets": _packets(found.packets, owner_ids[len(ids) :]),
         **contents.tables(keys),
         "decode_faults": _faults(found.faults, spares, owners[spares[:, 0]], positions[spares[:, 0]], ids, starts),
     }
 
 
-def _messages(envelopes: pa.Table, found: survey.Survey, headers: Storage, radio: arrays.Flags) -> pa.Table:
+def _headers(ids: Numbers, found: survey.Survey, headers: Storage) -> pa.Table:
+    columns = {
+        "message_id": arrays.plain(ids),
+        **{name: arrays.nullable(headers.raw(MESSAGE_HEADER, name)) for name in (*MESSAGE_HEADER_COLUMNS, "nid_c")},
+        "direction": arrays.labels(headers.raw(MESSAGE_HEADER, "nid_message") >= FIRST_MESSAGE_FROM_TRAIN, DIRECTIONS),
+        "known": arrays.flags(found.messages[survey.KNOWN] != 0),
+        "complete": arrays.flags(found.messages[survey.COMPLETE] != 0),
+    }
+    return pa.table(columns)
+
+
+def _messages(envelopes: pa.Table, headers: pa.Table, radio: arrays.Flags) -> pa.Table:
     columns = {
         field.name: arrays.relabelled(envelopes[field.name]) if field.type == LABEL else envelopes[field.name]
         for field in MESSAGES
         if field.name in envelopes.column_names
     }
-    columns |= {name: arrays.nullable(headers.raw(MESSAGE_HEADER, name)) for name in MESSAGE_HEADER_COLUMNS}
-    nid_c = np.where(radio, arrays.numbers_of(envelopes["nid_c"]), headers.raw(MESSAGE_HEADER, "nid_c"))
+    columns |= zip(headers.column_names, headers.columns, strict=True)
+    nid_c = np.where(radio, arrays.values_of(envelopes["nid_c"]), arrays.values_of(headers["nid_c"]))
     columns |= {
         "nid_c": arrays.nullable(nid_c, np.int16),
-        "system_version": arrays.labels(arrays.numbers_of(envelopes["m_version"]), VERSION_NAMES),
-        "direction": arrays.labels(headers.raw(MESSAGE_HEADER, "nid_message") >= FIRST_MESSAGE_FROM_TRAIN, DIRECTIONS),
-        "known": pa.array(found.messages[survey.KNOWN] != 0),
-        "complete": pa.array(found.messages[survey.COMPLETE] != 0),
+        "system_version": arrays.labels(arrays.values_of(envelopes["m_version"]), VERSION_NAMES),
     }
     return pa.Table.from_pydict(columns, schema=MESSAGES)
 
@@ -95,7 +118,7 @@ def _packets(packets: survey.Rows, ids: Numbers) -> pa.Table:
         pa.array(ids),
         *(arrays.nullable(packets[attribute], np.int16) for attribute in narrow),
         *(arrays.nullable(packets[attribute].copy()) for attribute in (survey.BIT_OFFSET, survey.DECODED_BITS)),
-        *(pa.array(packets[attribute] != 0) for attribute in (survey.DEFINED, survey.INFILL)),
+        *(arrays.flags(packets[attribute] != 0) for attribute in (survey.DEFINED, survey.INFILL)),
     ]
     return pa.Table.from_arrays(columns, schema=PACKETS)
 

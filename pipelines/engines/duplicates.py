@@ -69,11 +69,13 @@ def copies(frames: pa.Table, listed: Flags, kept: Flags, continued: Collection[i
     """The `listed` frames, with the bytes of those that are `kept`. `continued` deliveries have some already."""
     rows = np.flatnonzero(listed)
     pairs = delivery_keys(frames)[rows] ^ arrays.numbers_of(frames["record_id"])[rows]
-    rows = rows[np.sort(np.unique(pairs, return_index=True)[1])]  # two files of a run may have the same bytes
+    if len(rows) and not arrays.changes(np.sort(pairs)).all():  # two files of a run may have the same bytes
+        rows = rows[np.sort(np.unique(pairs, return_index=True)[1])]
     chosen = arrays.rows_taken(frames.drop_columns([name for name in _CONTENT if name in frames.column_names]), rows)
     columns: dict[str, pa.Array] = dict(zip(chosen.column_names, chosen.columns, strict=True))
     if kept[rows].any():
-        columns |= {name: frames[name].take(arrays.nullable(rows, valid=kept[rows])) for name in _CONTENT}
+        content = arrays.rows_taken(frames.select(_CONTENT), np.where(kept[rows], rows, -1))
+        columns |= zip(_CONTENT, content.columns, strict=True)
     table = arrays.table_of(COPIES, columns | {"delivery": (keys := delivery_keys(chosen))}, len(rows))
     if (again := np.isin(keys, list(continued))).any():
         held = read(extent(table.filter(again)), holdings, ["delivery", "record_id", "nid_engine", "event_time"])

@@ -28,7 +28,7 @@ Kind = Literal["decoded", "derived", "copies"]
 STAGING = ".staging"
 ROW_GROUP = 131_072
 
-_UNIQUE = ("record_id", "message_id", "payload")
+_UNIQUE = ("record_id", "message_id", "payload", "data")
 _SMALL = (pa.int16(), pa.int32())
 _FEW = ("_tenths", "target_kmh", "assumed")
 """The limits of supervision take a quarter less room with a dictionary."""
