@@ -4,14 +4,18 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from pathlib import Path
 from typing import Any
 
 from trackrecord.checks.mistakes import Key, TomlFile
 from trackrecord.decoders.errors import nearest
+from trackrecord.sql import statements
 from trackrecord.sql.connections import Connection
 
 # The variables that narrow a waiver by rule, and their widths in bits.
 _PLACE_BITS = {"nid_c": 10, "nid_bg": 14, "nid_rbc": 14, "nid_engine": 24}
+_MATCHED = ("fingerprint", "rule", *_PLACE_BITS)
+_WAIVE = Path(__file__).with_name("statements") / "waive.sql"
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,7 @@ class Waiver:
     @property
     def conditions(self) -> dict[str, str | int]:
         """The columns of `findings` that must match."""
-        values = {name: getattr(self, name) for name in ("fingerprint", "rule", *_PLACE_BITS)}
+        values = {name: getattr(self, name) for name in _MATCHED}
         return {name: value for name, value in values.items() if value is not None}
 
     def __str__(self) -> str:
@@ -45,17 +49,16 @@ class WaiverReport:
 
 def apply(connection: Connection, waivers: Sequence[Waiver], today: date) -> WaiverReport:
     """Set `waived` and `waiver_reason` in the table `findings`. The first waiver that matches gives the reason."""
-    connection.execute("UPDATE findings SET waived = false, waiver_reason = NULL WHERE waived IS NOT FALSE")
-    unused: list[Waiver] = []
-    for waiver in reversed([waiver for waiver in waivers if waiver.expires >= today]):
-        matches = " AND ".join(f"{name} = ${name}" for name in waiver.conditions)
-        ((count,),) = connection.execute(
-            f"UPDATE findings SET waived = true, waiver_reason = $reason WHERE {matches}",
-            {**waiver.conditions, "reason": waiver.reason},
-        ).fetchall()
-        if not count:
-            unused.insert(0, waiver)
-    return WaiverReport(tuple(unused), tuple(waiver for waiver in waivers if waiver.expires < today))
+    current = [waiver for waiver in waivers if waiver.expires >= today]
+    rows = [
+        {"number": number, "reason": each.reason, **{name: getattr(each, name) for name in _MATCHED}}
+        for number, each in enumerate(current)
+    ]
+    for statement in connection.extract_statements(statements.load(_WAIVE).sql):
+        connection.execute(statement, dict.fromkeys(statement.named_parameters, rows))
+    used = {number for (number,) in connection.fetchall()}
+    unused = tuple(waiver for number, waiver in enumerate(current) if number not in used)
+    return WaiverReport(unused, tuple(waiver for waiver in waivers if waiver.expires < today))
 
 
 def parse(file: TomlFile, key: Key, table: Mapping[str, Any], rule_ids: Collection[str]) -> Waiver:
