@@ -9,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from trackrecord.decoders import arrays
+from trackrecord.decoders.tables import DAY
 from trackrecord.pipelines.engines import decoding, intake, journey_checks, log_times, withdrawal
 from trackrecord.pipelines.engines.intake import Intake
 from trackrecord.pipelines.engines.withdrawal import Withdrawal
@@ -20,6 +21,8 @@ from trackrecord.sql.store.parts import Span
 
 _WORTH_A_WORKER = 40_000
 """With fewer records than this each, a second task's fixed cost outweighs its help."""
+_RECENT = 2 * DAY
+"""New records are decoded and judged with those of the day before."""
 
 Rows = TypeVar("Rows", Piece, Span)
 
@@ -132,11 +135,21 @@ def _hand_over(taken_out: Withdrawal, holdings: Holdings, context: Context) -> O
 
 
 def batches(pieces: Iterable[Piece], most: int) -> list[list[Piece]]:
-    """By engine and time. A small engine is not cut, as its second batch would read the first from the files again."""
-    units: list[list[Piece]] = []
+    """By engine and time. A small engine is not cut, as its second batch would read the first from the files again.
+
+    The last days of a large engine's long history are stored apart: what comes next reads their part whole.
+    """
+    older: list[list[Piece]] = []
+    recent: list[list[Piece]] = []
     for own in _by_engine(sorted(pieces, key=lambda piece: (piece.nid_engine, piece.first, piece.source))).values():
-        units += [own] if _rows(own) <= most // 10 else [[piece] for piece in own]
-    return [[piece for unit in run for piece in unit] for run in share(units, list(map(_rows, units)), most, 0, 1)]
+        if _rows(own) <= most // 10:
+            recent.append(own)
+        else:
+            old = sum(piece.first < own[-1].first - _RECENT for piece in own[1:])
+            older += [[piece] for piece in own[:old]]
+            recent += [[piece] for piece in own[old:]]
+    runs = (run for units in (older, recent) for run in share(units, list(map(_rows, units)), most, 0, 1))
+    return [[piece for unit in run for piece in unit] for run in runs]
 
 
 def _rows(items: Iterable[Piece | Span]) -> int:

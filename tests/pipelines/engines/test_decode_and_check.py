@@ -1,3 +1,4 @@
+from trackrecord.decoders.tables import DAY
 from trackrecord.pipelines.engines.decode_and_check import batches
 from trackrecord.pipelines.tasks import Piece
 
@@ -16,3 +17,8 @@ def test_a_small_engine_stays_in_one_batch():
 def test_a_large_engine_is_cut_in_the_order_of_time():
     given = pieces(7, rows=400, count=4)
     assert batches(given[::-1], 1000) == [given[:2], given[2:]]
+
+
+def test_the_last_days_of_long_histories_are_a_batch_of_their_own():
+    one, other = ([each._replace(first=each.first * DAY) for each in pieces(n, rows=20, count=10)] for n in (1, 2))
+    assert batches(one + other, 1000) == [one[:6] + other[:6], one[6:] + other[6:]]
