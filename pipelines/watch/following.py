@@ -5,11 +5,11 @@ Nothing is remembered here that matters after a restart. What has been read is i
 
 import math
 import time
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from trackrecord.checks.quality import validator
 from trackrecord.decoders.errors import TrackrecordError, UsageError
@@ -20,6 +20,8 @@ from trackrecord.pipelines.results import Rejected, RunResult
 from trackrecord.pipelines.runners import Runner
 from trackrecord.pipelines.settings import Settings
 from trackrecord.sql.store import ledger, maintenance
+from trackrecord.sql.store.ledger import KnownFile
+from trackrecord.sql.store.parts import ParquetFile
 from trackrecord.sql.store.publishing import Busy
 from trackrecord.sql.warehouse import DATABASE, open_warehouse
 
@@ -29,8 +31,6 @@ ATTEMPTS = 5
 _BATCH_BYTES = 128 << 20
 """A backlog is published in parts of this size, so that a stop never waits long."""
 _REOPEN_SECONDS = 300
-_SMALL_PART_BYTES = 1 << 20
-_MOST_SMALL_PARTS = 12
 
 
 @dataclass(frozen=True)
@@ -107,6 +107,12 @@ def _follow(
                 time.sleep(min(left, 0.1))
 
 
+class _Ledger(NamedTuple):
+    stamp: tuple[int, int]
+    known_files: list[KnownFile]
+    parquet_files: list[ParquetFile]
+
+
 class _Watcher:
     def __init__(self, paths: Sequence[str], warehouse: Path, settings: Settings, started: ExitStack) -> None:
         self._paths, self._warehouse, self._started = paths, warehouse, started
@@ -118,13 +124,14 @@ class _Watcher:
         self._finished: set[InputFile] = set()
         self._told: set[Rejected | str] = set()
         self._has_written = False
+        self._published: _Ledger | None = None
 
     def step(self, settle: float) -> Batch | Idle:
         if not (self._warehouse / DATABASE).exists():
             launcher.ingest([], self._warehouse, self._settings, "watch")
             self._all_read = None
-        if self._has_written and _littered(self._warehouse):
-            maintenance.compact(self._warehouse, command="watch")
+        if self._has_written and (sizes := maintenance.crowded(self._ledger().parquet_files)):
+            maintenance.merge(self._warehouse, sizes, "watch")
         self._has_written = False
         self._runner = self._runner or self._started.enter_context(_lasting(self._settings.runner))
         began, settings = time.monotonic(), replace(self._settings, runner=self._runner)
@@ -172,14 +179,22 @@ class _Watcher:
         return result
 
     def _unread(self, files: Sequence[InputFile], growing: bool = True) -> list[InputFile]:
-        with open_warehouse(self._warehouse) as published:
-            known = ledger.known_files(published)
+        known = self._ledger().known_files
         reading = known_files.settings_digest(self._settings.read_options)
         unread = {file.location for file in known_files.unread(files, known, reading, growing)}
         return [file for file in files if file.location in unread]
 
+    def _ledger(self) -> _Ledger:
+        """Is read once for each published database."""
+        found = (self._warehouse / DATABASE).stat()
+        stamp = found.st_ino, found.st_ctime_ns
+        if self._published is None or self._published.stamp != stamp:
+            with open_warehouse(self._warehouse) as published:
+                self._published = _Ledger(stamp, ledger.known_files(published), ledger.parquet_files(published))
+        return self._published
+
     def _news(self, result: RunResult) -> RunResult:
-        """A file that has grown is framed again, with all its damage."""
+        """A file that has grown is reported again, with all its damage."""
         rejects = tuple(reject for reject in result.rejects if reject not in self._told)
         notes = {note: count for note, count in result.notes.items() if note not in self._told}
         self._told.update(rejects, notes)
@@ -191,11 +206,3 @@ def _lasting(runner: Runner) -> AbstractContextManager[Runner]:
     from trackrecord.pipelines.watch.standing_job import streaming
 
     return streaming(runner) if runner.name in runners.STREAMING else runner.kept_warm()
-
-
-def _littered(warehouse: Path) -> bool:
-    sizes: Counter[str] = Counter()
-    with open_warehouse(warehouse) as published:
-        for file in ledger.parquet_files(published):
-            sizes[file.part] += file.size
-    return sum(size < _SMALL_PART_BYTES for size in sizes.values()) > _MOST_SMALL_PARTS

@@ -166,7 +166,7 @@ def replace_findings(
     for (statement, key), rows in zip(_WITHDRAWALS, judged or (), strict=False):
         if rows:
             with registered(connection, "judged", _table(rows, [key, "start", "until"])):
-                connection.register("gone", select(connection, statement))
+                connection.register("gone", select(connection, statement, earliest=min(start for _, start, _ in rows)))
                 connection.execute("INSERT INTO withdrawn FROM gone")
     for table in findings:
         with registered(connection, "arriving", table):

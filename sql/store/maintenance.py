@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
@@ -18,6 +19,8 @@ from trackrecord.sql.warehouse import open_warehouse
 
 _FULL_BYTES = 16 << 20
 """Parts are merged up to about the size that one worker writes at a time."""
+_SIZE_CLASSES = (range(1 << 20), range(1 << 20, _FULL_BYTES // 2))
+_MOST_IN_A_CLASS = 12
 
 
 @dataclass(frozen=True)
@@ -31,14 +34,28 @@ class Tidied:
 
 
 def compact(warehouse: str | os.PathLike[str], *, command: str = "compact") -> Tidied:
+    return merge(warehouse, range(_FULL_BYTES // 2), command)
+
+
+def crowded(files: Iterable[ParquetFile]) -> range | None:
+    """A class of sizes that has too many parts.
+
+    Merging one class at a time writes a row again only a few times, however many batches follow it.
+    """
+    sizes = [sum(file.size for file in each) for each in parts.by_part(files).values()]
+    return next((each for each in _SIZE_CLASSES if sum(size in each for size in sizes) > _MOST_IN_A_CLASS), None)
+
+
+def merge(warehouse: str | os.PathLike[str], sizes: range, command: str) -> Tidied:
+    """Merges the parts that have one of these `sizes`, in bytes."""
     with drafting(warehouse, command, create=False) as draft:
         schema.define_views(draft.connection)
-        files = _merge_small_parts(draft)
+        files = _merge_parts(draft, sizes)
         draft.publish()
         return Tidied(len(draft.published_files), len(files))
 
 
-def _merge_small_parts(draft: Draft) -> list[ParquetFile]:
+def _merge_parts(draft: Draft, sizes: range) -> list[ParquetFile]:
     """Merge neighbours in time. Returns the draft's files."""
     store = Store(str(draft.root))
     by_part = parts.by_part(ledger.parquet_files(draft.connection))
@@ -49,7 +66,7 @@ def _merge_small_parts(draft: Draft) -> list[ParquetFile]:
     filled = dict.fromkeys(groups, 0)
     for part, span in earliest.items():
         size = sum(file.size for file in by_part[part])
-        if size < _FULL_BYTES // 2:
+        if size in sizes:
             if filled[span.kind] + size > _FULL_BYTES:
                 groups[span.kind].append([])
                 filled[span.kind] = 0

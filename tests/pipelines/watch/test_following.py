@@ -10,6 +10,7 @@ from trackrecord import TrackrecordError, UsageError
 from trackrecord.pipelines.files.inputs import InputFile
 from trackrecord.pipelines.watch import following
 from trackrecord.pipelines.watch.following import Batch, Idle, Pace, Setback
+from trackrecord.sql.store import maintenance
 from trackrecord.sql.store.publishing import drafting
 
 pytestmark = pytest.mark.long
@@ -46,7 +47,7 @@ def until_idle(events):
 
 
 def test_growing_files_with_restarts_give_the_tables_of_one_run(night, folder, warehouse, start, monkeypatch):
-    monkeypatch.setattr(following, "_MOST_SMALL_PARTS", 2)
+    monkeypatch.setattr(maintenance, "_MOST_IN_A_CLASS", 2)
     events, results = start(), []
     for share, restart in [(0.313, False), (0.71, True), (1, True)]:
         night.write(folder, share)
