@@ -50,6 +50,7 @@ bench: .venv/installed
 	$(BIN)/python -m benchmarks.timeline build/bench/warehouse-full
 	$(BIN)/python -m benchmarks.workbench
 	$(BIN)/python -m benchmarks.watch
+	$(BIN)/python -m benchmarks.watch_large
 	$(BIN)/python -m benchmarks.design
 
 # Needs Java 17 and Maven.

@@ -19,7 +19,8 @@ from trackrecord.sql.warehouse import open_warehouse
 
 _FULL_BYTES = 16 << 20
 """Parts are merged up to about the size that one worker writes at a time."""
-_SIZE_CLASSES = (range(1 << 20), range(1 << 20, _FULL_BYTES // 2))
+_SIZE_CLASSES = (range(1 << 20), range(1 << 20, 2 << 20))
+"""Those of batches, and what merging them gives. Larger parts would hold `watch` up for too long."""
 _MOST_IN_A_CLASS = 12
 
 

@@ -5,6 +5,18 @@ import pytest
 
 import trackrecord
 from tests.warehouses import assert_same, light_config, rows, snapshot
+from trackrecord.sql.store import maintenance
+from trackrecord.sql.store.parts import ParquetFile
+
+
+def test_watch_merges_only_the_smallest_class_of_sizes_that_is_crowded():
+    def crowded(*sizes):
+        return maintenance.crowded(ParquetFile("", "records", str(n), 1, size) for n, size in enumerate(sizes))
+
+    small, middling, large = 100_000, 1_200_000, 3_000_000
+    assert crowded(*[small, middling] * 12, *[large] * 50) is None
+    assert [size in crowded(*[small, middling] * 13) for size in (small, middling)] == [True, False]
+    assert [size in crowded(small, *[middling] * 13) for size in (small, middling, large)] == [False, True, False]
 
 
 @pytest.mark.long
