@@ -4,20 +4,18 @@ A view of the warehouse plans a scan of every file each time that it names a tab
 Here each file of the period is read once, and no other file is opened, so the cost does not grow with the history.
 """
 
-import glob
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from functools import cache
-from pathlib import Path
 from typing import NamedTuple
 
 import pyarrow as pa
 
 from trackrecord.decoders import tables
-from trackrecord.sql import slices, state, statements
-from trackrecord.sql.connections import Connection, beside, literal, repeat, scratch
+from trackrecord.sql import narrowing, slices, state, statements
+from trackrecord.sql.connections import Connection, beside, repeat, scratch
 from trackrecord.sql.store import ledger, packing
 from trackrecord.sql.views import decoded, schema
 
@@ -44,11 +42,8 @@ def excerpt(
     It holds the records from `first` to `last`, and the whole state of each journey that reaches into that period.
     """
     plan, values = _plan(tuple(queries)), {"engine": engine, "first": first, "last": last}
-    root = warehouse.execute("SELECT getvariable('trackrecord_warehouse')").fetchall()[0][0]
-    scans = {
-        row["table_name"]: _scan(Path(root, path) for path in row["paths"])
-        for row in ledger.select(warehouse, "files_of_engine", **values).to_pylist()
-    }
+    files = narrowing.Narrowing(warehouse, narrowing.files_of_engine(warehouse, engine, first, last))
+    scans = {name: f"FROM {scan}" for name, scan in files.scans.items()}
     period = f"nid_engine = {engine:d} AND event_time BETWEEN '{first}' AND '{last}'"
     packed = dict.fromkeys(kind for name in plan.decoded for kind in packing.holders(name))
     with scratch() as own:
@@ -121,8 +116,3 @@ def _without_files(
         yield "recordings", warehouse.sql("FROM recordings WHERE recording_id IN ?", params=[cited]).to_arrow_table()
     if "timeline_titles" in plan.tables:
         yield "timeline_titles", slices.fetch(warehouse, "FROM timeline_titles")
-
-
-def _scan(paths: Iterable[Path]) -> str:
-    listed = ", ".join(literal(glob.escape(str(path))) for path in paths)
-    return f"FROM read_parquet([{listed}], hive_partitioning = false)"

@@ -138,10 +138,11 @@ def checked_extent(source: Source, area: Area) -> Row:
     (extent,) = source("extent")
     if extent["first_at"] is None:
         raise UsageError("The warehouse holds no journey with a known time. Add recordings with `trackrecord run`.")
-    places = source("places") if area.ranges else []
-    if area.ranges and not any(
-        area.holds(row["nid_c"], nid_bg) for row in places for nid_bg in row["groups"] or [None]
-    ):
+
+    def known(places: list[Row]) -> bool:
+        return any(area.holds(row["nid_c"], nid_bg) for row in places for nid_bg in row["groups"] or [None])
+
+    if area.ranges and not known(source("places")) and not known(places := source.of_all_time("places")):
         nearest = sorted(places, key=lambda row: abs(row["nid_c"] - area.ranges[0][0]))[:5]
         names = [
             f"{row['nid_c']}" + (f"/{min(row['groups'])}-{max(row['groups'])}" if row["groups"] else "")

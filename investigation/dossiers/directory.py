@@ -6,6 +6,7 @@ from datetime import datetime
 from trackrecord.investigation.asking import Row
 from trackrecord.investigation.dossiers import period
 from trackrecord.sql.connections import Connection
+from trackrecord.sql.store import ledger
 
 Identity = tuple[int, int]
 """NID_C, and NID_BG or NID_RBC."""
@@ -40,13 +41,12 @@ class Directory:
 
 def gather(connection: Connection) -> Directory:
     ask = period.asker(connection, "directory")
-    (stored,) = ask("format")
     return Directory(
         {row["nid_engine"]: row for row in ask("trains")},
         {(row["nid_c"], row["nid_bg"]): row for row in ask("groups")},
         {(row["nid_c"], row["nid_rbc"]): row for row in ask("rbcs")},
         latest(connection),
-        bool(stored.get("recheck_due", True)),
+        ledger.recheck_due(connection),
     )
 
 

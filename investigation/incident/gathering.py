@@ -8,7 +8,7 @@ from trackrecord import onboard
 from trackrecord.investigation import interventions, wording
 from trackrecord.investigation.asking import Asker, Row
 from trackrecord.investigation.incident import choices, movement
-from trackrecord.sql import excerpts, state, statements
+from trackrecord.sql import excerpts, narrowing, state, statements
 from trackrecord.sql.connections import Connection, beside
 
 MOST_EVENTS = 2500
@@ -91,7 +91,9 @@ def gather(connection: Connection, engine: int, at: datetime, window: timedelta)
     choices.require_engine(connection, engine)
     values = {"engine": engine, "at": at, "start": at - window, "end": at + window}
     ask_fleet = Asker(connection, choices.STATEMENTS, **values)
-    first, last = ask_fleet("axis_extent")[0].values()
+    under_way = narrowing.files_of_engine(connection, engine, at - window, at - window)
+    extent, bound = ask_fleet.bound("axis_extent")
+    ((first, last),) = connection.execute(narrowing.Narrowing(connection, under_way).apply(extent), bound).fetchall()
 
     def events(other: Connection) -> list[Row]:
         return Asker(other, choices.STATEMENTS, **values)("events", most=MOST_EVENTS)

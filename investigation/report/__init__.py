@@ -12,7 +12,7 @@ from trackrecord.investigation.report import matters
 from trackrecord.investigation.report.matters import MOST_ROWS, Matters
 from trackrecord.investigation.report.section import Section
 from trackrecord.sql.connections import Connection
-from trackrecord.sql.store import ledger
+from trackrecord.sql.store import ledger, parts, totals
 
 MOST_DAYS = 60
 
@@ -43,13 +43,13 @@ def gather(connection: Connection, section: Section | None = None) -> Report:
     runs, lines = ask("runs"), ask("lines")
     section.require_in(lines)
     return Report(
-        fleet=ask("fleet")[0],
+        fleet=ask("fleet")[0] | {"records": parts.records_in(ledger.parquet_files(connection))},
         runs=runs,
         lines=lines,
         section=section,
         problems=matters.gather(connection, ask, section.among(open_problems(connection)), runs),
         brakes=_brakes(connection, ask),
-        without_causes=ask("without_causes")[0]["commands"],
+        without_causes=ask("without_causes")[0]["commands"] if ledger.recheck_due(connection) else 0,
         days=ask("days", most=MOST_DAYS),
         quality=ledger.select(connection, "latest_quality").to_pylist(),
         damaged=ask("damaged"),
@@ -67,6 +67,7 @@ def narrowed(whole: Report, connection: Connection, section: Section, problems: 
 
 
 def _asker(connection: Connection, section: Section) -> Asker:
+    totals.show_days(connection)
     return Asker(connection, Path(__file__).with_name("statements"), most=MOST_ROWS, **vars(section))
 
 

@@ -92,6 +92,11 @@ def pruned(connection: Connection) -> list[Stretch]:
     return [Stretch(*row) for row in connection.execute(listed).fetchall()]
 
 
+def recheck_due(connection: Connection) -> bool:
+    """Whether some journeys are as an earlier release judged them. Format 1 has no such column."""
+    return bool(connection.sql("FROM warehouse").to_arrow_table().to_pylist()[0].get("recheck_due", True))
+
+
 def replace_spans(connection: Connection, spans: Sequence[Span]) -> None:
     """Those of parts that were written again."""
     connection.execute("DELETE FROM raw.part_spans WHERE part IN ?", [sorted({span.part for span in spans})])

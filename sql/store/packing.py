@@ -7,7 +7,7 @@ A column that is NULL in most rows takes as long to write as a full one. So in a
 has a file of its own, with only the columns of that kind.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 
 import numpy as np
@@ -119,13 +119,17 @@ def unpack(name: str, columns: Sequence[str], stored: pa.Table) -> pa.Table:
     return table.filter(pc.is_valid(present)) if present.null_count else table
 
 
-def source(name: str, columns: Sequence[str] | None = None) -> str:
-    """SQL for a table's stored rows, to follow FROM. It has at least `columns`, or else all."""
+def source(name: str, columns: Sequence[str] | None = None, stored: Callable[[str], str] = "raw.{}".format) -> str:
+    """SQL for a table's stored rows, to follow FROM. It has at least `columns`, or else all.
+
+    `stored` gives the same for each kind of file.
+    """
     if not holders(name):
-        return f"raw.{name}"
+        return stored(name)
     listed = ", ".join(f'"{homes(name)[column]}" AS "{column}"' for column in columns or homes(name))
     present = f" WHERE {homes(name)[PACKED[name]]} IS NOT NULL" if name in PACKED else ""
-    selects = [f"SELECT {listed} FROM raw.{kind}{present}" for kind in holders(name)]
+    selects = [f"SELECT {listed} FROM {stored(kind)}{present}" for kind in holders(name)]
     if name in PACKED:
-        selects.append("SELECT " + ", ".join(f'"{column}"' for column in columns or homes(name)) + f" FROM raw.{name}")
+        own = ", ".join(f'"{column}"' for column in columns or homes(name))
+        selects.append(f"SELECT {own} FROM {stored(name)}")
     return f"({' UNION ALL '.join(selects)})"

@@ -13,7 +13,7 @@ from typing import TextIO
 
 from trackrecord.decoders.errors import TrackrecordError, UsageError
 from trackrecord.sql.connections import Connection, connect
-from trackrecord.sql.store import blank, ledger, migrations, reserve, spare
+from trackrecord.sql.store import blank, ledger, migrations, reserve, spare, totals
 from trackrecord.sql.store.parts import STAGING, ParquetFile, new_name
 from trackrecord.sql.views import schema
 from trackrecord.sql.warehouse import DATABASE, local_folder, locate, open_warehouse
@@ -47,9 +47,11 @@ class Draft:
         for folder in {(self.root / file.path).parent for file in placed} | {self.root / "parquet"}:
             folder.mkdir(exist_ok=True)
             _sync(folder)
-        changed = {file.table for file in set(placed) ^ set(ledger.parquet_files(self.connection))}
+        before = ledger.parquet_files(self.connection)
+        changed = {file.table for file in set(placed) ^ set(before)}
         ledger.set_parquet_files(self.connection, placed)
         schema.point_at(self.connection, placed, changed)
+        totals.carry(self.connection, before, placed)
 
     def publish(self, status: str = "ok", counts: Sequence[int] = (0, 0, 0, 0)) -> None:
         ledger.add_run(self.connection, self.run_id, self._command, self._started_at, status, counts)

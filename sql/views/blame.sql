@@ -27,17 +27,14 @@ WITH raised AS (
 ),
 
 chances AS (
-    SELECT 'linked-group-missed' AS rule, nid_engine, nid_c, nid_bg, count(*) AS passages
-    FROM linking WHERE outcome = 'missed' OR passage_id IS NOT NULL GROUP BY ALL
-    UNION ALL
-    SELECT 'odometry-out-of-tolerance', nid_engine, nid_c, nid_bg, count(*)
-    FROM linking WHERE measured_m IS NOT NULL GROUP BY ALL
-    UNION ALL
-    SELECT 'balise-missing-in-group', nid_engine, nid_c, nid_bg, count(*)
-    FROM balise_passages WHERE balises > 1 GROUP BY ALL
-    UNION ALL
-    SELECT 'radio-silence', nid_engine, nid_c, nid_bg, count(*)
-    FROM route_groups WHERE level IN ('2', '3') GROUP BY ALL
+    SELECT
+        rule, nid_engine, nid_c, nid_bg,
+        CASE rule
+            WHEN 'linked-group-missed' THEN linked WHEN 'odometry-out-of-tolerance' THEN measured
+            WHEN 'balise-missing-in-group' THEN of_several_balises WHEN 'radio-silence' THEN by_radio
+        END AS passages
+    FROM raw.chance_totals, (SELECT DISTINCT rule FROM raised)
+    WHERE passages > 0
 ),
 
 -- A passage fails at most once, so that one train standing in one outage is one piece of evidence.

@@ -14,7 +14,7 @@ from typing import Any
 from trackrecord.decoders import tables
 from trackrecord.sql import state, statements
 from trackrecord.sql.connections import Connection, literal
-from trackrecord.sql.store import packing
+from trackrecord.sql.store import packing, totals
 from trackrecord.sql.store.parts import ParquetFile
 from trackrecord.sql.views import decoded
 from trackrecord.sql.warehouse import FORMAT_VERSION
@@ -34,14 +34,16 @@ def views() -> dict[str, statements.Statement]:
 
 
 def define_views(connection: Connection) -> None:
-    """Bring the public views and all comments up to this release."""
+    """Bring the public views, the totals and all comments up to this release."""
     comments = tomllib.loads((_HERE / "comments.toml").read_text(encoding="utf-8"))
     selects = {name: decoded.select_list(name) for name in tables.schemas()} | dict.fromkeys(state.stored(), "*")
     sources = {name: packing.source(name) for name in selects}
     macro = (_HERE / "macros" / "older_clients.sql").read_text(encoding="utf-8")
-    digest = hashlib.sha256(repr((macro, selects, sources, views(), comments, state.catalogue())).encode()).hexdigest()
+    defined = (macro, selects, sources, views(), comments, state.catalogue(), totals.definitions())
+    digest = hashlib.sha256(repr(defined).encode()).hexdigest()
     if connection.execute("SELECT views_digest FROM warehouse").fetchall() == [(digest,)]:
         return
+    totals.count_anew(connection)
     script = [f"CREATE VIEW IF NOT EXISTS raw.{name} AS {select}" for name, select in _without_rows().items()]
     script += [
         f"CREATE OR REPLACE VIEW {name} AS SELECT {select} FROM {sources[name]}" for name, select in selects.items()

@@ -19,7 +19,8 @@ LISTED = Path(__file__).with_name("format_1_rows.txt").read_text().splitlines()
 ROWS = {name: int(count) for name, count in map(str.split, LISTED)}
 VERSION = "SELECT format_version FROM warehouse"
 TABLES = """SELECT table_name, list(column_name || data_type || is_nullable ORDER BY column_index)
-FROM duckdb_columns() SEMI JOIN duckdb_tables() USING (table_oid) WHERE table_name <> 'quality_counts'
+FROM duckdb_columns() SEMI JOIN duckdb_tables() USING (table_oid)
+WHERE table_name NOT IN ('quality_counts', 'day_totals', 'chance_totals')
 GROUP BY ALL ORDER BY ALL"""
 KILLED = """
 import os, signal, sys, trackrecord

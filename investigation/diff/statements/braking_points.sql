@@ -1,7 +1,7 @@
 -- Each target for which trains were told to brake, placed against the last group before it that both periods know.
 -- Only engines that were replayed in both periods count.
 WITH journeys_replayed AS (
-    SELECT DISTINCT journey_id FROM supervision_steps WHERE nid_engine IN (SELECT nid_engine FROM braking_points)
+    SELECT DISTINCT journey_id FROM supervision_steps WHERE nid_engine IN (SELECT nid_engine FROM day_totals WHERE braking_points > 0)
 ),
 
 passed AS MATERIALIZED (

@@ -21,6 +21,17 @@ problems AS (
     GROUP BY fingerprint
 ),
 
+-- There are far more messages than journeys. So in a minute in which no journey starts, the first stands for all.
+exchanged AS (
+    SELECT m.nid_engine, m.nid_c, m.nid_rbc, min(m.event_time) AS event_time
+    FROM (SELECT *, epoch_us(event_time) // 60000000 AS minute FROM messages) AS m
+    LEFT JOIN (SELECT DISTINCT nid_engine, epoch_us(started_at) // 60000000 AS minute FROM journeys) AS j USING (nid_engine, minute)
+    WHERE m.nid_rbc IN (SELECT nid_rbc FROM problems WHERE nid_bg IS NULL)
+    GROUP BY
+        m.nid_engine, m.nid_c, m.nid_rbc, m.minute, if(j.minute IS NULL, NULL, m.event_time),
+        m.event_time >= $before_start, m.event_time >= $after_start
+),
+
 visits AS (
     SELECT nid_engine, event_time, nid_c, nid_bg, NULL AS nid_rbc FROM route_groups WHERE basis <> 'announced'
     UNION ALL
@@ -29,9 +40,8 @@ visits AS (
     SELECT nid_engine, started_at, NULL, NULL, NULL FROM journeys
     UNION ALL
     SELECT m.nid_engine, min(m.event_time), m.nid_c, NULL, m.nid_rbc
-    FROM messages AS m
+    FROM exchanged AS m
     ASOF LEFT JOIN journeys AS j ON j.nid_engine = m.nid_engine AND j.started_at <= m.event_time
-    WHERE m.nid_rbc IN (SELECT nid_rbc FROM problems WHERE nid_bg IS NULL)
     GROUP BY m.nid_engine, m.nid_c, m.nid_rbc, j.journey_id, m.event_time >= $before_start, m.event_time >= $after_start
 ),
 

@@ -1,25 +1,22 @@
 -- For each rate and place: the passages in each period, and those with at least one such event.
 -- An event's place is the LRBG. Events without one are counted against journeys.
 -- Interventions are counted from the records, so that a period without a replay does not seem to have none.
-WITH commands AS (
-    SELECT record_id, 'emergency brakes' AS rate FROM jru_3 WHERE m_brake_command_state = 1
+WITH noted AS (
+    SELECT record_id, 'emergency brakes' AS rate, NULL AS nid_c, NULL AS nid_bg FROM jru_3 WHERE m_brake_command_state = 1
     UNION ALL
-    SELECT record_id, 'service brakes' FROM jru_4 WHERE m_brake_command_state = 1
+    SELECT record_id, 'service brakes', NULL, NULL FROM jru_4 WHERE m_brake_command_state = 1
     UNION ALL
-    SELECT record_id, NULL FROM mode_intervals WHERE mode = 'TR'
+    SELECT record_id, NULL, NULL, NULL FROM mode_intervals WHERE mode = 'TR'
+    UNION ALL
+    SELECT record_id, 'read errors', nid_c, nid_errorbg FROM jru_12
 ),
 
 recorded AS (
     SELECT
-        unnest([c.rate] || if(r.speed_kmh > 0 AND r.source = 'jru', ['interventions'], [])) AS rate, r.nid_engine, r.event_time,
-        r.lrbg_nid_c AS nid_c, r.lrbg_nid_bg AS nid_bg
-    FROM commands AS c
-    JOIN records AS r USING (record_id)
-    UNION ALL
-    SELECT
-        'read errors', r.nid_engine, r.event_time, if(e.nid_errorbg < 16383, e.nid_c, r.lrbg_nid_c),
-        if(e.nid_errorbg < 16383, e.nid_errorbg, r.lrbg_nid_bg)
-    FROM jru_12 AS e
+        unnest([n.rate] || if(r.speed_kmh > 0 AND r.source = 'jru' AND n.rate IS DISTINCT FROM 'read errors', ['interventions'], [])) AS rate,
+        r.nid_engine, r.event_time,
+        if(n.nid_bg < 16383, n.nid_c, r.lrbg_nid_c) AS nid_c, if(n.nid_bg < 16383, n.nid_bg, r.lrbg_nid_bg) AS nid_bg
+    FROM noted AS n
     JOIN records AS r USING (record_id)
 ),
 
@@ -36,6 +33,14 @@ events AS (
     SELECT 'read errors', journey_id, event_time, nid_c, nid_bg FROM linking WHERE outcome = 'missed'
     UNION ALL
     SELECT 'radio gaps', journey_id, started_at, lrbg_nid_c, lrbg_nid_bg FROM radio_gaps WHERE exceeded OR NOT radio_hole
+),
+
+hits AS (
+    SELECT
+        rate, nid_c, nid_bg, bool_or(event_time >= $before_start AND event_time < $before_end) AS before,
+        bool_or(event_time >= $after_start AND event_time < $after_end) AS after
+    FROM events
+    GROUP BY rate, nid_c, nid_bg, journey_id
 ),
 
 passages AS (
@@ -69,11 +74,8 @@ cells AS (
         ELSE recorded AND NOT missed
     END
     UNION ALL
-    SELECT
-        rate, nid_c, nid_bg, 0, 0,
-        count(DISTINCT journey_id) FILTER (event_time >= $before_start AND event_time < $before_end),
-        count(DISTINCT journey_id) FILTER (event_time >= $after_start AND event_time < $after_end)
-    FROM events
+    SELECT rate, nid_c, nid_bg, 0, 0, count(*) FILTER (before), count(*) FILTER (after)
+    FROM hits
     GROUP BY rate, nid_c, nid_bg
 )
 

@@ -13,9 +13,12 @@ from trackrecord.decoders.definitions import language
 from trackrecord.decoders.definitions.model import METRES_PER_UNIT
 from trackrecord.decoders.language import reference
 from trackrecord.investigation.asking import Asker, Row
+from trackrecord.investigation.diff.period_files import PeriodFiles
 from trackrecord.investigation.diff.trackside.elements import Element, Elements, Value, elements
 from trackrecord.investigation.diff.trackside.history import Sightings
+from trackrecord.sql import statements
 from trackrecord.sql.connections import Connection
+from trackrecord.sql.store import totals
 
 _END_OF_INFORMATION, _PACKET_HEADER_BITS = 255, 23
 BOTH = 2
@@ -46,10 +49,20 @@ class Content:
 
 
 class Source(Asker):
-    """The statements of `diff`, on one warehouse and pair of periods."""
+    """The statements of `diff`, on one warehouse and pair of periods. They read only the files of those periods."""
 
     def __init__(self, connection: Connection, **periods: Any) -> None:
         super().__init__(connection, Path(__file__).parents[1] / "statements", **periods)
+        totals.show_days(connection)
+        self._files = PeriodFiles(connection, periods)
+
+    def bound(self, name: str, **values: Any) -> tuple[str, dict[str, Any]]:
+        sql, bound = super().bound(name, **values)
+        read = {values["table"]} if "table" in values else statements.sources(sql)
+        return self._files.narrowed(sql, read, values.get("sent_as", name)), bound
+
+    def of_all_time(self, name: str) -> list[Row]:
+        return Asker(self._connection, self._folder)(name)
 
     def sighted(self, name: str) -> Iterator[tuple[Row, Sightings]]:
         """The rows of a statement. Its column `sightings` never becomes Python objects."""
@@ -62,11 +75,11 @@ class Source(Asker):
 
     def contents(self, name: str) -> list[Content]:
         found = [(dict.fromkeys(row["message_ids"]), sightings) for row, sightings in self.sighted(name)]
-        messages = self._messages(sorted({each for ids, _ in found for each in ids})) if found else {}
+        messages = self._messages(sorted({each for ids, _ in found for each in ids}), name) if found else {}
         return [Content(tuple(messages[each] for each in ids), sightings) for ids, sightings in found]
 
-    def _messages(self, ids: list[int]) -> dict[int, Message]:
-        headers = {row["message_id"]: row for row in self("messages", ids=ids)}
+    def _messages(self, ids: list[int], sent_as: str) -> dict[int, Message]:
+        headers = {row["message_id"]: row for row in self("messages", ids=ids, sent_as=sent_as)}
         wanted = defaultdict(list)
         for message_id, header in headers.items():
             for nid in {each["nid_packet"] for each in header["packets"] if each["known"]} - {_END_OF_INFORMATION}:
@@ -75,7 +88,7 @@ class Source(Asker):
                 wanted[f"radio_{header['nid_message']}"].append(message_id)
         rows = {}
         for table, its_ids in wanted.items():
-            for row in self("decoded", table=table, ids=its_ids):
+            for row in self("decoded", table=table, ids=its_ids, sent_as=sent_as):
                 rows[row["message_id"], row.get("position")] = row
         for message_id, header in headers.items():
             header |= rows.get((message_id, None), {})

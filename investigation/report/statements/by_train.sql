@@ -27,7 +27,8 @@ trains AS (
 
 service AS (
     SELECT nid_engine, sum(distance_m) / 1000 AS km, max(ended_at) FILTER (year(ended_at) BETWEEN 2005 AND 2049) AS last_record
-    FROM journeys
+    FROM day_totals
+    WHERE journeys > 0
     GROUP BY nid_engine
 )
 

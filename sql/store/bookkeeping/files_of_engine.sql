@@ -1,8 +1,7 @@
--- By table, the files of the parts that hold something of an engine in a period.
-SELECT table_name, list(path ORDER BY path) AS paths
+-- The files of the parts that hold something of an engine in a period.
 FROM raw.parquet_files
 WHERE part IN (
     SELECT part FROM raw.part_spans
     WHERE nid_engine = $engine AND last_us >= epoch_us($first::TIMESTAMP) AND first_us <= epoch_us($last::TIMESTAMP)
 )
-GROUP BY table_name
+ORDER BY path

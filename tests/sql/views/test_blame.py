@@ -7,6 +7,7 @@ import pytest
 import trackrecord.sql
 from trackrecord.sql import statements
 from trackrecord.sql.connections import connect
+from trackrecord.sql.store import totals
 
 BLAME = statements.load(Path(trackrecord.sql.__file__).with_name("views") / "blame.sql").sql
 RULES = ["linked-group-missed", "balise-missing-in-group", "odometry-out-of-tolerance", "radio-silence"]
@@ -22,6 +23,7 @@ def blame(failures, runs, rule=RULES[0]):
             [passages],
         )
         connection.execute("CREATE VIEW balise_passages AS FROM linking; CREATE VIEW route_groups AS FROM linking")
+        connection.execute(f"CREATE SCHEMA raw; CREATE TABLE raw.chance_totals AS {totals.definitions()['chances']}")
         connection.execute(
             "CREATE TABLE findings AS SELECT ? AS rule, p[2]::VARCHAR AS fingerprint, p[1] AS nid_engine, 1 AS nid_c,"
             " p[2] AS nid_bg FROM (SELECT unnest(?) AS p)",

@@ -1,2 +1,0 @@
--- Format 1 has no column `recheck_due`.
-FROM warehouse
