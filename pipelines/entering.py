@@ -12,7 +12,7 @@ from trackrecord.checks import waivers
 from trackrecord.checks.catalogue import FAILING
 from trackrecord.checks.quality import gate
 from trackrecord.decoders.definitions.editions import issue_text
-from trackrecord.pipelines.engines.recorder_issues import Choice
+from trackrecord.pipelines.engines.recorder_issues import GUESS, REASONS, Choice
 from trackrecord.pipelines.files import known_files, outdated, rereading
 from trackrecord.pipelines.files.inputs import InputFile
 from trackrecord.pipelines.results import Problem, Rejected, RunResult
@@ -24,9 +24,6 @@ from trackrecord.sql.store import deliveries, ledger
 from trackrecord.sql.store.ledger import Judged, KnownFile, Recording
 from trackrecord.sql.store.parts import Store
 from trackrecord.sql.store.publishing import Draft
-
-_GUESS = "the SUBSET-027 issue is a guess"
-_BASES = {"configured": "as configured", "recorder": "as the engine's other recordings show", "guess": "a guess"}
 
 
 def enter(
@@ -118,7 +115,7 @@ def _note_issues(connection: Connection, outcome: Outcome, past: Past) -> Counte
     for recording, choices in by_recording.items():
         delivery, basis = max(choices, key=lambda choice: choice.delivery.records)
         guesses = sorted({_guess(each.issue) for each, why in choices if why == "guess"})
-        reason = f"read as {issue_text(delivery.issue)}, {_BASES[basis]}" if basis in _BASES else ""
+        reason = f"read as {issue_text(delivery.issue)}, {REASONS[basis]}" if basis in REASONS else ""
         rows.append((recording, issue_text(delivery.issue), guesses, reason))
         if any(each.key in entered for each, _ in choices):
             notes.update(guesses)
@@ -127,7 +124,7 @@ def _note_issues(connection: Connection, outcome: Outcome, past: Past) -> Counte
     if rows:
         said = pa.table(list(zip(*rows, strict=True)), schema=_SAID)
         with ledger.registered(connection, "said", said):
-            ledger.change(connection, "note_issues", opening=_GUESS)
+            ledger.change(connection, "note_issues", opening=GUESS)
     return notes
 
 
@@ -136,7 +133,7 @@ _SAID = pa.schema({"recording_id": "int64", "layout": "string", "guesses": pa.li
 
 def _guess(issue: int) -> str:
     return (
-        f"{_GUESS}: nothing of this engine tells 3.1.0 from 3.3.0, so it was read as {issue_text(issue)}. A later "
+        f"{GUESS}: nothing of this engine tells 3.1.0 from 3.3.0, so it was read as {issue_text(issue)}. A later "
         "recording corrects it, as does a [[recorder]] in trackrecord.toml"
     )
 

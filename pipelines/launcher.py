@@ -11,7 +11,7 @@ from types import ModuleType
 
 from trackrecord.checks.quality import gate
 from trackrecord.pipelines import entering
-from trackrecord.pipelines.engines import intake
+from trackrecord.pipelines.engines import intake, recorder_issues
 from trackrecord.pipelines.files import forgetting, known_files, outdated, pseudonyms
 from trackrecord.pipelines.files.inputs import InputFile
 from trackrecord.pipelines.fleet import by_place
@@ -82,7 +82,12 @@ def _ingesting(files: Sequence[InputFile], graph: ModuleType, context: Context) 
 
 def _past(draft: Draft) -> Past:
     connection = draft.connection
-    return Past(deliveries.deliveries(connection), ledger.pruned(connection), by_place.first_findings(connection))
+    return Past(
+        deliveries.deliveries(connection),
+        ledger.pruned(connection),
+        by_place.first_findings(connection),
+        recorder_issues.said_so_far(connection),
+    )
 
 
 def _under_their_names(

@@ -72,7 +72,9 @@ def plan(outcome: Outcome, past: Past, context: Context) -> Intake:
         if key in stored and stored[key].kept and stored[key].issue != each.issue
     }
     arriving = {key: chosen.get(key, each) for key, each in new.items()} | corrected
-    outcome.choices += choices
+    outcome.choices += recorder_issues.news(
+        choices, {k: v for k, v in stored.items() if k not in new}, past.issues_said
+    )
     outcome.deliveries = [*arriving.values(), *(_witnessed(each, stored) for each in witnessed.values())]
     withdrawn = [each for each in past.deliveries if each.recording_id in gone]
     losing = {each.nid_engine for each in (*withdrawn, *corrected.values())}

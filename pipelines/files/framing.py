@@ -50,7 +50,7 @@ class Framing:
         secret = self.key.secret() if self.key else None
         stage = staging.Stage(context.store, context.batch_records // 2, secret)
         outcome, readings = Outcome(), []
-        stored = history.load_past(context.store).contents if any(file.size_known for _, file in self.files) else {}
+        stored = history.load_contents(context.store) if any(file.size_known for _, file in self.files) else {}
         for rank, file in self.files:
             options = replace(context.read_options, pass_over=not file.named)
             try:

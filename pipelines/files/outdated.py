@@ -36,10 +36,10 @@ def in_force(path: str, is_juridical: bool, settings: Settings) -> dict[str, Any
 def files(connection: Connection, named: Iterable[InputFile], settings: Settings) -> dict[str, str]:
     """Each with the reason. Of the files that had one name, only the last can be read again."""
     names = {file.path for file in named if not file.passed_over}
-    stored = [each for each in deliveries.recordings(connection) if each.file in names and each.framed]
+    stored = [each for each in deliveries.recordings(connection, names) if each.framed]
     latest = {each.file: each.origin for each in stored}
     delivered = defaultdict(list)
-    for delivery in deliveries.deliveries(connection) if stored else ():
+    for delivery in deliveries.deliveries(connection, [each.recording_id for each in stored]) if stored else ():
         delivered[delivery.recording_id].append(delivery)
     reasons: dict[str, dict[str, None]] = defaultdict(dict)
     for recording in (each for each in stored if each.origin == latest[each.file]):

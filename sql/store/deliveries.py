@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from trackrecord.sql.connections import Connection
 from trackrecord.sql.store import ledger
@@ -45,12 +46,20 @@ class StoredRecording(NamedTuple):
     """It had duplicates, and was read before those were listed."""
 
 
-def deliveries(connection: Connection) -> list[Delivery]:
-    return [Delivery(*row) for row in connection.execute("FROM raw.deliveries ORDER BY ALL").fetchall()]
+def deliveries(connection: Connection, of: Collection[int] | None = None) -> list[Delivery]:
+    """Of these recordings, or of all."""
+    rows = connection.sql("FROM raw.deliveries ORDER BY ALL").to_arrow_table()
+    if of is not None:
+        rows = rows.filter(pc.is_in(rows["recording_id"], pa.array(of, pa.int64())))
+    return list(map(Delivery._make, zip(*(column.to_numpy().tolist() for column in rows.columns), strict=True)))
 
 
-def recordings(connection: Connection) -> list[StoredRecording]:
-    return [StoredRecording(*row.values()) for row in ledger.select(connection, "stored_recordings").to_pylist()]
+def recordings(connection: Connection, files: Collection[str] | None = None) -> list[StoredRecording]:
+    """Of these files, or of all."""
+    rows = ledger.select(connection, "stored_recordings")
+    if files is not None:
+        rows = rows.filter(pc.is_in(rows["file"], pa.array(files, pa.string())))
+    return list(map(StoredRecording._make, zip(*(column.to_pylist() for column in rows.columns), strict=True)))
 
 
 def enter(connection: Connection, entered: Sequence[Delivery]) -> None:
