@@ -18,7 +18,7 @@ from trackrecord.pipelines.fleet import by_place
 from trackrecord.pipelines.results import RunResult
 from trackrecord.pipelines.settings import Progress, Settings
 from trackrecord.pipelines.tasks import Context, Outcome, history, worker_reports
-from trackrecord.pipelines.tasks.history import History, Past
+from trackrecord.pipelines.tasks.history import Past
 from trackrecord.sql import slice_design
 from trackrecord.sql.store import deliveries, editions, ledger
 from trackrecord.sql.store.deliveries import StoredRecording
@@ -43,7 +43,7 @@ def ingest(
         )
         stored = deliveries.recordings(draft.connection)
         past = replace(_past(draft), recordings=_under_their_names(unread, known, stored, reread), rereading=reread)
-        past = replace(past, contents=known_files.by_content(unread, known))
+        past = replace(past, contents=known_files.of_their_sizes(unread, known))
         witnesses, past = forgetting.witnesses(past.recordings if reread else [], stored, known, past, len(unread))
         key, notes = _key(draft, settings) if unread else (None, [])
         if unread and settings.gate.enabled:
@@ -137,7 +137,7 @@ def _execute(
         gate=settings.gate,
         batch_records=settings.batch_records,
     )
-    history.save(context.store, History(draft.published_files, ledger.spans(draft.connection)), past)
+    history.save(context.store, draft.published_files, ledger.span_table(draft.connection), past)
     if not pipeline:
         schema.define_views(draft.connection)
         return Outcome()

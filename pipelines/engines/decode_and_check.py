@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
+import pyarrow.compute as pc
 
 from trackrecord.decoders import arrays
 from trackrecord.decoders.tables import DAY
@@ -15,7 +16,6 @@ from trackrecord.pipelines.engines.intake import Intake
 from trackrecord.pipelines.engines.withdrawal import Withdrawal
 from trackrecord.pipelines.files import staging
 from trackrecord.pipelines.tasks import Context, Outcome, Piece, history, share
-from trackrecord.pipelines.tasks.history import History
 from trackrecord.sql.store.holdings import Holdings
 from trackrecord.sql.store.parts import Span
 
@@ -29,8 +29,8 @@ Rows = TypeVar("Rows", Piece, Span)
 
 def plan(outcome: Outcome, context: Context) -> list["Analysis"]:
     pieces, outcome.pieces = _by_engine(outcome.pieces), []
-    stored, past = history.load(context.store), history.load_past(context.store)
-    spans, intakes = _by_engine(stored.spans), intake.plan(outcome, past, context).by_engine()
+    past = history.load_past(context.store)
+    intakes = intake.plan(outcome, past, context).by_engine()
     in_both = log_times.in_both_sources([*past.deliveries, *outcome.deliveries])
     work: dict[int, list[Piece | Span]] = {engine: [*own] for engine, own in pieces.items()}
     for engine, own in intakes.items():
@@ -39,7 +39,7 @@ def plan(outcome: Outcome, context: Context) -> list["Analysis"]:
     return [
         Analysis(
             [piece for engine in engines for piece in pieces[engine]],
-            stored.of(span for engine in engines for span in spans[engine]),
+            engines,
             intake=Intake.merge([intakes[engine] for engine in engines]),
             abandoned=outcome.abandoned,
             first_witness=past.first_witness,
@@ -51,20 +51,18 @@ def plan(outcome: Outcome, context: Context) -> list["Analysis"]:
 
 def plan_recheck(outcome: Outcome, context: Context) -> list["Analysis"]:
     stored = history.load(context.store)
-    decoded = stored.of(span for span in stored.spans if span.kind == "decoded")
     outcome.dropped += stored.of(span for span in stored.spans if span.kind == "derived").files
-    spans = _by_engine(decoded.spans)
-    shares = (stored.of(span for engine in each for span in spans[engine]) for each in _share_engines(spans, context))
+    shares = _share_engines(_by_engine(span for span in stored.spans if span.kind == "decoded"), context)
     in_both = log_times.in_both_sources(history.load_past(context.store).deliveries)
-    return [Analysis([], each, changed=each.spans, in_both_sources=in_both) for each in shares]
+    return [Analysis([], engines, afresh=True, in_both_sources=in_both) for engines in shares]
 
 
 @dataclass(frozen=True)
 class Analysis:
     pieces: Sequence[Piece]
-    history: History
-    changed: Sequence[Span] = ()
-    """Stored stretches to judge again, though they have no new records."""
+    engines: Sequence[int]
+    afresh: bool = False
+    """All their stored records are judged again, and their stored state is not used."""
     intake: Intake = field(default_factory=Intake)
     abandoned: Sequence[int] = ()
     first_witness: int = sys.maxsize
@@ -72,7 +70,9 @@ class Analysis:
     """The engines that have, or had, both a JRU's records and lines of a log."""
 
     def run(self, context: Context) -> Outcome:
-        holdings = self.history.holdings(context.store)
+        own = pc.field("nid_engine").isin(self.engines)
+        stored = history.load(context.store, own & (pc.field("kind") == "decoded") if self.afresh else own)
+        holdings = stored.of(stored.spans).holdings(context.store)
         outcome = Outcome()
         agenda = journey_checks.Agenda.of(context)
         if self.first_witness < sys.maxsize:
@@ -87,7 +87,7 @@ class Analysis:
             outcome.add(decoding.store(framed, self.intake, holdings, context, kept))
         if taken_out and taken_out.spans:
             outcome.add(_hand_over(taken_out, holdings, context))
-        changed = [*self.changed, *(span for span in outcome.spans if span.kind == "decoded")]
+        changed = [*(stored.spans if self.afresh else ()), *(span for span in outcome.spans if span.kind == "decoded")]
         times = log_times.LogTimes(holdings, self.in_both_sources)
         changed += [*outcome.emptied, *times.touched(changed, outcome.emptied)]
         outcome.add(journey_checks.judge(changed, holdings, times, agenda, context))

@@ -12,7 +12,7 @@ def plan(outcome: Outcome, context: Context) -> list["Rewrite"]:
     removals: dict[str, list[Removal]] = defaultdict(list)
     for removal in outcome.removals:
         removals[removal.part].append(removal)
-    files = by_part(history.load(context.store).after(outcome).files if removals else [])
+    files = by_part(history.History(history.load_files(context.store), []).after(outcome).files if removals else [])
     return [Rewrite(files[part], removals[part]) for part in sorted(removals)]
 
 

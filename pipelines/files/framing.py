@@ -5,9 +5,10 @@ import io
 import pickle
 import threading
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import BinaryIO
 
 from trackrecord.decoders.files import recordings
@@ -50,11 +51,11 @@ class Framing:
         secret = self.key.secret() if self.key else None
         stage = staging.Stage(context.store, context.batch_records // 2, secret)
         outcome, readings = Outcome(), []
-        stored = history.load_contents(context.store) if any(file.size_known for _, file in self.files) else {}
+        contents = cache(partial(history.load_contents, context.store))
         for rank, file in self.files:
             options = replace(context.read_options, pass_over=not file.named)
             try:
-                reading, delivered = _read(rank, file, options, stage, stored)
+                reading, delivered = _read(rank, file, options, stage, contents() if file.size_known else lambda _: [])
             except _MachineFaultError as fault:
                 reading, delivered = _unfinished(rank, file, str(fault)), []
                 outcome.abandoned.append(rank)
@@ -80,7 +81,7 @@ def _watched() -> Iterator[None]:
 
 
 def _read(
-    rank: int, file: InputFile, options: ReadOptions, stage: staging.Stage, stored: Mapping[str, Sequence[KnownFile]]
+    rank: int, file: InputFile, options: ReadOptions, stage: staging.Stage, stored: Callable[[str], list[KnownFile]]
 ) -> tuple[Reading, list[Delivery]]:
     with _watched():
         stream = _open(file)
@@ -88,7 +89,7 @@ def _read(
         with _watched():
             sha256, grown = hash_of(stream, file)
         known = KnownFile(file.path, file.size, file.modified_ns, sha256)
-        if same := known_files.original(file, stored.get(sha256, ()), known_files.settings_digest(options)):
+        if same := known_files.original(file, stored(sha256), known_files.settings_digest(options)):
             known = known._replace(copy_of=same.origin or same.copy_of)
             touched = file.earlier._replace(modified_ns=file.modified_ns) if file.earlier and grown else known
             return Reading(rank, touched if touched.sha256 == sha256 else known, ()), []

@@ -34,19 +34,14 @@ def unread(files: Iterable[InputFile], known: Sequence[KnownFile], reading: str,
     return result
 
 
-def by_content(files: Iterable[InputFile], known: Iterable[KnownFile]) -> dict[str, list[KnownFile]]:
-    """By SHA-256, what was read before and has the size of one of these files."""
+def of_their_sizes(files: Iterable[InputFile], known: Iterable[KnownFile]) -> list[KnownFile]:
     sizes = {file.size for file in files if file.size_known}
-    found: dict[str, list[KnownFile]] = {}
-    for entry in known if sizes else ():
-        if entry.size in sizes:
-            found.setdefault(entry.sha256, []).append(entry)
-    return found
+    return [entry for entry in known if entry.size in sizes]
 
 
 def original(file: InputFile, same_bytes: Iterable[KnownFile], reading: str) -> KnownFile | None:
     """The one that spares reading this file."""
-    for entry in same_bytes if file.size_known else ():
+    for entry in same_bytes:
         if (_settled(entry, reading) and entry.origin) or (entry.framed_until and entry.path != file.path):
             return entry
     return None

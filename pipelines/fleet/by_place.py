@@ -53,7 +53,7 @@ def plan(outcome: Outcome, context: Context) -> list["Restrictions"]:
 
 def _restrictions(suspects: pa.Table) -> Numbers:
     """By NID_C and NID_TSR. The rule's verdicts depend on each other only within one."""
-    return arrays.values_of(suspects["nid_c"]).astype(np.int64) * 256 + arrays.values_of(suspects["nid_tsr"])
+    return arrays.numbers_of(suspects["nid_c"]) * 256 + arrays.numbers_of(suspects["nid_tsr"])
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+import pyarrow.compute as pc
+
 from trackrecord.checks.catalogue import Rule
 from trackrecord.decoders.tables import DAY
 from trackrecord.pipelines.tasks import Context, Outcome, history
@@ -32,9 +34,10 @@ def to_judge(
     changed += [(stretch.start, stretch.start) for stretch in outcome.judged]
     if not changed:
         return
-    stored = history.load(context.store).after(outcome)
-    derived, parts = [span for span in stored.spans if span.kind == "derived"], by_part(stored.files)
     lookback = int(rule.limits.get("lookback_days", _DEFAULT_LOOKBACK_DAYS) * DAY)
+    recent = pc.field("last_us") >= min(changed)[0] - _LOOK_AHEAD - lookback
+    stored = history.load(context.store, recent & (pc.field("kind") == "derived")).after(outcome)
+    derived, parts = [span for span in stored.spans if span.kind == "derived"], by_part(stored.files)
     for first, end in _joined((first - _LOOK_AHEAD, last + lookback + 1) for first, last in changed):
         outcome.judged_fleet.append((rule.id, first, end))
         for start, until in _cut(first, end, derived, most_journeys):

@@ -51,7 +51,7 @@ def shared(context: Context, location: str | None) -> Iterator[Context]:
 
 def _upload(context: Context, root: str) -> set[str]:
     """Bring the copy up to date, and return the staged files that it starts with."""
-    published = {file.path: file.size for file in history.load(context.store).files}
+    published = {file.path: file.size for file in history.load_files(context.store)}
     staged = {path for path in _files(context.root, STAGING) if not path.startswith(f"{STAGING}/{DATABASE}")}
     present = _files(root, "parquet")
     _delete(root, [*(present.keys() - published.keys()), *_files(root, STAGING)])

@@ -2,18 +2,23 @@
 
 import pickle
 import sys
-from collections.abc import Callable, Iterable
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from trackrecord.pipelines.engines.recorder_issues import Said
 from trackrecord.pipelines.tasks import Outcome
+from trackrecord.sql.store import ledger
 from trackrecord.sql.store.deliveries import Delivery, StoredRecording
 from trackrecord.sql.store.holdings import Holdings
 from trackrecord.sql.store.ledger import KnownFile, Stretch
 from trackrecord.sql.store.parts import STAGING, ParquetFile, Span, Store
 
-_PATH = f"{STAGING}/history.pickle"
+_FILES = f"{STAGING}/files.pickle"
+_SPANS = f"{STAGING}/spans.pickle"
 _CONTENTS = f"{STAGING}/contents.pickle"
 _PAST = f"{STAGING}/past.pickle"
 
@@ -22,10 +27,6 @@ _PAST = f"{STAGING}/past.pickle"
 class History:
     files: list[ParquetFile]
     spans: list[Span]
-
-    def __reduce__(self) -> tuple[Callable[..., "History"], tuple[object, ...]]:
-        """There is a span for each engine and day, and a named tuple takes five times as long to pickle."""
-        return _history, (list(map(tuple, self.files)), list(map(tuple, self.spans)))
 
     def after(self, outcome: Outcome) -> "History":
         dropped = set(outcome.dropped)
@@ -43,10 +44,6 @@ class History:
         return Holdings(store, self.files, self.spans)
 
 
-def _history(files: list[tuple[Any, ...]], spans: list[tuple[Any, ...]]) -> History:
-    return History(list(map(ParquetFile._make, files)), list(map(Span._make, spans)))
-
-
 @dataclass(frozen=True)
 class Past:
     """The earlier readings, and which of them this run takes back."""
@@ -58,8 +55,8 @@ class Past:
     issues_said: dict[int, Said] = field(default_factory=dict)
     recordings: list[StoredRecording] = field(default_factory=list)
     """Those under the names or with the bytes of the files that are being read."""
-    contents: dict[str, list[KnownFile]] = field(default_factory=dict)
-    """By SHA-256, the known files of which those that are being read may be copies."""
+    contents: list[KnownFile] = field(default_factory=list)
+    """The known files of which those that are being read may be copies."""
     rereading: bool = False
     forgotten: set[int] = field(default_factory=set)
     witnesses: set[int] = field(default_factory=set)
@@ -68,23 +65,33 @@ class Past:
     """The rank from which the run's files are theirs."""
 
 
-def save(store: Store, history: History, past: Past) -> None:
-    store.put(_PATH, pickle.dumps(history))
-    store.put(_PAST, pickle.dumps(replace(past, contents={})))
-    store.put(_CONTENTS, pickle.dumps(past.contents))
+def save(store: Store, files: Sequence[ParquetFile], spans: pa.Table, past: Past) -> None:
+    """Most of it grows with every night, and named tuples take five times as long to pickle as plain ones."""
+    store.put(_FILES, pickle.dumps(files))
+    store.put(_SPANS, pickle.dumps(spans))
+    store.put(_PAST, pickle.dumps((replace(past, deliveries=[], contents=[]), list(map(tuple, past.deliveries)))))
+    store.put(_CONTENTS, pickle.dumps(list(map(tuple, past.contents))))
 
 
-def load_contents(store: Store) -> dict[str, list[KnownFile]]:
-    """Of the past, framing needs only this, and nothing else needs it."""
-    contents: dict[str, list[KnownFile]] = pickle.loads(store.get(_CONTENTS))
-    return contents
+def load_files(store: Store) -> list[ParquetFile]:
+    return list(pickle.loads(store.get(_FILES)))
+
+
+def load(store: Store, chosen: pc.Expression | None = None) -> History:
+    """With only the spans that are chosen, by the columns of `raw.part_spans`."""
+    spans = pickle.loads(store.get(_SPANS))
+    return History(load_files(store), ledger.as_spans(spans if chosen is None else spans.filter(chosen)))
 
 
 def load_past(store: Store) -> Past:
-    past: Past = pickle.loads(store.get(_PAST))
-    return past
+    """Without its contents."""
+    stored: tuple[Past, list[tuple[int, ...]]] = pickle.loads(store.get(_PAST))
+    return replace(stored[0], deliveries=list(map(Delivery._make, stored[1])))
 
 
-def load(store: Store) -> History:
-    history: History = pickle.loads(store.get(_PATH))
-    return history
+def load_contents(store: Store) -> Callable[[str], list[KnownFile]]:
+    """Gives those with a SHA-256."""
+    by_hash, place = defaultdict(list), KnownFile._fields.index("sha256")
+    for entry in pickle.loads(store.get(_CONTENTS)):
+        by_hash[entry[place]].append(entry)
+    return lambda sha256: list(map(KnownFile._make, by_hash.get(sha256, ())))

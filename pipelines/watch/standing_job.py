@@ -37,7 +37,7 @@ class _Job:
 
     def work_off(self, ingest: Any, context: Context) -> None:
         desk = self._desk = self._desk or self._start(context)
-        stored = records_in(history.load(context.store).files)
+        stored = records_in(history.load_files(context.store))
         self._number += 1
         if stored != self._expected_records:  # a round was not published, or someone else changed the warehouse
             self._unbroken_since = self._number

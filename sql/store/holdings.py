@@ -95,7 +95,7 @@ class Holdings:
         """Some tables of a part, for the records in `ranges` and those with the ids in `also`."""
 
         def chosen(table: pa.Table) -> Flags:
-            return within(table, ranges) | np.asarray(pc.is_in(table[0], pa.array(also)))
+            return within(table, ranges) | np.asarray(pc.is_in(table[0], pa.array(also)), np.bool_)
 
         held = self._in_memory.pop(part, None)
         # Of a stored part, only the spans of this worker's engines are known.

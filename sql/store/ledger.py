@@ -80,7 +80,15 @@ def parquet_files(connection: Connection) -> list[ParquetFile]:
 
 
 def spans(connection: Connection) -> list[Span]:
-    return [Span(*row) for row in connection.execute("FROM raw.part_spans ORDER BY ALL").fetchall()]
+    return as_spans(span_table(connection))
+
+
+def span_table(connection: Connection) -> pa.Table:
+    return connection.sql("FROM raw.part_spans ORDER BY ALL").to_arrow_table()
+
+
+def as_spans(table: pa.Table) -> list[Span]:
+    return list(map(Span._make, zip(*(column.to_numpy().tolist() for column in table.columns), strict=True)))
 
 
 def known_files(connection: Connection) -> list[KnownFile]:

@@ -67,7 +67,7 @@ class Follower:
             return table
 
         store = Store(str(self.path.parent))
-        history.save(store, history.History([], []), history.Past())
+        history.save(store, [], None, history.Past())
         context = SimpleNamespace(store=store, batch_records=1000, read_options=self.options)
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(members.Members, "add", framing_too)
