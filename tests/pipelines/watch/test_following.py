@@ -7,9 +7,14 @@ import pytest
 from tests.pipelines import one_night
 from tests.warehouses import assert_same, rows, snapshot
 from trackrecord import TrackrecordError, UsageError
+from trackrecord.decoders.files import text
+from trackrecord.decoders.files.containers import streams
+from trackrecord.pipelines import launcher
+from trackrecord.pipelines.files import checkpoints, framing, inputs
 from trackrecord.pipelines.files.inputs import InputFile
 from trackrecord.pipelines.watch import following
 from trackrecord.pipelines.watch.following import Batch, Idle, Pace, Setback
+from trackrecord.simulator import simulate
 from trackrecord.sql.store import maintenance
 from trackrecord.sql.store.publishing import drafting
 
@@ -65,6 +70,43 @@ def test_growing_files_with_restarts_give_the_tables_of_one_run(night, folder, w
     assert rows(warehouse, "SELECT count(*) = count(DISTINCT started_at::DATE) FROM runs") == [(True,)]
     assert rows(warehouse, "SELECT count(DISTINCT part) FROM raw.parquet_files") == [(2,)]
     assert rows(warehouse, "SELECT count(*) FROM raw.input_files") == [(len(night.contents),)]
+
+
+def test_files_that_go_on_from_checkpoints_give_the_tables_of_one_run(night, folder, warehouse, tmp_path, monkeypatch):
+    fleet = simulate(tmp_path / "days", trains=1, days=6, hours=1, lines=["level2"], faults=["packet-repeated"])
+    logs = sorted(fleet.folder.glob("rbc/301-1-*"))
+    contents = {
+        "train.jru": b"".join(path.read_bytes() for path in sorted(fleet.jru_files)),
+        "rbc.csv": b"damaged,line\n".join(path.read_bytes() for path in logs),
+    }
+    monkeypatch.setattr(text, "BLOCK_BYTES", 30_000)
+    monkeypatch.setattr(streams, "BUFFER_BYTES", 30_000)
+    monkeypatch.setattr(framing, "_UNSETTLED_BYTES", text.HEAD_BYTES)
+    resumed, take = set(), checkpoints.take
+
+    def noting(*arguments):
+        if checkpoint := take(*arguments):
+            resumed.add(checkpoint.format)
+        return checkpoint
+
+    monkeypatch.setattr(checkpoints, "take", noting)
+    # In small batches, the first one's last days are stored apart.
+    settings = night.settings(batch_records=4000)
+    events = following.watch([str(folder)], warehouse, settings, lambda: False, Pace(0.001))
+    for share in (0.713, 0.87, 1):
+        for name, content in contents.items():
+            (folder / name).write_bytes(content[: int(len(content) * share)])
+        until_idle(events)
+    launcher.ingest(inputs.find([folder]), tmp_path / "once", night.settings())
+
+    assert resumed == {"jru", "rbc-csv"}
+    assert_same(snapshot(warehouse), snapshot(tmp_path / "once"))
+    for query in (
+        "SELECT * EXCLUDE (recording_id, run_id, file_sha256) FROM recordings ORDER BY path",
+        "SELECT byte_offset, length, reason FROM rejects ORDER BY ALL",
+        "SELECT record_id, byte_offset, byte_length FROM records ORDER BY ALL",
+    ):
+        assert rows(warehouse, query) == rows(tmp_path / "once", query) != []
 
 
 def test_an_unfinished_record_is_damage_only_once_its_file_has_settled(night, folder, warehouse, start):
