@@ -8,6 +8,7 @@ from trackrecord.cli import extras, process
 
 
 def _run(source: str, warehouse: str, *flags: str) -> None:
+    process.start_gate(None)
     import trackrecord
 
     if "--no-rules" in flags:

@@ -23,9 +23,6 @@ from trackrecord.pipelines.tasks import Context, Outcome, Task, worker_reports
 Planner = Callable[[Outcome, Context], Sequence[Task]]
 Group = tuple[int, Iterable[Any]]
 
-JUDGING = _DECODING, _CHECKING = ("Decoding and checking", "Checking")
-"""The steps that take the most time."""
-
 
 @dataclass(frozen=True)
 class _Job:
@@ -72,7 +69,7 @@ class Analyse(beam.PTransform):  # type: ignore[misc]
         self._context = context
 
     def expand(self, outcomes: beam.PCollection) -> beam.PCollection:
-        return outcomes | Step(_DECODING, decode_and_check.plan, self._context) | Conclude(self._context)
+        return outcomes | Step("Decoding and checking", decode_and_check.plan, self._context) | Conclude(self._context)
 
 
 class Recheck(beam.PTransform):  # type: ignore[misc]
@@ -83,7 +80,7 @@ class Recheck(beam.PTransform):  # type: ignore[misc]
         self._context = context
 
     def expand(self, begin: beam.pvalue.PBegin) -> beam.PCollection:
-        checking = Step(_CHECKING, decode_and_check.plan_recheck, self._context)
+        checking = Step("Checking", decode_and_check.plan_recheck, self._context)
         return begin | _seed(self._context) | checking | Conclude(self._context)
 
 

@@ -3,10 +3,9 @@
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from types import ModuleType
 
 from trackrecord.checks.quality import gate
@@ -138,30 +137,18 @@ def _execute(
         batch_records=settings.batch_records,
     )
     history.save(context.store, draft.published_files, ledger.span_table(draft.connection), past)
+    schema.define_views(draft.connection)
     if not pipeline:
-        schema.define_views(draft.connection)
         return Outcome()
     if slice_design.exists(draft.connection):
-        schema.define_views(draft.connection)
         slice_design.stage(draft.connection, context.store)
     from trackrecord.pipelines import batch_graph
 
-    with ThreadPoolExecutor(1) as beside:
-        define_views = cache(partial(beside.submit, schema.define_views, draft.connection))
-
-        def progressed(step: str, done: int, count: int) -> None:
-            # A new warehouse's views take over a second. Near the end, a core is free for them.
-            if step in batch_graph.JUDGING and count - done < context.workers:
-                define_views()
-            if settings.progress:
-                settings.progress(step, done, count)
-
-        with _reporting(context.store, progressed):
-            try:
-                settings.runner.execute(partial(pipeline, batch_graph), context)
-            except Exception as error:
-                raise worker_reports.failure(context.store, error) from error
-        define_views().result()
+    with _reporting(context.store, settings.progress) if settings.progress else nullcontext():
+        try:
+            settings.runner.execute(partial(pipeline, batch_graph), context)
+        except Exception as error:
+            raise worker_reports.failure(context.store, error) from error
     return worker_reports.load_outcome(context.store)
 
 

@@ -28,7 +28,9 @@ Kind = Literal["decoded", "derived", "copies"]
 STAGING = ".staging"
 ROW_GROUP = 131_072
 
-_UNIQUE = ("record_id", "message_id", "payload", "data")
+_ON_THE_AXIS = ("distance_m", "location_m", "expected_m", "received_m", "origin_m", "basis_m", "from_m")
+_UNIQUE = ("record_id", "message_id", "passage_id", "payload", "data", *_ON_THE_AXIS)
+"""Their values seldom repeat, so a dictionary would only cost time and room."""
 _SMALL = (pa.int16(), pa.int32())
 _FEW = ("_tenths", "target_kmh", "assumed")
 """The limits of supervision take a quarter less room with a dictionary."""

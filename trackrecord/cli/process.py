@@ -5,6 +5,7 @@ import ctypes
 import gc
 import os
 from contextlib import suppress
+from pathlib import Path
 
 _M_TRIM_THRESHOLD, _M_TOP_PAD, _M_MMAP_MAX = -1, -2, -4
 
@@ -30,3 +31,15 @@ def reuse_memory() -> None:
             libc.mallopt(option, value)
         os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
         os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+
+
+def start_gate(config: Path | str | None) -> None:
+    """Call it before `api` is imported, so that the quality gate's process loads its library meanwhile."""
+    from trackrecord.checks import config as configuration
+    from trackrecord.checks.quality import settings, validator
+
+    if config and not Path(config).is_file():  # a pipe can be read only once
+        return
+    loaded = configuration.load(config or None)
+    if settings.parse(loaded.quality, loaded.file).enabled:
+        validator.start()

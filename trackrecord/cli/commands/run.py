@@ -49,9 +49,10 @@ def command(
             extras.withheld(settings["runner"]),
             monitor.steps() as report,
         ):
+            monitor.log("started", "Started.", paths=paths, warehouse=warehouse, runner=settings["runner"])
+            process.start_gate(settings["config"])
             from trackrecord import api
 
-            monitor.log("started", "Started.", paths=paths, warehouse=warehouse, runner=settings["runner"])
             result = api.run(paths, warehouse, progress=report, **settings)
         monitor.published(result, monitor.seconds)
     click.echo(summary.of_run(result, warehouse))
