@@ -48,6 +48,7 @@ bench: .venv/installed
 	$(BIN)/python -m benchmarks.against_release
 	$(BIN)/python -m benchmarks.telegrams
 	$(BIN)/python -m benchmarks.timeline build/bench/warehouse-full
+	$(BIN)/python -m benchmarks.nights
 	$(BIN)/python -m benchmarks.workbench
 	$(BIN)/python -m benchmarks.watch
 	$(BIN)/python -m benchmarks.watch_large

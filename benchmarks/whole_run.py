@@ -14,7 +14,6 @@ import click
 
 from benchmarks import fleets, yardsticks
 from benchmarks.processes import Measured, measure, median
-from trackrecord.simulator import simulate
 
 _TELEGRAM = "A0027F8C6034BFC0"
 STAGES = ("frame", "decode", "write", "load", "state", "replay", "rule")
@@ -129,21 +128,9 @@ def start_up(bench: Bench) -> None:
         print(f"{arguments[0]}: {taken.seconds:.2f} s")
 
 
-def nights(bench: Bench) -> None:
-    folder, taken = fleets.HOME / "nights", []
-    shutil.rmtree(folder, ignore_errors=True)
-    for night in range(30):
-        source = folder / f"night-{night}"
-        simulate(source, trains=max(3, bench.trains // 50), hours=2, first_day=night)
-        taken.append(measure("-m", "benchmarks.one_run", source, folder / "warehouse"))
-    _say("Night 1", taken[0])
-    _say("Night 30", taken[-1])
-    print("  Seconds each night:", " ".join(f"{each.seconds:.1f}" for each in taken))
-
-
 MEASURES: dict[str, Callable[[Bench], None]] = {
     each.__name__.replace("_", "-"): each
-    for each in (start_up, throughput, scaling, rules, level1, with_logs, decoding, cores, nights, large_file)
+    for each in (start_up, throughput, scaling, rules, level1, with_logs, decoding, cores, large_file)
 }
 
 
