@@ -68,7 +68,7 @@ def _check_statement(connection: Connection, rule: Rule) -> None:
 
     own = {str(entry["key"]).lower() for node in nodes if "cte_map" in node for entry in node["cte_map"]["map"]}
     everything = (
-        runner.tables_of(connection) | state.catalogue().keys() | onboard.TABLES | language_tables.TABLES.keys()
+        state.tables_of(connection) | state.catalogue().keys() | onboard.TABLES | language_tables.TABLES.keys()
     )
     of_the_fleet = {*state.stored(), *state.views_of_stored(), *slice_design.TABLES}
     known = {"fleet": of_the_fleet, "design": set(design_tables.NAMES)}.get(rule.scope, everything)

@@ -80,12 +80,12 @@ def judge(connection: Connection, rules: Iterable[Rule], *, skip: str | None = N
     skipped = skip or "(SELECT NULL::BIGINT AS record_id WHERE false)"
     connection.execute(f"CREATE OR REPLACE TEMP VIEW skipped_records AS SELECT record_id FROM {skipped}")
     counted = False
-    present = tables_of(connection)
+    present = state.tables_of(connection)
 
     def require(names: frozenset[str]) -> None:
         if missing := names - present:
-            state_seconds.update(provide(connection, missing))
-            present.update(missing, state_seconds)
+            state_seconds.update(provide(connection, missing, present))
+            present.update(missing)
 
     @cache
     def has_rows(needs: str) -> bool:
@@ -131,22 +131,18 @@ def columns_named(rules: Sequence[Rule], *others: str) -> dict[str, frozenset[st
     return {name: words for name, words in named.items() if name not in whole}
 
 
-def tables_of(connection: Connection) -> set[str]:
-    return {name for (name,) in connection.execute("SHOW TABLES").fetchall()}
-
-
 def define_macros(connection: Connection) -> None:
     connection.execute(statement("macros"))
 
 
-def provide(connection: Connection, names: Iterable[str]) -> dict[str, float]:
+def provide(connection: Connection, names: Iterable[str], present: set[str] | None = None) -> dict[str, float]:
     """Create those of the named tables that come from the definitions, the state or the design."""
     wanted = set(names)
     language_tables.create(connection, wanted)
-    seconds = state.build(connection, wanted)
+    seconds = state.build(connection, wanted, present)
     if telegram_differences.NAME in wanted:
         started = time.perf_counter()
-        telegram_differences.create(connection)
+        telegram_differences.create(connection, present)
         seconds[telegram_differences.NAME] = time.perf_counter() - started
     return seconds
 

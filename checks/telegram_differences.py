@@ -46,8 +46,8 @@ class _Packet(NamedTuple):
         return [key for key in mine | theirs if mine.get(key) != theirs.get(key)]
 
 
-def create(connection: Connection) -> None:
-    state.build(connection, ["telegram_pairs"])
+def create(connection: Connection, present: set[str] | None) -> None:
+    state.build(connection, ["telegram_pairs"], present)
     pairs = slices.fetch(connection, "FROM telegram_pairs")
     columns = (pairs[name].to_pylist() for name in ("read", "designed", "bits"))
     compared = [(True, ()) if _same_bits(*each) else compare(*each[:2]) for each in zip(*columns, strict=True)]

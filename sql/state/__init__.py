@@ -2,7 +2,7 @@
 
 import time
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -74,29 +74,47 @@ def closure(names: Iterable[str]) -> frozenset[str]:
     return wanted if traced_from <= wanted else closure(wanted | traced_from)
 
 
-def build(connection: Connection, wanted: str | Iterable[str]) -> dict[str, float]:
-    """Create the named tables, or those that a statement reads, unless they exist. Returns seconds per table."""
+def build(connection: Connection, wanted: str | Iterable[str], present: set[str] | None = None) -> dict[str, float]:
+    """Create the named tables, or those that a statement reads, unless they exist. Returns seconds per table.
+
+    What only a table without rows would read is not built. `present` saves asking what exists, and is kept up to date.
+    """
     names = statements.sources(wanted) | {wanted} if isinstance(wanted, str) else set(wanted)
-    needed = statements.in_order(catalogue(), names)
-    if not needed:
+    if names.isdisjoint(catalogue()):
         return {}
-    present = {name for (name,) in connection.execute("SHOW TABLES").fetchall()}
-    seconds = {}
-    for table in needed:
-        if table.name in present:
-            continue
-        started = time.perf_counter()
-        try:
-            if "needs" in table.header and not has_rows(connection, table.header["needs"]):
-                repeat(connection, f"CREATE TABLE {table.name} AS {_no_rows(connection, table)}")
-            else:
-                kind = "VIEW" if table.header.get("view") else "TABLE"
-                repeat(connection, f"CREATE {kind} {table.name} AS {table.sql}")
-        except duckdb.Error as error:
-            error.add_note(f"while building the table {table.name}")
-            raise
-        seconds[table.name] = time.perf_counter() - started
+    there = tables_of(connection) if present is None else present
+    seconds: dict[str, float] = {}
+
+    def require(read: Iterable[str]) -> None:
+        for name in sorted(read):
+            if name in catalogue() and name not in there:
+                there.add(name)
+                started, others = time.perf_counter(), sum(seconds.values())
+                _create(connection, catalogue()[name], require)
+                seconds[name] = time.perf_counter() - started - (sum(seconds.values()) - others)
+
+    require(names)
     return seconds
+
+
+def _create(connection: Connection, table: Statement, require: Callable[[Iterable[str]], None]) -> None:
+    try:
+        if needs := table.header.get("needs"):
+            require(statements.sources(f"FROM {needs}"))
+        if needs and not has_rows(connection, needs):
+            if table.name not in stored_columns() and table.name not in _without_rows:
+                require(table.sources)
+            repeat(connection, f"CREATE TABLE {table.name} AS {_no_rows(connection, table)}")
+        else:
+            require(table.sources)
+            repeat(connection, f"CREATE {'VIEW' if table.header.get('view') else 'TABLE'} {table.name} AS {table.sql}")
+    except duckdb.Error as error:
+        error.add_note(f"while building the table {table.name}")
+        raise
+
+
+def tables_of(connection: Connection) -> set[str]:
+    return {name for (name,) in repeat(connection, "SHOW TABLES").fetchall()}
 
 
 def has_rows(connection: Connection, needs: str) -> bool:

@@ -1,6 +1,5 @@
 /*
 description = "The engineered line speed along each journey: the static speed profile as it stood after its last update."
-view = true
 */
 SELECT journey_id, leg, start_m, kept_m AS end_m, value AS speed_kmh
 FROM track_elements

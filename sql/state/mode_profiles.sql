@@ -1,5 +1,6 @@
 /*
 description = "Each area of a mode profile (packet 80) that a train took."
+needs = "track_updates WHERE store = 'mode profile'"
 view = true
 public = true
 

@@ -1,6 +1,6 @@
 /*
-description = """Everything that takes up a place in one of the on-board's stores (040 4.3.2.1.1): from which record, \
-until which, and where on the axis the train is done with it."""
+description = """Each element of a list that takes up a place in one of the on-board's stores (040 4.3.2.1.1): from \
+which record, until which, and where on the axis the train is done with it."""
 view = true
 */
 -- An MA or a linking list replaces its predecessor whole. Only infill can make them outgrow one packet.
@@ -36,5 +36,3 @@ SELECT
     l.origin_m + e.offset_m
 FROM lists AS l
 JOIN entries AS e USING (message_id, position)
-UNION ALL
-SELECT journey_id, store, sequence, end_sequence, end_m FROM onboard_singles

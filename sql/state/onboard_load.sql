@@ -1,11 +1,12 @@
 /*
 description = """For each record that adds to one of the on-board's stores, how many items that store can then hold at \
-most. Only where this is too many need onboard_items be counted."""
+most. Only where this is too many need onboard_items or onboard_singles be counted."""
 view = true
 
 [columns]
 given = "Items that this record adds."
 most = "Items given since a packet last replaced everything ahead of the train."
+listed = "The items are in onboard_items."
 placed = "The place of each of those is known."
 */
 WITH singles AS (
@@ -14,8 +15,8 @@ WITH singles AS (
     GROUP BY journey_id, store, record_id, sequence
 )
 
-SELECT * FROM list_loads
+SELECT *, true AS listed FROM list_loads
 UNION ALL BY NAME
-SELECT * REPLACE (bool_and(placed) OVER so_far AS placed), false AS version_1, sum(given) OVER so_far AS most
+SELECT * REPLACE (bool_and(placed) OVER so_far AS placed), false AS version_1, false AS listed, sum(given) OVER so_far AS most
 FROM singles
 WINDOW so_far AS (PARTITION BY journey_id, store ORDER BY sequence, given ROWS UNBOUNDED PRECEDING)

@@ -1,5 +1,5 @@
 /*
-description = "The rows of onboard_items that come one to a packet: TSRs, level crossings and virtual balise covers."
+description = "As onboard_items, for what comes one to a packet: TSRs, level crossings and virtual balise covers."
 */
 WITH covers AS (
     SELECT p.journey_id, p.record_id, p.sequence, p.distance_m, 'trackside cover' AS store, c.nid_c, c.nid_vbcmk, c.q_vbco = 1 AS laid
@@ -15,10 +15,13 @@ WITH covers AS (
     JOIN axis_events AS r USING (record_id)
 )
 
-SELECT journey_id, 'tsr' AS store, record_id, sequence, received_m, end_sequence, end_m
+SELECT journey_id, 'tsr' AS store, record_id, sequence, received_m, end_sequence, end_m FROM tsrs WHERE nid_tsr < 255
+UNION ALL
+SELECT journey_id, 'tsr', record_id, sequence, received_m, end_sequence, end_m
 FROM tsrs
+WHERE (nid_tsr < 255) IS NOT TRUE
 -- The repetition of a TSR that cannot be replaced is taken to be recognised as such.
-QUALIFY nid_tsr < 255 OR row_number() OVER (PARTITION BY journey_id, leg, nid_tsr, v_tsr_kmh, round(end_m / 100) ORDER BY sequence) = 1
+QUALIFY row_number() OVER (PARTITION BY journey_id, leg, nid_tsr, v_tsr_kmh, round(end_m / 100) ORDER BY sequence) = 1
 UNION ALL
 SELECT
     p.journey_id, 'level crossing', p.record_id, p.sequence, p.distance_m,

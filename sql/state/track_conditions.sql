@@ -8,7 +8,10 @@ kind = "Such as 'radio hole', 'lower pantograph', 'main switch off', 'traction c
 */
 -- Horn and stopping areas are not taken in NL and TR, and are deleted on entering them (026 4.8.4, 4.10).
 WITH ending AS (
-    SELECT journey_id, sequence, started_at, coalesce(end_sequence, 9223372036854775807) AS until_sequence
+    SELECT
+        journey_id, sequence, started_at, coalesce(end_sequence, 9223372036854775807) AS until_sequence,
+        lag(until_sequence, 1, -9223372036854775807) OVER (PARTITION BY journey_id ORDER BY until_sequence, sequence)
+            AS since_sequence
     FROM mode_intervals
     WHERE mode IN ('NL', 'TR')
 ),
@@ -20,7 +23,7 @@ held AS (
         FROM track_description
         WHERE store IN ('condition', 'traction', 'current', 'big metal mass', 'platform')
     ) AS d
-    ASOF LEFT JOIN ending AS e ON e.journey_id = d.stopping_in AND e.until_sequence > d.sequence
+    LEFT JOIN ending AS e ON e.journey_id = d.stopping_in AND e.since_sequence <= d.sequence AND e.until_sequence > d.sequence
     WHERE coalesce(e.sequence > d.sequence, true)
 )
 

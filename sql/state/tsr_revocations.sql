@@ -17,13 +17,15 @@ WITH sent AS (
     SELECT
         r.journey_id, r.nid_engine, r.record_id, r.sequence, r.event_time, m.nid_c, m.nid_bg, m.nid_rbc,
         t.nid_tsr, coalesce(p.applies AND p.accepted, false) AS applied, p.message_id IS NOT NULL AS received,
-        m.medium, m.payload
+        CASE WHEN m.medium = 'radio' THEN m.payload END AS radio_payload
     FROM packet_66 AS t
     JOIN messages AS m USING (message_id)
     JOIN journey_records AS r ON r.record_id = t.message_id
     LEFT JOIN received_packets AS p ON p.message_id = t.message_id AND p.position = t.position
 )
 
-SELECT * EXCLUDE (received, medium, payload)
-FROM sent
-QUALIFY received OR (medium = 'radio' AND NOT bool_or(received) OVER (PARTITION BY journey_id, payload))
+SELECT * EXCLUDE (received, radio_payload) FROM sent WHERE received
+UNION ALL
+SELECT * EXCLUDE (received, radio_payload)
+FROM (FROM sent WHERE NOT received AND radio_payload IS NOT NULL)
+ANTI JOIN (FROM sent WHERE received AND radio_payload IS NOT NULL) USING (journey_id, radio_payload)

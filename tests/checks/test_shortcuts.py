@@ -64,7 +64,7 @@ def test_a_statement_without_what_it_needs_gives_no_row(faulty_fleet, suffix):
         counts = runner.judge(connection, skipped).coverage.to_pylist()
         unbuilt = [
             table
-            for table in map(state.catalogue().get, runner.tables_of(connection) & state.catalogue().keys())
+            for table in map(state.catalogue().get, state.tables_of(connection) & state.catalogue().keys())
             if "needs" in table.header and not state.has_rows(connection, table.header["needs"])
         ]
         assert [table.name for table in unbuilt if connection.execute(table.sql).fetchall()] == []

@@ -18,8 +18,10 @@ WITH reported AS (
 ),
 
 announced AS (
-    SELECT l.*, CASE WHEN l.outcome <> 'found' THEN e.record_id END AS error_id
-    FROM linking AS l
+    SELECT *, NULL AS error_id FROM linking WHERE outcome = 'found'
+    UNION ALL
+    SELECT l.*, e.record_id
+    FROM (FROM linking WHERE outcome <> 'found') AS l
     ASOF LEFT JOIN reported AS e
         ON e.journey_id = l.journey_id AND e.nid_c = l.nid_c AND e.nid_bg = l.nid_bg AND e.sequence > l.sequence
 )

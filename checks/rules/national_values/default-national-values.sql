@@ -9,13 +9,11 @@ In X = 2 a linked group that the linking does not announce is not checked; in X 
 said before a set is recorded, or of a group that odometry cannot tell from the place where a new set starts."""
 action = "Give a set for this NID_C at or before the group, or add the NID_C to the set that holds there."
 */
-WITH checks AS (
-    SELECT
-        *, min(CASE WHEN mismatch THEN sequence END) OVER holding AS deleted_sequence,
-        arg_min(certain, CASE WHEN mismatch THEN sequence END) OVER holding AS deleted_for_certain
+WITH deletions AS (
+    SELECT set_number, min(sequence) AS deleted_sequence, arg_min(certain, sequence) AS deleted_for_certain
     FROM country_checks
-    WHERE part = 1
-    WINDOW holding AS (PARTITION BY set_number)
+    WHERE part = 1 AND mismatch
+    GROUP BY set_number
 )
 
 SELECT
@@ -28,5 +26,7 @@ SELECT
         array_to_string(s.countries, ', ')) AS summary,
     {countries: s.countries, set_record_id: s.record_id, set_position: s.position, unannounced: NOT c.certain} AS evidence,
     c.nid_c, c.nid_bg
-FROM checks AS c
-LEFT JOIN national_value_sets AS s USING (set_number)
+FROM country_checks AS c
+LEFT JOIN deletions AS d ON d.set_number IS NOT DISTINCT FROM c.set_number
+LEFT JOIN national_value_sets AS s ON s.set_number = c.set_number
+WHERE c.part = 1

@@ -21,9 +21,15 @@ WITH answers AS (
     GROUP BY ALL
 ),
 
+-- Few groups are above any version that the train operated, and only those need the one in force.
+candidates AS (
+    FROM balise_passages AS p
+    SEMI JOIN version_intervals AS v ON v.journey_id = p.journey_id AND p.system_version >= (coalesce(v.x, 1) + 1)::VARCHAR
+),
+
 higher AS (
     SELECT p.*, coalesce(v.x, 1) AS operated_x, v.x IS NULL AS baseline_2, TRY_CAST(left(p.system_version, 1) AS TINYINT) AS x
-    FROM balise_passages AS p
+    FROM candidates AS p
     ASOF JOIN version_intervals AS v ON v.journey_id = p.journey_id AND v.sequence <= p.sequence
     WHERE p.level IN ('1', '2', '3') AND p.system_version >= (coalesce(v.x, 1) + 1)::VARCHAR
 ),

@@ -55,12 +55,25 @@ loads AS (
     JOIN capacities USING (store)
 ),
 
-counted AS (
-    SELECT l.record_id, l.store, count(*) AS held
+crowded AS (
+    SELECT DISTINCT journey_id, store, record_id, sequence, received_m, listed FROM loads WHERE most > allowed
+),
+
+-- Lists are joined by themselves: few are crowded, and if none is, their elements are never laid out.
+pairs AS (
+    SELECT l.*, i.sequence AS item_sequence, i.end_sequence, i.end_m
     FROM onboard_items AS i
-    JOIN (SELECT DISTINCT journey_id, store, record_id, sequence, received_m FROM loads WHERE most > allowed) AS l
-        USING (journey_id, store)
-    WHERE i.sequence <= l.sequence AND coalesce(i.end_sequence > l.sequence, true) AND i.end_m > l.received_m
+    JOIN (FROM crowded WHERE listed) AS l USING (journey_id, store)
+    UNION ALL
+    SELECT l.*, i.sequence, i.end_sequence, i.end_m
+    FROM onboard_singles AS i
+    JOIN crowded AS l USING (journey_id, store)
+),
+
+counted AS (
+    SELECT record_id, store, count(*) AS held
+    FROM pairs
+    WHERE item_sequence <= sequence AND coalesce(end_sequence > sequence, true) AND end_m > received_m
     GROUP BY ALL
 )
 

@@ -4,7 +4,8 @@ title = "A track condition is first announced too close to its start"
 severity = "warning"
 clause = "SUBSET-040 4.2.4.7; SUBSET-040 6.2.1.4.1"
 scope = "journey"
-needs = "track_conditions"
+needs = """track_conditions \
+WHERE kind IN ('lower pantograph', 'main switch off', 'traction change', 'air tightness') OR kind LIKE 'no %brake'"""
 explanation = """At line speed the driver must get 17 s to lower the pantograph or change traction, 11 s to open the \
 main switch, and 10 s to close the air intakes or switch off a brake. Version 1 sets no time for a change of traction. \
 A repetition is never late. Without a speed profile, or if the journey begins inside the approach with no earlier \
