@@ -4,6 +4,7 @@ import time
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
+from math import ceil
 from pathlib import Path
 from typing import NamedTuple
 
@@ -29,6 +30,8 @@ from trackrecord.sql.store.ledger import Stretch
 from trackrecord.sql.store.parts import Removal, Span
 
 _RECALLED = pa.schema([("record_id", pa.int64()), ("position", pa.int16())])
+_PACKET_WEIGHT = 3
+"""In a slice, a packet to the train takes as much memory as so many records. Level 1 can have several to a record."""
 
 
 class Agenda(NamedTuple):
@@ -67,7 +70,7 @@ def judge(changed: Iterable[Span], holdings: Holdings, times: LogTimes, agenda: 
         for engine in sorted(stretches)
     }
     outcome = Outcome()
-    most_rows = context.judged_records
+    most_rows = usual_rows = ceil(context.judged_records / max(_PACKET_WEIGHT * holdings.packets_per_record(), 1))
     while any(backlogs.values()):
         windows: dict[int, Window] = {}
         rows = 0
@@ -78,7 +81,7 @@ def judge(changed: Iterable[Span], holdings: Holdings, times: LogTimes, agenda: 
         step = _judge_windows(windows, backlogs, holdings, times, agenda, context)
         outcome.add(step)
         # A journey is judged whole, so one that fills its window gets a larger one.
-        most_rows = context.judged_records if step.judged else most_rows * 2
+        most_rows = usual_rows if step.judged else most_rows * 2
     return outcome
 
 

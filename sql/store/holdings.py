@@ -12,7 +12,7 @@ from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Flags, Numbers
 from trackrecord.decoders.tables import DAY
 from trackrecord.sql.store import packing
-from trackrecord.sql.store.parts import Kind, ParquetFile, Removal, Span, Store, spans
+from trackrecord.sql.store.parts import Kind, ParquetFile, Removal, Span, Store, records_in, spans
 
 Ranges = Mapping[int, tuple[int, int]]
 """From and until (exclusive) per engine, in microseconds since 1970."""
@@ -49,6 +49,11 @@ class Holdings:
 
     def has_removals(self, part: str) -> bool:
         return bool(self._removals[part])
+
+    def packets_per_record(self) -> float:
+        """Of the packets to the train that have a table of their own."""
+        files = [file for own in self._files.values() for file in own]
+        return sum(file.rows for file in files if file.table.startswith("packet_")) / max(records_in(files), 1)
 
     def spans(self, kind: Kind, nid_engine: int) -> list[Span]:
         return sorted(self._spans[kind, nid_engine], key=lambda span: span.first)
