@@ -4,7 +4,7 @@ import time
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import duckdb
@@ -99,7 +99,7 @@ def judge(connection: Connection, rules: Iterable[Rule], *, skip: str | None = N
         require(rule.sources)
         started = time.perf_counter()
         if rule.per_content and not counted:
-            connection.execute(statement("occurrences"))
+            repeat(connection, statement("occurrences"))
             counted = True
         try:
             counts, rows = _run(connection, rule, skipping=skip is not None)
@@ -132,7 +132,7 @@ def columns_named(rules: Sequence[Rule], *others: str) -> dict[str, frozenset[st
 
 
 def define_macros(connection: Connection) -> None:
-    connection.execute(statement("macros"))
+    repeat(connection, statement("macros"))
 
 
 def provide(connection: Connection, names: Iterable[str], present: set[str] | None = None) -> dict[str, float]:
@@ -158,12 +158,12 @@ def _run(connection: Connection, rule: Rule, *, skipping: bool) -> tuple[tuple[i
         weight, raised, occurring = "1", "failed_rows.record_id", "failed_rows"
     # Counting reads only `failed`, so DuckDB prunes the summary and the evidence: passing rows never build them.
     counting = f"SELECT failed, sum({weight}) FROM {judged} GROUP BY 1"
-    counted = repeat(connection, counting) if rule.scope in OF_SLICES else connection.execute(counting)
-    verdicts = Counter(dict(counted.fetchall()))
+    execute = partial(repeat, connection) if rule.scope in OF_SLICES else connection.execute
+    verdicts = Counter(dict(execute(counting).fetchall()))
     counts = (verdicts[True] + verdicts[False], verdicts[True], verdicts[None])
     if not verdicts[True]:
         return counts, None
-    connection.execute(f"CREATE OR REPLACE TEMP TABLE failed_rows AS SELECT judged.* FROM {judged} WHERE failed")
+    execute(f"CREATE OR REPLACE TEMP TABLE failed_rows AS SELECT judged.* FROM {judged} WHERE failed")
     given = {name.lower() for name, *_ in connection.execute("DESCRIBE failed_rows").fetchall()}
     given -= {"severity"} if rule.regraded else set()
     values = {name: f"failed_rows.{name}" for name in given} | {"record_id": raised}

@@ -41,7 +41,7 @@ class Holdings:
             self._of_part[span.part].append(span)
 
     def keep(self, part: str, tables: Mapping[str, pa.Table], columns: Columns) -> None:
-        """Spare `read_decoded` reading a new part back, once."""
+        """Spare `read_decoded` reading a new part back, until it has given its last rows."""
         self._in_memory[part] = {name: tables[name].select(kept) for name, kept in columns.items() if name in tables}
 
     def remove(self, removal: Removal) -> None:
@@ -106,6 +106,8 @@ class Holdings:
         # Of a stored part, only the spans of this worker's engines are known.
         if held is not None and all(_inside(span, ranges) for span in self._of_part[part]):
             return {name: table for name in columns if (table := self._without_removed(part, held.get(name)))}
+        if held is not None and not _inside(max(self._of_part[part], key=lambda span: span[2:4]), ranges):
+            self._in_memory[part] = held  # for the next slice
         packed = self._read_packed(part, columns, chosen) if held is None else {}
 
         def read(name: str) -> pa.Table | None:

@@ -67,6 +67,7 @@ def test_a_statement_without_what_it_needs_gives_no_row(faulty_fleet, suffix):
             for table in map(state.catalogue().get, state.tables_of(connection) & state.catalogue().keys())
             if "needs" in table.header and not state.has_rows(connection, table.header["needs"])
         ]
+        state.build(connection, [name for table in unbuilt for name in table.sources])
         assert [table.name for table in unbuilt if connection.execute(table.sql).fetchall()] == []
     assert skipped
     assert unbuilt
@@ -94,3 +95,12 @@ def test_only_a_rule_as_it_is_built_in_travels_by_its_id():
     changed = replace(RULES[0], severity="info", limits={"most": 1})
     assert len(pickle.dumps(RULES[0])) < 200
     assert pickle.loads(pickle.dumps([RULES[0], changed])) == [RULES[0], changed]
+
+
+def test_what_only_a_table_without_rows_would_read_is_not_built():
+    with slices.from_tables({}) as connection:
+        present = state.tables_of(connection)
+        built = state.build(connection, ["radio_gaps"], present)
+        assert list(built) == ["radio_gaps"]
+        assert "radio_holes" in state.closure(built) - present
+        assert present == state.tables_of(connection)
