@@ -67,9 +67,7 @@ def _check_statement(connection: Connection, rule: Rule) -> None:
         raise BindingError(rule, _ONE_SELECT)
 
     own = {str(entry["key"]).lower() for node in nodes if "cte_map" in node for entry in node["cte_map"]["map"]}
-    everything = (
-        state.tables_of(connection) | state.catalogue().keys() | onboard.TABLES | language_tables.TABLES.keys()
-    )
+    everything = state.tables_of(connection) | state.catalogue().keys() | onboard.TABLES | language_tables.TABLES.keys()
     of_the_fleet = {*state.stored(), *state.views_of_stored(), *slice_design.TABLES}
     known = {"fleet": of_the_fleet, "design": set(design_tables.NAMES)}.get(rule.scope, everything)
     for node in nodes:
