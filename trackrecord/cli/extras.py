@@ -1,4 +1,4 @@
-"""Keeps the libraries of a local run from importing optional packages that it has no use for."""
+"""Keeps the libraries of a local run or a reading command from importing optional packages that it has no use for."""
 
 import logging
 import sys
@@ -26,7 +26,7 @@ class _Withholding(MetaPathFinder):
 
 
 @contextmanager
-def withheld(runner: str) -> Iterator[None]:
+def withheld(runner: str = "local") -> Iterator[None]:
     """Any other code, such as a plug-in for a container, can still import them."""
     if runner != "local":
         yield

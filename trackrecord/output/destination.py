@@ -57,8 +57,10 @@ def _check(path: Path, target: Path, warehouse: Path) -> None:
             raise UsageError(f"{path}: is part of the warehouse. Name a file outside it.")
     if target.exists() and (root / DATABASE).is_file():
         with open_warehouse(warehouse) as connection:
-            read = "SELECT path FROM raw.input_files UNION SELECT split_part(path, '!/', 1) FROM recordings"
-            paths = [Path(each) for (each,) in connection.execute(read).fetchall()]
+            read = "SELECT path FROM raw.input_files UNION ALL SELECT split_part(path, '!/', 1) FROM recordings"
+            names = [each.name.encode(errors="replace").decode() for each in (path, target)]
+            alike = f"FROM ({read}) WHERE contains(path, ?) OR contains(path, ?)"
+            paths = [Path(each) for (each,) in connection.execute(alike, names).fetchall()]
         if any(each.name in (path.name, target.name) and each.resolve() == target for each in paths):
             raise UsageError(f"{path}: is a recording that the warehouse was made from. Name another file.")
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from trackrecord.cli import options, times
+from trackrecord.cli import extras, options, times
 from trackrecord.investigation import wording
 from trackrecord.investigation.diff.periods import Area, Period, chosen
 from trackrecord.output import junit
@@ -35,6 +35,7 @@ def _as_period(_: click.Context, __: click.Parameter, text: str | None) -> Perio
 @click.option("--junit", "report", type=click.Path(path_type=Path), metavar="FILE", help="Also write JUnit XML.")
 @click.option("-o", "--output", type=click.Path(path_type=Path), metavar="PAGE", help="Also write an HTML page.")
 @options.warehouse_option
+@extras.withheld()
 def command(
     at: datetime | None,
     window: timedelta | None,

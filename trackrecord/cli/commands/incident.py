@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from trackrecord.cli import options, times
+from trackrecord.cli import extras, options, times
 from trackrecord.output.terminal import printable
 
 
@@ -24,6 +24,7 @@ from trackrecord.output.terminal import printable
 @click.option("-o", "--output", type=click.Path(path_type=Path), metavar="PAGE", help="Also write an HTML page.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @options.warehouse_option
+@extras.withheld()
 def command(engine: int, at: datetime, window: timedelta, output: Path | None, as_json: bool, warehouse: Path) -> None:
     """Show one train around one moment: why it was braked, its state, the findings and the events.
 

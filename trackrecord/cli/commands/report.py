@@ -2,7 +2,7 @@ from pathlib import Path
 
 import click
 
-from trackrecord.cli import options
+from trackrecord.cli import extras, options
 from trackrecord.output.terminal import printable
 
 _DEFAULT = Path("report.html")
@@ -14,6 +14,7 @@ _DEFAULT = Path("report.html")
 @click.option("--from-km", type=float, metavar="KM", help="Only those from this kilometre on.")
 @click.option("--to-km", type=float, metavar="KM", help="Only those up to this kilometre.")
 @options.warehouse_option
+@extras.withheld()
 def command(output: Path | None, line: str | None, from_km: float | None, to_km: float | None, warehouse: Path) -> None:
     """Write the fleet's morning report, and print what is new since the previous run.
 
