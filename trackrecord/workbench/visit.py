@@ -11,6 +11,7 @@ import flask
 
 from trackrecord.decoders.errors import UsageError
 from trackrecord.investigation import times
+from trackrecord.investigation.dossiers.period import Period
 from trackrecord.pages import links, rendering
 from trackrecord.sql.connections import Connection
 from trackrecord.workbench.published import Follower, Result, State
@@ -60,6 +61,10 @@ def page(template: str, **values: Any) -> str:
         return rendering.render(f"workbench/{template}", **values)
 
 
+def saving() -> bool:
+    return bool(integer("save", most=1))
+
+
 def saved(name: str, render: Callable[[], str]) -> flask.Response:
     """The page as the command writes it, to download."""
     with links.rendering_for(None):
@@ -96,6 +101,10 @@ def moment(name: str) -> datetime | None:
 def duration(name: str) -> timedelta | None:
     given = text(name)
     return None if given is None else times.duration(given)
+
+
+def period(latest: datetime | None) -> Period:
+    return Period.chosen(moment("since"), moment("until"), latest)
 
 
 def _follower() -> Follower:

@@ -153,6 +153,19 @@ def test_pasted_lines_are_told_apart_and_a_bad_one_spoils_no_other(on_demo):
     assert all(words in reply.text for words in ("NID_BG 00000001101001 105", "NID_EM", "not hex"))
 
 
+@pytest.mark.parametrize(
+    ("fields", "hint"),
+    [
+        ({"text": "1802800012D68D502C20"}, "set it with “System version”"),
+        ({"text": "A0027F8C6034BFC0", "kind": "loop"}, "try “Kind” balise"),
+        ({"text": "0123456789ABCDEF0123"}, "give “Kind”"),
+    ],
+)
+def test_a_hint_names_the_field_and_not_the_option(on_demo, fields, hint):
+    text = on_demo.get("/decode", **fields).text
+    assert hint in text and "--" not in text
+
+
 @settings(max_examples=40, deadline=None, derandomize=True)
 @given(st.text() | st.binary().map(bytes.hex) | st.just(HOSTILE), st.sampled_from(["", "balise", "radio", "jru"]))
 def test_any_pasted_text_gives_a_page(on_demo, text, kind):

@@ -14,6 +14,7 @@ from trackrecord.workbench import visit
 routes = flask.Blueprint("decode", __name__)
 MOST_MESSAGES = 50
 MOST_CHARACTERS = 30_000
+_FIELDS = {"--kind": "“Kind”", "--system-version": "“System version”", "--issue": "“SUBSET-027 issue”"}
 
 
 @routes.get("/decode")
@@ -46,9 +47,16 @@ def _explained(text: str | None, kind: str | None, system_version: str | None, i
     ]
     return [
         {
-            "heading": bit_listing.heading(item, found) if found else item.place,
-            "errors": bit_listing.errors(found) if found else [item.entry.error],
+            "heading": _for_the_form(bit_listing.heading(item, found)) if found else item.place,
+            "errors": [_for_the_form(each) for each in (bit_listing.errors(found) if found else [item.entry.error])],
             "parts": bit_listing.parts(found) if found else [],
         }
         for item, found in sorted(explained, key=lambda each: each[0].entry.line)
     ]
+
+
+def _for_the_form(sentence: str) -> str:
+    """A hint names the command's option, where the page has a field."""
+    for option, field in _FIELDS.items():
+        sentence = sentence.replace(option, field)
+    return sentence

@@ -13,7 +13,6 @@ from trackrecord.decoders.errors import UsageError
 from trackrecord.investigation.diff import comparing, dating, periods
 from trackrecord.investigation.diff.periods import Area, Period
 from trackrecord.pages import diff as page
-from trackrecord.pages import links
 from trackrecord.sql.connections import Connection
 from trackrecord.workbench import visit
 
@@ -57,10 +56,9 @@ def diff() -> ResponseReturnValue:
     except UsageError as error:
         # With nothing asked, it is the warehouse that has nothing to compare.
         return page.refusal(str(error), asked), 400 if any(asked.values()) else 200
-    if visit.text("save") != "1":
-        return page.render(result, asked)
-    with links.rendering_for(None):
-        return page.render(result), {"Content-Disposition": 'attachment; filename="diff.html"'}
+    if visit.saving():
+        return visit.saved("diff.html", lambda: page.render(result))
+    return page.render(result, asked)
 
 
 def _question() -> Question:

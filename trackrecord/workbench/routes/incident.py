@@ -28,7 +28,7 @@ def incident() -> ResponseReturnValue:
         nearest = error.nearest if isinstance(error, choices.EmptyWindow) else None
         status = 404 if isinstance(error, choices.EmptyWindow | choices.UnknownEngine) else 400
         return visit.page("incident_form.html", typed=typed, mistake=str(error), nearest=nearest), status
-    if visit.text("save"):
+    if visit.saving():
         return visit.saved(f"incident-{found.engine}-{found.at:%Y%m%dT%H%M%S}.html", lambda: page.render(found))
     return page.render(found, routine=bool(visit.text("routine")))
 

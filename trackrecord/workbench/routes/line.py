@@ -14,9 +14,8 @@ from trackrecord.investigation.dossiers.period import Period
 from trackrecord.investigation.line import gathering, network
 from trackrecord.investigation.line.model import Line
 from trackrecord.pages import line as page
-from trackrecord.pages import links
 from trackrecord.sql.connections import Connection
-from trackrecord.workbench import places, shared, visit
+from trackrecord.workbench import shared, visit
 
 routes = Blueprint("line", __name__)
 _LONGEST_FILE_NAME = 80
@@ -33,7 +32,7 @@ class _Drawing:
 
     def __call__(self, connection: Connection) -> tuple[network.Network, list[gathering.Account]]:
         try:
-            found = places.survey(connection, self.name, self.period, self.lines)
+            found = shared.survey(connection, self.name, self.period, self.lines)
         except network.UnknownLine as error:
             raise visit.Missing(f"{error.fact} {error.guess or 'The page Lines lists them.'}") from None
         if found.too_large:
@@ -47,32 +46,29 @@ def line() -> str | Response:
     if name is None:
         return _listing()
     latest = _latest(name)
-    period = places.period(latest)
-    drawing = _Drawing(name, period, places.lines(), shared.problems())
+    period = visit.period(latest)
+    drawing = _Drawing(name, period, shared.lines(), shared.problems())
     # Only what the list of lines leads to is kept, so readers cannot fill the memory.
     usual = period == Period.chosen(None, None, latest) and any(each.name == name for each in drawing.lines)
     found, accounts = visit.state().kept(drawing) if usual else drawing(visit.connection())
-    if not visit.integer("save", most=1):
-        return page.render(found, accounts, visit.warehouse(), {"name": name, "period": period})
-    with links.rendering_for(None):
-        response = Response(page.render(found, accounts, visit.warehouse()), mimetype="text/html")
-    file_name = secure_filename(f"line-{name}")[:_LONGEST_FILE_NAME]
-    response.headers.set("Content-Disposition", "attachment", filename=f"{file_name}.html")
-    return response
+    if visit.saving():
+        file_name = secure_filename(f"line-{name}")[:_LONGEST_FILE_NAME]
+        return visit.saved(f"{file_name}.html", lambda: page.render(found, accounts, visit.warehouse()))
+    return page.render(found, accounts, visit.warehouse(), {"name": name, "period": period})
 
 
 def _latest(name: str) -> datetime | None:
     """A line that has not been run on lately opens on its own last week."""
-    known = places.directory()
+    known = shared.directory()
     own = (row["latest"] for row in known.groups.values() if row["line"] == name and row["latest"])
     return max((each for each in own if known.latest and each <= known.latest), default=known.latest)
 
 
 def _listing() -> str:
-    known = places.directory()
-    period = places.period(known.latest)
+    known = shared.directory()
+    period = visit.period(known.latest)
     usual = period == Period.chosen(None, None, known.latest)
-    lines = places.lines() if usual else places.survey(visit.connection(), None, period, []).lines
+    lines = shared.lines() if usual else shared.survey(visit.connection(), None, period, []).lines
     problems = [each for each in shared.problems() if not each["waived"]]
     return visit.page(
         "lines.html",

@@ -11,7 +11,7 @@ from trackrecord.investigation.causes import open_problems
 from trackrecord.investigation.dossiers import directory, group, rbc, train
 from trackrecord.investigation.dossiers.period import Period
 from trackrecord.sql.connections import Connection
-from trackrecord.workbench import places, shared, visit
+from trackrecord.workbench import shared, visit
 
 routes = Blueprint("places", __name__)
 _Key = TypeVar("_Key", bound=tuple[int, ...])
@@ -21,14 +21,14 @@ _MOST_DIGITS, _MOST_QUOTED, _MOST_SUGGESTED = 9, 40, 3
 
 @visit.prepared
 def _usual_fleet(connection: Connection) -> list[train.Train]:
-    period = places.usual_period(connection)
+    period = shared.usual_period(connection)
     return train.fleet(connection, directory.gather(connection), open_problems(connection), period)
 
 
 @routes.get("/trains")
 def fleet() -> str:
-    known = places.directory()
-    period = places.period(known.latest)
+    known = shared.directory()
+    period = visit.period(known.latest)
     usual = period == Period.chosen(None, None, known.latest)
     trains = _usual_fleet() if usual else train.fleet(visit.connection(), known, shared.problems(), period)
     pages = max(1, ceil(len(trains) / _TRAINS_A_PAGE))
@@ -41,26 +41,26 @@ def fleet() -> str:
 
 @routes.get("/trains/<engine>")
 def one_train(engine: str) -> str:
-    known = places.directory()
+    known = shared.directory()
     entry = _entry({(each,): row for each, row in known.trains.items()}, "engine", engine)
-    period = places.period(entry["latest"])
+    period = visit.period(entry["latest"])
     dossier = train.gather(visit.connection(), entry, shared.problems(), period)
     return visit.page("train.html", train=dossier, period=period, directory=known)
 
 
 @routes.get("/groups/<nid_c>/<nid_bg>")
 def one_group(nid_c: str, nid_bg: str) -> str:
-    known = places.directory()
+    known = shared.directory()
     entry = _entry(known.groups, "balise group", nid_c, nid_bg)
-    period = places.period(entry["latest"] or known.latest)
+    period = visit.period(entry["latest"] or known.latest)
     dossier = group.gather(visit.connection(), entry, shared.problems(), period)
     return visit.page("group.html", group=dossier, period=period, directory=known)
 
 
 @routes.get("/rbcs/<nid_c>/<nid_rbc>")
 def one_rbc(nid_c: str, nid_rbc: str) -> str:
-    entry = _entry(places.directory().rbcs, "RBC", nid_c, nid_rbc)
-    period = places.period(entry["latest"])
+    entry = _entry(shared.directory().rbcs, "RBC", nid_c, nid_rbc)
+    period = visit.period(entry["latest"])
     return visit.page("rbc.html", rbc=rbc.gather(visit.connection(), entry, shared.problems(), period), period=period)
 
 

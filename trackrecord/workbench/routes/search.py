@@ -5,7 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from trackrecord.investigation.dossiers.search import Index, Match
 from trackrecord.pages.links import to
-from trackrecord.workbench import places, shared, visit
+from trackrecord.workbench import shared, visit
 
 routes = flask.Blueprint("search", __name__)
 _MOST_SHOWN = 100
@@ -14,7 +14,7 @@ _MOST_SHOWN = 100
 @routes.get("/search")
 def search() -> ResponseReturnValue:
     typed = visit.text("q") or ""
-    index = Index(places.directory(), places.lines(), shared.problems())
+    index = Index(shared.directory(), shared.lines(), shared.problems())
     matches, nearest = index.search(visit.connection(), typed)
     if len(matches) == 1 and (address := _address(matches[0])):
         return flask.redirect(address)
