@@ -47,15 +47,13 @@ def judge(
 
 def _design_in(name: str, data: bytes, config: Config, kind: str | None) -> Design | Note | None:
     """None or a note for a list. One with columns like a design's stays a list, unless that loses nothing."""
-    if not reading.is_design(name, data, config.design_profiles):
-        return None
     try:
-        design = reading.read(name, data, config.design_profiles)
+        design = reading.read_if_design(name, data, config.design_profiles)
     except TrackrecordError as error:
         if _is_list(name, data, kind):
             return Note(f"Checked as a list, as it is no sound design: {error}")
         raise
-    if design.form == "table" and not design.telegrams and _is_list(name, data, kind):
+    if design and design.form == "table" and not design.telegrams and _is_list(name, data, kind):
         return Note(f"{name} was checked as a list: no column of it is read as a design's telegrams.")
     return design
 

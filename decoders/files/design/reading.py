@@ -5,6 +5,7 @@ import re
 import zipfile
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from trackrecord.decoders.errors import TrackrecordError, UsageError
 from trackrecord.decoders.files import clutter, text
@@ -14,7 +15,7 @@ from trackrecord.decoders.files.design.model import Design
 from trackrecord.decoders.files.design.profile import DesignProfile
 from trackrecord.decoders.files.design.table import reading as table
 
-__all__ = ["is_design", "joined", "read"]
+__all__ = ["is_design", "joined", "read", "read_if_design"]
 
 _MAX_NESTING = 2
 _READERS = {**dict.fromkeys(map(str.lower, imx.ROOTS), imx.read), "railml": railml.read}
@@ -26,22 +27,43 @@ _OTHER_SPREADSHEETS = (
 )
 
 
+class _Unpacked(NamedTuple):
+    """The one design file within what was given, and notes on the files beside it."""
+
+    name: str
+    data: bytes
+    notes: tuple[str, ...] = ()
+
+
 def read(name: str, data: bytes, profiles: Iterable[DesignProfile] = ()) -> Design:
     """Raises UsageError with the file, the place in it and the cause."""
     profiles = tuple(profiles)
-    name, data, notes = _unpacked(name, data, profiles, _MAX_NESTING)
-    design = _read(name, data, profiles)
-    return replace(design, notes=(*design.notes, *notes))
+    return _read_unpacked(_unpacked(name, data, profiles, _MAX_NESTING), profiles)
+
+
+def read_if_design(name: str, data: bytes, profiles: Iterable[DesignProfile] = ()) -> Design | None:
+    """As `read`, but None for a file that is not meant as a design."""
+    profiles = tuple(profiles)
+    found = _design_within(name, data, profiles)
+    return _read_unpacked(found, profiles) if found else None
 
 
 def is_design(name: str, data: bytes, profiles: Iterable[DesignProfile] = ()) -> bool:
     """Whether the file is meant as a design, sound or not, rather than a list of telegrams or anything else."""
-    profiles = tuple(profiles)
+    return _design_within(name, data, tuple(profiles)) is not None
+
+
+def _design_within(name: str, data: bytes, profiles: Sequence[DesignProfile]) -> _Unpacked | None:
     try:
-        name, data, _ = _unpacked(name, data, profiles, _MAX_NESTING)
+        found = _unpacked(name, data, profiles, _MAX_NESTING)
     except TrackrecordError:
-        return False
-    return _is_design(name, data, profiles)
+        return None
+    return found if _is_design(found.name, found.data, profiles) else None
+
+
+def _read_unpacked(file: _Unpacked, profiles: Sequence[DesignProfile]) -> Design:
+    design = _read(file.name, file.data, profiles)
+    return replace(design, notes=(*design.notes, *file.notes))
 
 
 def _read(name: str, data: bytes, profiles: Sequence[DesignProfile]) -> Design:
@@ -81,14 +103,13 @@ def _is_delivery(data: bytes) -> bool:
         return False
 
 
-def _unpacked(name: str, data: bytes, profiles: Sequence[DesignProfile], levels: int) -> tuple[str, bytes, list[str]]:
-    """The one design file within, and notes on the files beside it."""
+def _unpacked(name: str, data: bytes, profiles: Sequence[DesignProfile], levels: int) -> _Unpacked:
     for start, what in _OTHER_SPREADSHEETS:
         if start.match(data):
             raise UsageError(f"{name}: it looks like {what}; save it as xlsx without a password, or as CSV")
     kind = unpacking.kind_of(name, data)
     if kind is None or _is_delivery(data):
-        return name, data, []
+        return _Unpacked(name, data)
     if not levels:
         raise UsageError(f"{name}: it is packed more than {_MAX_NESTING} times over; unpack it first")
     files = list(unpacking.members(kind, name, data))
@@ -99,4 +120,5 @@ def _unpacked(name: str, data: bytes, profiles: Sequence[DesignProfile], levels:
         names = ", ".join(text.quote(inner.removeprefix(f"{name}!")) for inner, _ in designs[:3])
         cause = f"it holds {len(designs)} designs, such as {names}; unpack it and name those to read"
         raise UsageError(f"{name}: {cause if designs else f'no ETCS identities: it holds no design; {_FORMS}'}")
-    return *designs[0], [f"{name}: {len(files) - 1} of its {len(files)} files are no design, and are not read"]
+    note = f"{name}: {len(files) - 1} of its {len(files)} files are no design, and are not read"
+    return _Unpacked(*designs[0], (note,))

@@ -27,6 +27,7 @@ def zipped(files):
 def test_a_design_is_found_by_its_content(data):
     assert reading.is_design("d", data)
     assert reading.read("d", data).groups["kilometre"].to_pylist() == [2.5]
+    assert reading.read_if_design("d", data) == reading.read("d", data)
 
 
 @pytest.mark.parametrize(
@@ -50,6 +51,7 @@ def test_what_is_no_design_is_refused_as_what_it_is(data, message):
     with pytest.raises(UsageError, match=f"^d: .*{message}"):
         reading.read("d", data)
     assert not reading.is_design("d", data)
+    assert reading.read_if_design("d", data) is None
 
 
 def test_a_table_with_a_bad_row_is_still_meant_as_a_design():
