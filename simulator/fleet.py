@@ -80,13 +80,15 @@ def simulate(
     The days are `first_day` and those after it, counted from 0 at `start`. A day's bytes depend on neither `days` nor
     `first_day`. `changes` are made at `change_at`, by default the midnight that ends day 0. `disruptions` is the share
     of runs that meet a cancelled route, a shortened MA, an emergency stop or a trip, none of which is a fault.
-    `design` is a folder for the lines' design.
+    `design` is a folder for the lines' design, outside `folder`.
     """
     start = start.date() if isinstance(start, datetime) else start
     kinds = list(dict.fromkeys([lines] if isinstance(lines, str) else lines))
     _check(trains, days, hours, kinds, log_format, start, first_day)
     if not 0 <= disruptions <= 1:
         raise UsageError(f"disruptions is a share of the runs, from 0 to 1, not {disruptions}")
+    if design is not None and Path(design).resolve().is_relative_to(Path(folder).resolve()):
+        raise UsageError(f"{design} lies in {folder}, where a run would reject the design. Name a folder beside it.")
     number, suffix = issue_number(issue), writing.suffix(container)
     fleet = Fleet(Path(folder), {FIRST_ENGINE + index: kinds[index % len(kinds)] for index in range(trains)})
     depots = list(_depots(fleet.engines, kinds, seed))

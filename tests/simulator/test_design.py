@@ -37,6 +37,13 @@ def test_the_second_edition_has_the_changes_that_were_meant(tmp_path):
     assert (after - before, before - after) == ({added.nid_bg}, {removed.nid_bg})
 
 
+@pytest.mark.parametrize("design", ["fleet", "fleet/design", "other/../fleet/design"])
+def test_a_design_among_the_recordings_is_refused_before_anything_is_written(design, tmp_path):
+    with pytest.raises(trackrecord.UsageError, match="Name a folder beside it"):
+        simulate(tmp_path / "fleet", design=tmp_path / design, **SMALL)
+    assert list(tmp_path.iterdir()) == []
+
+
 @pytest.mark.long
 def test_a_clean_fleet_agrees_with_its_own_design(tmp_path):
     changes = ["balise-speed", "balise-gradient", "balise-national-value", "balise-tsr", "group-added", "group-removed"]

@@ -77,7 +77,7 @@ def _list(ctx: click.Context, _: click.Parameter, asked: bool) -> None:
     "--design",
     type=click.Path(file_okay=False, path_type=Path),
     metavar="DIR",
-    help="Also write the lines' design, for `design import`. Keep it apart from the recordings.",
+    help="Also write the lines' design, for `design import`. DIR must lie outside FOLDER.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the files and the ground truth as JSON.")
 @click.option(
