@@ -3,6 +3,7 @@
 import json
 import re
 from datetime import datetime
+from pathlib import Path
 
 import lxml.html
 import pytest
@@ -35,6 +36,15 @@ def warehouse(tmp_path_factory):
 
 def test_the_years_are_those_of_the_decoders():
     assert (datetime(times.DATED_YEARS.start, 1, 1), datetime(times.DATED_YEARS.stop, 1, 1)) == (DATED, DATED_UNTIL)
+
+
+def test_every_statement_spells_out_the_same_years():
+    """No macro holds them, since `query --sql` must run in any client and on a warehouse of any format."""
+    root = Path(__file__).parents[3]
+    files = [file for folder in ("sql", "investigation", "checks") for file in (root / folder).rglob("*.sql")]
+    files += (root / "trackrecord").rglob("*.html")
+    spelt = {years for file in files for years in re.findall(r"year\(\S+\) BETWEEN (\d+) AND (\d+)", file.read_text())}
+    assert spelt == {(str(times.DATED_YEARS[0]), str(times.DATED_YEARS[-1]))}
 
 
 def test_a_problem_counts_their_findings_and_takes_its_times_from_the_others(warehouse):
