@@ -30,7 +30,7 @@ from trackrecord.sql.store.ledger import Stretch
 from trackrecord.sql.store.parts import Removal, Span
 
 _RECALLED = pa.schema([("record_id", pa.int64()), ("position", pa.int16())])
-_PACKET_WEIGHT = 3
+_PACKET_WEIGHT = 4
 """In a slice, a packet to the train takes as much memory as so many records. Level 1 can have several to a record."""
 
 

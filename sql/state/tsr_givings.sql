@@ -44,12 +44,24 @@ numbered AS (
     WINDOW identity AS (PARTITION BY journey_id, leg, nid_tsr ORDER BY sequence, offset_m)
 ),
 
+-- An aggregate of whole rows takes twice as long as joining them by their number.
+identified AS MATERIALIZED (
+    SELECT row_number() OVER () AS id, * FROM numbered
+),
+
+ends AS (
+    SELECT arg_min(id, sequence) AS first_id, arg_max(id, sequence) AS last_id
+    FROM identified
+    GROUP BY journey_id, leg, nid_tsr, giving
+),
+
 givings AS (
     SELECT
-        unnest(arg_min(t, sequence)),
-        arg_max({event_time: event_time, nid_c: nid_c, nid_rbc: nid_rbc, ended_by: ended_by, end_sequence: end_sequence, next_m: next_m}, sequence) AS last
-    FROM numbered AS t
-    GROUP BY t.journey_id, t.leg, t.nid_tsr, t.giving
+        f.*,
+        {event_time: l.event_time, nid_c: l.nid_c, nid_rbc: l.nid_rbc, ended_by: l.ended_by, end_sequence: l.end_sequence, next_m: l.next_m} AS last
+    FROM ends
+    JOIN identified AS f ON f.id = first_id
+    JOIN identified AS l ON l.id = last_id
 ),
 
 -- Trains get one TSR against different LRBGs. The group before its start names the place for all of them.
@@ -79,12 +91,13 @@ further AS (
     FROM placed AS t
     JOIN route AS g
         ON g.journey_id = t.journey_id AND g.leg = t.leg AND t.start_m - g.location_m BETWEEN t.offset_m + 1 AND t.ref_offset_m + 1
+    WHERE t.offset_m + 1 <= t.ref_offset_m + 1
     GROUP BY ALL
 )
 
 SELECT
-    placed.* EXCLUDE (giving, lasting),
-    coalesce(lasting AND leg = min(leg) FILTER (lasting) OVER (PARTITION BY record_id), false) AS witness, further_back
+    placed.* EXCLUDE (giving, lasting), coalesce(lasting AND leg = first_leg, false) AS witness, further_back
 FROM placed
+LEFT JOIN (SELECT record_id, min(leg) AS first_leg FROM placed WHERE lasting GROUP BY record_id) USING (record_id)
 LEFT JOIN further USING (journey_id, leg, nid_tsr, giving)
 ORDER BY nid_engine, sequence, leg, nid_tsr, giving

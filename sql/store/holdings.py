@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from trackrecord.decoders import arrays
 from trackrecord.decoders.arrays import Flags, Numbers
+from trackrecord.decoders.kernel import lookup
 from trackrecord.decoders.tables import DAY
 from trackrecord.sql.store import packing
 from trackrecord.sql.store.parts import Kind, ParquetFile, Removal, Span, Store, records_in, spans
@@ -124,11 +125,11 @@ class Holdings:
             whole = read(parent)
             if whole is None:
                 continue
-            tables[parent] = whole.filter(chosen(whole.select([key, *_WHEN])))
-            ids = tables[parent][key].combine_chunks()
-            for name in columns.keys() - {"records", "messages"} if len(ids) else ():
+            tables[parent] = whole.filter(kept := chosen(whole.select([key, *_WHEN])))
+            ids, kept = arrays.numbers_of(whole[key]), np.append(kept, False)
+            for name in columns.keys() - {"records", "messages"} if kept.any() else ():
                 if name.startswith("jru_") == (parent == "records") and (child := read(name)):
-                    tables[name] = child.filter(pc.is_in(child[key], ids))
+                    tables[name] = child.filter(kept[lookup.rows_of(arrays.numbers_of(child[key]), ids)])
         return tables
 
     def _read_packed(
