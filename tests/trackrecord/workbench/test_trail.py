@@ -103,8 +103,10 @@ def test_a_saved_incident_is_the_commands_file(on_demo, demo, tmp_path):
 def test_routine_events_come_when_asked_for_and_no_mark_needs_them(on_demo):
     brief = on_demo.get("/incident", **TRIP)
     whole = on_demo.get(brief.page.xpath("//a[contains(., 'routine records')]/@href")[0].partition("#")[0])
-    assert whole.page.xpath("//tr[@class='routine']") and not brief.page.xpath("//tr[@class='routine']")
-    marks = set(re.findall(r'"#?(r[0-9]{6,})"', brief.body.decode()))
+    reports = "//tr[@class='routine'][contains(., '(message 136)')]"  # a record with another event keeps all its rows
+    assert whole.page.xpath(reports) and not brief.page.xpath(reports)
+    # The mark of an MA from before the window has no row on either page.
+    marks = set(re.findall(r'"#?(r[0-9]{6,})"', brief.body.decode())) & set(whole.page.xpath("//@id"))
     assert len(marks) > 5 and marks <= set(brief.page.xpath("//@id"))
 
 
