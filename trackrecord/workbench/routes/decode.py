@@ -48,7 +48,9 @@ def _explained(text: str | None, kind: str | None, system_version: str | None, i
     return [
         {
             "heading": _for_the_form(bit_listing.heading(item, found)) if found else item.place,
-            "errors": [_for_the_form(each) for each in (bit_listing.errors(found) if found else [item.entry.error])],
+            "errors": [
+                _for_the_form(each) for each in (bit_listing.errors(found) if found else [item.entry.error or ""])
+            ],
             "parts": bit_listing.parts(found) if found else [],
         }
         for item, found in sorted(explained, key=lambda each: each[0].entry.line)
