@@ -16,11 +16,14 @@ from trackrecord.pipelines.engines.intake import Intake
 from trackrecord.pipelines.engines.withdrawal import Withdrawal
 from trackrecord.pipelines.files import staging
 from trackrecord.pipelines.tasks import Context, Outcome, Piece, history, share
+from trackrecord.sql.store.deliveries import Delivery
 from trackrecord.sql.store.holdings import Holdings
 from trackrecord.sql.store.parts import Span
 
 _WORTH_A_WORKER = 40_000
 """With fewer records than this each, a second task's fixed cost outweighs its help."""
+_WORTH_JUDGING_APART = 100_000
+"""The same for stored records, which are only judged again."""
 _RECENT = 2 * DAY
 """New records are decoded and judged with those of the day before."""
 
@@ -36,6 +39,8 @@ def plan(outcome: Outcome, context: Context) -> list["Analysis"]:
     for engine, own in intakes.items():
         for each in (*own.withdrawn, *own.corrected):
             work.setdefault(engine, []).append(Span("", "decoded", engine, each.first, each.last, each.records))
+    again = recent_records(each for engine in work for each in intakes[engine].grown)
+    least = 0 if again >= _WORTH_JUDGING_APART * context.workers else _WORTH_A_WORKER
     return [
         Analysis(
             [piece for engine in engines for piece in pieces[engine]],
@@ -45,8 +50,13 @@ def plan(outcome: Outcome, context: Context) -> list["Analysis"]:
             first_witness=past.first_witness,
             in_both_sources=in_both.intersection(engines),
         )
-        for engines in _share_engines(work, context)
+        for engines in _share_engines(work, context, least)
     ]
+
+
+def recent_records(grown: Iterable[Delivery]) -> int:
+    """About how many records of files that have grown are judged again with their new ones."""
+    return sum(each.records * _RECENT // max(_RECENT, each.last - each.first) for each in grown)
 
 
 def plan_recheck(outcome: Outcome, context: Context) -> list["Analysis"]:
@@ -163,7 +173,9 @@ def _by_engine(items: Iterable[Rows]) -> dict[int, list[Rows]]:
     return grouped
 
 
-def _share_engines(work: Mapping[int, Sequence[Piece | Span]], context: Context) -> list[list[int]]:
+def _share_engines(
+    work: Mapping[int, Sequence[Piece | Span]], context: Context, least: int = _WORTH_A_WORKER
+) -> list[list[int]]:
     engines = sorted(work)
     weights = [_rows(work[engine]) for engine in engines]
-    return share(engines, weights, context.judged_records, _WORTH_A_WORKER, context.workers)
+    return share(engines, weights, context.judged_records, least, context.workers)

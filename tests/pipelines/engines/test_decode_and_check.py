@@ -1,6 +1,7 @@
 from trackrecord.decoders.tables import DAY
-from trackrecord.pipelines.engines.decode_and_check import batches
+from trackrecord.pipelines.engines.decode_and_check import batches, recent_records
 from trackrecord.pipelines.tasks import Piece
+from trackrecord.sql.store.deliveries import Delivery
 
 
 def pieces(engine, rows, count):
@@ -22,3 +23,7 @@ def test_a_large_engine_is_cut_in_the_order_of_time():
 def test_the_last_days_of_long_histories_are_a_batch_of_their_own():
     one, other = ([each._replace(first=each.first * DAY) for each in pieces(n, rows=20, count=10)] for n in (1, 2))
     assert batches(one + other, 1000) == [one[:6] + other[:6], one[6:] + other[6:]]
+
+
+def test_only_the_last_days_of_a_grown_file_count_as_judged_again():
+    assert recent_records([Delivery(1, 1001, 0, 20 * DAY, 5000, 0), Delivery(1, 1002, 0, DAY // 2, 70, 0)]) == 570
