@@ -2,7 +2,8 @@
 
 python -m benchmarks.telegrams [COMMIT]... [--rounds N]
 
-A level 1 fleet runs all day past the same 75 groups of two balises. Each telegram has three or four packets.
+A level 1 fleet runs all day past the same 75 groups of two balises. Each telegram has three packets and the end mark,
+and three of the groups give a TSR.
 """
 
 from datetime import timedelta
@@ -21,6 +22,7 @@ _TRAINS = 334
 _RUNS = 20
 _GROUPS = 75
 _EVERY = timedelta(minutes=55)
+_TSR_EVERY = 20
 _APART_M = 1000
 _BALISES_APART_M = 3
 _NON_STOPPING_AREA = 0
@@ -28,14 +30,16 @@ _NON_STOPPING_AREA = 0
 
 
 def _telegrams(train: Train, group: int) -> list[bytes]:
-    """The first balise gives the authority with its track description, and the second what restricts it."""
+    """An authority with its track description, over the two balises."""
     ahead = {each: _APART_M * (each - group) for each in range(group + 1, group + 5)}
     profile = speeds({0: 160, 1200 + 10 * group: 140, 3000: 160}, 5000)
     slopes = gradients({0: group % 5, 900 + 10 * group: -2, 2500: 0}, 5000)
-    restrictions = [tsr(group, 400 + group, kmh=130), conditions((_NON_STOPPING_AREA, 200 + group, 150))]
+    restriction = (
+        tsr(group, 400 + group, kmh=130) if group % _TSR_EVERY == 0 else packet(141, q_gdir=1, g_tsr=group % 5)
+    )
     contents = (
-        [authority(4500, sections=[1000, 1000]), linking(ahead), profile, slopes],
-        [*restrictions, packet(66, nid_tsr=100 + group % 20)],
+        [authority(4500, sections=[1000, 1000]), linking(ahead), profile],
+        [slopes, conditions((_NON_STOPPING_AREA, 200 + group, 150)), restriction],
     )
     header = {"nid_c": train.nid_c, "nid_bg": group, "n_total": 1, "m_mcount": 255, "q_link": 1}
     return [encoder.telegram(train.version, packets, n_pig=n_pig, **header) for n_pig, packets in enumerate(contents)]
@@ -64,7 +68,7 @@ def fleet() -> Path:
         for number in range(_TRAINS):
             (folder / f"{1001 + number}.jru").write_bytes(original.copy(1001 + number, number * step))
 
-    return fleets.kept("telegrams", write)
+    return fleets.kept("level1-telegrams", write)
 
 
 @click.command(help=__doc__)
