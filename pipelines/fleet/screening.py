@@ -1,7 +1,6 @@
 """Holds some journeys at a time against the latest TSRs of each place. Those that lacked one become suspects."""
 
 import time
-from collections import Counter
 from dataclasses import dataclass
 
 import pyarrow as pa
@@ -18,8 +17,9 @@ from trackrecord.sql.store.parts import ParquetFile
 
 JOURNEYS_OF_A_PERIOD = 20_000
 """More days than hold so many are judged one after the other."""
-_JOURNEYS_OF_A_TASK = 10_000
-_WORTH_A_WORKER = 1000
+_ROWS_OF_A_TASK = 600_000
+"""Of the stored state, unless one part has more."""
+_WORTH_A_WORKER = 30_000
 
 
 def plan(outcome: Outcome, context: Context) -> list["Screening"]:
@@ -28,11 +28,11 @@ def plan(outcome: Outcome, context: Context) -> list["Screening"]:
         assert rule
         started = time.perf_counter()
         if summary := givings.summary(rule, period, min(span.first for span in spans), context.store):
-            staged, journeys = context.store.write(givings.TABLE, "", summary), Counter[str]()
-            for span in spans:
-                journeys[span.part] += span.rows
-            runs = share(list(journeys), list(journeys.values()), _JOURNEYS_OF_A_TASK, _WORTH_A_WORKER, context.workers)
-            tasks += [Screening(rule, period, parts, staged) for parts in runs]
+            staged, parts = context.store.write(givings.TABLE, "", summary), list({span.part: None for span in spans})
+            read = rule.sources | {"route_groups"}
+            rows = [sum(file.rows for file in period.near[part] if file.table in read) for part in parts]
+            runs = share(parts, rows, _ROWS_OF_A_TASK, _WORTH_A_WORKER, context.workers)
+            tasks += [Screening(rule, period, run, staged) for run in runs]
         outcome.spent({rule.id: time.perf_counter() - started}, "rule ")
     return tasks
 
