@@ -169,8 +169,8 @@ def test_errors_amid_a_tar_and_a_key_that_cannot_be_fetched_cost_no_record(night
         s3.put_object(Bucket="odd", Key=f"shaky/{key}", Body=content)
     monkeypatch.setattr(framing, "_IN_MEMORY_BYTES", 0)
     monkeypatch.setattr(inputs, "_REMOTE_BLOCK_BYTES", 4096)
-    framed, add = [], framing._Members.add
-    monkeypatch.setattr(framing._Members, "add", lambda *call: framed.append(call[1]) or add(*call))
+    framed, add = [], framing.Members.add
+    monkeypatch.setattr(framing.Members, "add", lambda *call: framed.append(call[1]) or add(*call))
 
     def after_its_first_member(_):
         return any(getattr(item, "member", "") == others[0][0] for item in framed)
