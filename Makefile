@@ -41,7 +41,7 @@ define quick_test
 	NUMBA_CACHE_DIR=build/$(1)/numba build/$(1)/bin/pytest -q $(QUICK)
 endef
 
-# Some 20 minutes, and some GB in build/bench. See docs/performance.md.
+# About an hour, and some GB in build/bench. See docs/performance.md.
 bench: .venv/installed
 	$(BIN)/python -m benchmarks.kernel
 	$(BIN)/python -m benchmarks.whole_run
@@ -49,6 +49,7 @@ bench: .venv/installed
 	$(BIN)/python -m benchmarks.telegrams
 	$(BIN)/python -m benchmarks.timeline build/bench/warehouse-full
 	$(BIN)/python -m benchmarks.nights
+	$(BIN)/python -m benchmarks.reads build/bench/nights/warehouse-8 build/bench/nights/warehouse
 	$(BIN)/python -m benchmarks.workbench
 	$(BIN)/python -m benchmarks.watch
 	$(BIN)/python -m benchmarks.watch_large

@@ -28,6 +28,7 @@ def _copy(warehouse: Path, name: str) -> Path:
 
 
 def _run(label: str, source: Path, warehouse: Path) -> Measured:
+    fleets.warm(source)
     run = measure("-m", "benchmarks.one_run", source, warehouse)
     cost = f"{run.seconds:.1f} s, {run.cpu_seconds:.1f} CPU-s, peak {run.peak_gib:.2f} GiB"
     print(f"{label}: {run.result['records']:,} records, {cost}", flush=True)
@@ -38,7 +39,7 @@ def _run(label: str, source: Path, warehouse: Path) -> Measured:
 @click.option("--trains", type=click.IntRange(1), default=1000, show_default=True)
 @click.option("--nights", type=click.IntRange(2), default=30, show_default=True)
 @click.option("--lost-from", type=int, help="From this night on, the RBC has lost the TSR.")
-@click.option("--rounds", type=click.IntRange(1), default=3, show_default=True)
+@click.option("--rounds", type=click.IntRange(1), default=5, show_default=True)
 def main(trains: int, nights: int, lost_from: int | None, rounds: int) -> None:
     shutil.rmtree(_HOME, ignore_errors=True)
     warehouse = _HOME / "warehouse"
@@ -54,10 +55,12 @@ def main(trains: int, nights: int, lost_from: int | None, rounds: int) -> None:
             shutil.rmtree(_HOME / f"night-{night}")
     print(f"The warehouse has {fleets.size(warehouse / 'parquet') / nights / 1e6:.0f} MB of Parquet a night")
     ratios = []
-    for _ in range(rounds):
-        first = _run("Night 1 again", _HOME / "night-1", _copy(_HOME / "none", "again"))
-        last = _run(f"Night {nights} again", _HOME / f"night-{nights}", _copy(_HOME / "before-the-last", "again"))
-        ratios.append(last.seconds / first.seconds)
+    for turn in range(rounds):
+        seconds = {
+            night: _run(f"Night {night} again", _HOME / f"night-{night}", _copy(_HOME / start, "again")).seconds
+            for night, start in [(1, "none"), (nights, "before-the-last")][:: -1 if turn % 2 else 1]
+        }
+        ratios.append(seconds[nights] / seconds[1])
     print(f"The last against the first: {statistics.median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})")
 
 
