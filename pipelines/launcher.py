@@ -136,10 +136,10 @@ def _execute(
         gate=settings.gate,
         batch_records=settings.batch_records,
     )
-    history.save(context.store, draft.published_files, ledger.span_table(draft.connection), past)
     schema.define_views(draft.connection)
     if not pipeline:
         return Outcome()
+    history.save(context.store, draft.published_files, ledger.span_table(draft.connection), past)
     if slice_design.exists(draft.connection):
         slice_design.stage(draft.connection, context.store)
     from trackrecord.pipelines import batch_graph

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from trackrecord.checks.catalogue import SEVERITIES
 from trackrecord.investigation import wording
 from trackrecord.investigation.asking import Asker, Row
 from trackrecord.investigation.causes.keys import Key, keys
 from trackrecord.sql.connections import Connection
 
-SEVERITIES = ("error", "warning", "info")
 MOST_MEMBERS = 50
 """Of a cause's problems, those that a page lists."""
 

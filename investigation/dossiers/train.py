@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from trackrecord.checks.catalogue import SEVERITIES
 from trackrecord.investigation import causes, interventions, wording
 from trackrecord.investigation.asking import Row
 from trackrecord.investigation.causes import Cause
@@ -73,6 +74,6 @@ def _own_and_others(met: Iterable[Row], problems: dict[str, Row]) -> tuple[list[
 
 
 def _urgency(train: Train) -> tuple[int, ...]:
-    rank = causes.SEVERITIES.index(train.own[0].lead["severity"]) if train.own else len(causes.SEVERITIES)
+    rank = SEVERITIES.index(train.own[0].lead["severity"]) if train.own else len(SEVERITIES)
     findings, trips = sum(cause.occurrences for cause in train.own), train.figures["trips"] if train.figures else 0
     return not train.blamed, rank, -findings, -trips, train.entry["nid_engine"]

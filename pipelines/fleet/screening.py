@@ -24,8 +24,9 @@ _WORTH_A_WORKER = 30_000
 
 def plan(outcome: Outcome, context: Context) -> list["Screening"]:
     rule, tasks = givings.rule_of(context), []
-    for period, spans in periods.to_judge(rule, outcome, context, JOURNEYS_OF_A_PERIOD) if rule else ():
-        assert rule
+    if rule is None:
+        return []
+    for period, spans in periods.to_judge(rule, outcome, context, JOURNEYS_OF_A_PERIOD):
         started = time.perf_counter()
         if summary := givings.summary(rule, period, min(span.first for span in spans), context.store):
             staged, parts = context.store.write(givings.TABLE, "", summary), list({span.part: None for span in spans})

@@ -25,7 +25,7 @@ def create(follower: Follower, access: Access, lasting: ExitStack, limits: Limit
     """`lasting` takes what must be closed when the server stops."""
     application = flask.Flask(__name__, static_folder=None, template_folder=None)
     application.config["MAX_CONTENT_LENGTH"] = MOST_REQUEST_BYTES
-    application.extensions.update(follower=follower, lasting=lasting)
+    application.extensions["follower"] = follower
     application.extensions["sandbox"] = lasting.enter_context(closing(Sandbox(follower, limits)))
     guard(application, access)
     application.before_request(_begin)

@@ -27,8 +27,6 @@ _log = logging.getLogger(__name__)
 @dataclass(frozen=True)
 class Running:
     url: str
-    ready: threading.Event
-    """Set once the first published state is prepared."""
 
 
 @contextmanager
@@ -48,16 +46,16 @@ def serving(warehouse: Path, access: Access, port: int, limits: Limits | None = 
             ident="trackrecord",
         )
         assert isinstance(server, BaseWSGIServer)
-        stopped, ready = threading.Event(), threading.Event()
+        stopped = threading.Event()
         threads = [
             threading.Thread(target=server.run, daemon=True),
-            threading.Thread(target=_prepare, args=(follower, stopped, ready), daemon=True),
+            threading.Thread(target=_prepare, args=(follower, stopped), daemon=True),
         ]
         for thread in threads:
             thread.start()
         host, port = listener.getsockname()[:2]
         try:
-            yield Running(f"http://{f'[{host}]' if ':' in host else host}:{port}{access.prefix}/", ready)
+            yield Running(f"http://{f'[{host}]' if ':' in host else host}:{port}{access.prefix}/")
         finally:
             stopped.set()
             lasting.close()  # ends the queries that threads are waiting for
@@ -75,7 +73,7 @@ def _listening(host: str, port: int) -> socket.socket:
         raise UsageError(f"Cannot listen on {host} port {port}: {cause}. Choose another --host or --port.") from error
 
 
-def _prepare(follower: Follower, stopped: threading.Event, ready: threading.Event) -> None:
+def _prepare(follower: Follower, stopped: threading.Event) -> None:
     """Looking also lets go of an earlier state, whose files the next run can then delete."""
     told = ""
     while not stopped.is_set():
@@ -88,5 +86,4 @@ def _prepare(follower: Follower, stopped: threading.Event, ready: threading.Even
         except Exception as error:
             if str(error) != told:
                 _log.warning("The pages cannot be prepared: %s", told := str(error))
-        ready.set()
         stopped.wait(_LOOK_EVERY_S)
